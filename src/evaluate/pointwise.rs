@@ -1,0 +1,74 @@
+//! Wait and miss at single points, for maps.
+
+use rayon::prelude::*;
+
+use super::Case;
+use super::average::{Average, TAIL_TOLERANCE};
+use super::literal::Literal;
+use super::sums::{Measure, Totals};
+use crate::Result;
+use crate::coding::{Placement, Scheme};
+use crate::error::invalid;
+use crate::estimate::stream;
+use crate::geometry::{Group, InstructionSet, LANES, Point, Rect, Sites, hilbert_order};
+use crate::theory::Expectation;
+
+/// Draws of the absent caches at each point, for a given placement.
+const DRAWS: usize = 64;
+/// Points in one unit of work.
+const BLOCK: usize = 4096;
+
+/// The wait and miss of a client at each point, averaged exactly over the random placements.
+///
+/// For [`Scheme::Placement`], `placement` says what the sites hold. If its caches may be absent, each point is the mean
+/// of 64 draws from `seed`.
+pub fn at_points(
+    sites: &Sites,
+    placement: Option<&Placement>,
+    points: &[Point],
+    case: &Case,
+    seed: u64,
+) -> Result<Vec<Expectation>> {
+    case.scheme.check(case.k)?;
+    if case.scheme == Scheme::Placement {
+        placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), case.k)?;
+    }
+    points.iter().try_for_each(|point| point.checked().map(drop))?;
+    if points.is_empty() {
+        return Ok(vec![]);
+    }
+    sites.check_accuracy(Rect::around(points.iter().copied()), case.reach())?;
+    let (cases, level, order) = ([*case], InstructionSet::Best.level()?, hilbert_order(points));
+    let block_totals = |(index, block): (usize, &[u32])| -> Result<Vec<Totals>> {
+        let group = |run: &[u32]| Group::of(sites.frame(), run.len(), |lane| (points[run[lane] as usize], 1.0));
+        let groups = block.chunks(LANES).map(group);
+        if case.scheme == Scheme::Placement {
+            let (literal, mut rng) = (Literal::new(&cases, placement, level)?, stream(seed, &[index as u64]));
+            let draws = if case.lowest_availability() < 1.0 { DRAWS } else { 1 };
+            let mean = |mut group: Group| {
+                group.weight.0 = group.weight.0.map(|weight| weight / draws as f64);
+                literal.totals(&literal.sum(sites, &mut std::iter::repeat_n(group, draws), &mut rng))[0]
+            };
+            return Ok(groups.map(mean).collect());
+        }
+        let (average, mut totals) = (Average::new(&cases, TAIL_TOLERANCE, level), vec![]);
+        let mut usage = Average::usage(case, 0);
+        average.kernel(sites).run(groups, &mut |group, slots| {
+            let mut sums = average.empty();
+            average.add(group, slots, &mut sums);
+            if usage.used.len() < slots.len() {
+                usage = Average::usage(case, 2 * slots.len());
+            }
+            totals.push(average.dot(case, &usage, &sums));
+        });
+        Ok(totals)
+    };
+    let blocks: Vec<Vec<Totals>> = order.par_chunks(BLOCK).enumerate().map(block_totals).collect::<Result<_>>()?;
+    let mut results = vec![Expectation::default(); points.len()];
+    for (run, totals) in order.chunks(LANES).zip(blocks.iter().flatten()) {
+        for (lane, &point) in run.iter().enumerate() {
+            results[point as usize] = Expectation { wait: totals.wait.0[lane], miss: totals.miss.0[lane].min(1.0) };
+        }
+    }
+    Ok(results)
+}

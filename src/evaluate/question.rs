@@ -1,0 +1,143 @@
+//! What is asked: a sweep, and the single cases that it stands for.
+
+use crate::coding::{Field, Scheme, chain};
+use crate::error::{invalid, non_negative, positive, require};
+use crate::theory::Poisson;
+use crate::units::power_of_squared;
+use crate::{Density, Metres, Result};
+
+/// The most cases that one question may have.
+const MAX_CASES: usize = 100_000;
+/// The most ranges: each takes its own sums in the pass over the geometry.
+const MAX_RANGES: usize = 1000;
+
+/// Every combination of schemes, `k`, ranges, availabilities and repair intervals.
+///
+/// The default is the source paper's: uncoded and coded over GF(256), `k` from 1 to 20, 700 m, exponent 2.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Question {
+    /// What the caches hold.
+    pub schemes: Vec<Scheme>,
+    /// The numbers of parts.
+    pub k: Vec<u32>,
+    /// A part beyond the range is a miss.
+    pub ranges: Vec<Metres>,
+    /// A part costs no more than at this distance, where the client turns to the origin. `None`: each case's range.
+    pub cap: Option<Metres>,
+    /// A part costs its distance to this power (a).
+    pub exponent: f64,
+    /// The chances that a cache is present (p), just after a repair if there is churn.
+    pub availabilities: Vec<f64>,
+    /// The mean time for which a cache stays; `None` for no churn.
+    pub lifetime: Option<f64>,
+    /// The times between repairs, in the unit of the lifetime; empty for no churn.
+    pub intervals: Vec<f64>,
+}
+
+impl Default for Question {
+    fn default() -> Self {
+        Self {
+            schemes: vec![Scheme::Uncoded, Scheme::Coded(Field::GF256)],
+            k: (1..=20).collect(),
+            ranges: vec![Metres(700.0)],
+            cap: None,
+            exponent: 2.0,
+            availabilities: vec![1.0],
+            lifetime: None,
+            intervals: vec![],
+        }
+    }
+}
+
+/// One combination of a [`Question`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Case {
+    /// What the caches hold.
+    pub scheme: Scheme,
+    /// The number of parts.
+    pub k: u32,
+    /// A part beyond the range is a miss.
+    pub range: Metres,
+    /// A part costs no more than at this distance.
+    pub cap: Metres,
+    /// A part costs its distance to this power.
+    pub exponent: f64,
+    /// The chance that a cache is present just after a repair.
+    pub availability: f64,
+    /// The time between repairs, under churn.
+    pub interval: Option<f64>,
+    /// The interval in mean lifetimes; 0 without churn.
+    pub(super) lifetimes: f64,
+}
+
+impl Question {
+    /// Checks the question and lists its cases: by scheme, then range, availability, interval and `k`.
+    pub fn cases(&self) -> Result<Vec<Case>> {
+        let absences = match (self.lifetime, self.intervals.as_slice()) {
+            (None, []) => vec![(None, 0.0)],
+            (Some(lifetime), [_, ..]) => {
+                positive("--lifetime", lifetime)?;
+                let scaled = |&interval: &f64| Ok((Some(non_negative("--interval", interval)?), interval / lifetime));
+                self.intervals.iter().map(scaled).collect::<Result<_>>()?
+            }
+            _ => return Err(invalid!("churn needs both --lifetime and --interval")),
+        };
+        let sizes = [self.schemes.len(), self.k.len(), self.ranges.len(), self.availabilities.len(), absences.len()];
+        let count = sizes.into_iter().fold(1, usize::saturating_mul);
+        require!(count > 0, "--scheme, --k, --range and --availability each need at least one value");
+        require!(
+            count <= MAX_CASES,
+            "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten --k or --range"
+        );
+        require!(self.ranges.len() <= MAX_RANGES, "--range has more than {MAX_RANGES} values");
+        let mut cases = Vec::with_capacity(count);
+        for &scheme in &self.schemes {
+            for &range in &self.ranges {
+                let (cap, exponent) = (self.cap.unwrap_or(range), self.exponent);
+                Poisson::new(Density::SOURCE_PAPER, range, cap, exponent)?;
+                for &availability in &self.availabilities {
+                    require!(
+                        (0.0..=1.0).contains(&availability),
+                        "--availability must lie between 0 and 1, not {availability}"
+                    );
+                    for &(interval, lifetimes) in &absences {
+                        for &k in &self.k {
+                            scheme.check(k)?;
+                            cases.push(Case { scheme, k, range, cap, exponent, availability, interval, lifetimes });
+                        }
+                    }
+                }
+            }
+        }
+        Ok(cases)
+    }
+
+    /// The largest range or cap. No site beyond it matters to a client.
+    pub fn reach(&self) -> Metres {
+        Metres(self.ranges.iter().chain(&self.cap).fold(0.0, |reach, length| length.get().max(reach)))
+    }
+}
+
+impl Case {
+    pub(super) fn reach(&self) -> f64 {
+        self.range.get().max(self.cap.get())
+    }
+
+    pub(super) fn cap_cost(&self) -> f64 {
+        power_of_squared(self.cap.get().powi(2), self.exponent)
+    }
+
+    /// The chance that a cache is present just before a repair.
+    pub(super) fn lowest_availability(&self) -> f64 {
+        self.availability * (-self.lifetimes).exp()
+    }
+
+    /// How many of the nearest caches to look at, so that the miss is off by at most `tolerance`, and the wait by at
+    /// most a billionth of what a part costs at one metre (or at the cap, if that is less).
+    pub(super) fn depth(&self, tolerance: f64) -> usize {
+        let tolerance = tolerance.min(1e-9 / (f64::from(self.k) * self.cap_cost().max(1.0)));
+        chain::depth(self.scheme, self.k, self.lowest_availability(), tolerance)
+    }
+}

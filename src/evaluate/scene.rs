@@ -1,0 +1,73 @@
+//! Where the caches and the clients are.
+
+use super::Case;
+use crate::coding::{Placement, Scheme};
+use crate::error::{invalid, require};
+use crate::geometry::{Clients, Sites};
+use crate::process::Process;
+use crate::{Density, Metres, Result};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Layout<'a> {
+    Fixed { sites: &'a Sites, clients: &'a Clients },
+    Random { process: Process, density: Density, clients: Option<&'a Clients> },
+}
+
+/// A layout of sites, and the clients among them.
+#[derive(Debug, Clone, Copy)]
+pub struct Scene<'a> {
+    pub(super) layout: Layout<'a>,
+    pub(super) placement: Option<&'a Placement>,
+    density: Option<Density>,
+}
+
+impl<'a> Scene<'a> {
+    /// Given sites. Those outside the clients' region still serve.
+    pub fn sites(sites: &'a Sites, clients: &'a Clients) -> Self {
+        Self { layout: Layout::Fixed { sites, clients }, placement: None, density: clients.density_of(sites) }
+    }
+
+    /// A point process, drawn anew for every batch. All clients of a stationary process fare alike, so `clients` may
+    /// be `None`; a window that suits the sampling is then chosen.
+    pub fn process(process: Process, density: Density, clients: Option<&'a Clients>) -> Self {
+        Self { layout: Layout::Random { process, density, clients }, placement: None, density: Some(density) }
+    }
+
+    /// Supplies the labels that [`Scheme::Placement`] refers to.
+    pub fn with_placement(self, placement: &'a Placement) -> Self {
+        Self { placement: Some(placement), ..self }
+    }
+
+    /// Sets the density of the Poisson process that results are compared with.
+    pub fn with_poisson_density(self, density: Density) -> Self {
+        Self { density: Some(density), ..self }
+    }
+
+    /// The density of the Poisson process that results are compared with: by default that of the process, or of the
+    /// sites among the clients (see [`Clients::density_of`]).
+    pub fn density(&self) -> Option<Density> {
+        self.density
+    }
+
+    pub(super) fn is_poisson(&self) -> bool {
+        matches!(self.layout, Layout::Random { process: Process::Poisson, density, .. } if self.density == Some(density))
+    }
+
+    pub(super) fn check(&self, cases: &[Case], reach: Metres) -> Result<()> {
+        let given = cases.iter().filter(|case| case.scheme == Scheme::Placement).map(|case| case.k).max();
+        match self.layout {
+            Layout::Fixed { sites, clients } => {
+                if let Some(k) = given {
+                    self.placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), k)?;
+                }
+                clients.check_against(sites, reach.get())
+            }
+            Layout::Random { process, density, clients } => {
+                require!(given.is_none(), "--placement needs --sites; a process has no columns");
+                let scale = clients.map_or(1.0, |clients| clients.frame().largest_scale(clients.bounds()));
+                require!(scale < 1.0005, "the clients cover too much of the globe for a --process, which is planar");
+                process.check(density)
+            }
+        }
+    }
+}

@@ -1,0 +1,344 @@
+//! The batched nearest-neighbour kernel: sorted distances for sixteen clients at a time.
+//!
+//! One R*-tree query fetches the candidates of a tile of groups. The tile is then quartered until single groups remain,
+//! and each quarter keeps only the candidates that can still matter to it, roughly sorted by distance from its centre.
+//! A group meets its candidates in that order, so each sinks only a few slots into every lane's sorted list.
+
+use std::ops::ControlFlow;
+
+use fearless_simd::{Level, Simd, dispatch, prelude::*};
+
+use super::tree::Nearest;
+use super::{Group, InstructionSet, LANES, Lanes, Point, Rect, Sites, hilbert_order};
+use crate::Result;
+use crate::error::require;
+
+/// The most groups that share one query of the tree.
+const TILE_GROUPS: usize = 64;
+/// Slots of minus infinity before each list, at which an insertion stops without a test of its index.
+const GUARD: usize = 4;
+/// Widens every search radius by more than its rounding error.
+const SLACK: f64 = 1.0 + 1e-9;
+
+/// Receives a group and its squared distances on the ground: slot `j` holds each lane's `j`-th nearest.
+///
+/// Every distance within reach is there, up to the depth. What follows in a lane is some value beyond reach.
+type Visit<'v> = dyn FnMut(&Group, &[Lanes]) + 'v;
+
+pub(crate) struct Kernel<'a> {
+    sites: &'a Sites,
+    depth: usize,
+    /// In metres on the ground.
+    reach: f64,
+    level: Level,
+    search: Nearest<'a>,
+    /// Candidate lists that are not in use.
+    spare: Vec<Vec<Point>>,
+    sorter: Sorter,
+    slots: Vec<Lanes>,
+}
+
+fn bounds_of(groups: &[Group]) -> Rect {
+    groups.iter().fold(Rect::EMPTY, |rect, group| rect.union(group.bounds))
+}
+
+/// The centre of a rectangle and the distance from there to its farthest corner.
+fn circle(rect: Rect) -> (Point, f64) {
+    let centre = rect.centre();
+    let dx = (centre.x - rect.min.x).max(rect.max.x - centre.x);
+    let dy = (centre.y - rect.min.y).max(rect.max.y - centre.y);
+    (centre, (dx * dx + dy * dy).sqrt())
+}
+
+fn quarters(groups: &[Group]) -> impl Iterator<Item = &[Group]> {
+    groups.chunks(groups.len().div_ceil(4))
+}
+
+impl<'a> Kernel<'a> {
+    /// A kernel for the `depth` nearest sites within `reach` metres.
+    pub(crate) fn new(sites: &'a Sites, depth: usize, reach: f64, level: Level) -> Self {
+        let slots = vec![Lanes::splat(f64::NEG_INFINITY); GUARD];
+        let depth = depth.min(sites.len());
+        Self { sites, depth, reach, level, search: Nearest::default(), spare: vec![], sorter: Sorter::default(), slots }
+    }
+
+    /// Visits the groups in order. They should follow a space-filling curve; if not, it is only slower.
+    pub(crate) fn run(&mut self, mut groups: impl Iterator<Item = Group>, visit: &mut Visit) {
+        if self.depth == 0 {
+            return groups.for_each(|group| visit(&group, &[]));
+        }
+        let mut tile = Vec::with_capacity(TILE_GROUPS);
+        loop {
+            tile.clear();
+            tile.extend(groups.by_ref().take(TILE_GROUPS));
+            if tile.is_empty() {
+                return;
+            }
+            self.fetch(&tile, visit);
+        }
+    }
+
+    /// Queries the tree for a tile, or splits the tile where its sites far outnumber its clients.
+    fn fetch(&mut self, groups: &[Group], visit: &mut Visit) {
+        let (tree, rect) = (self.sites.tree(), bounds_of(groups));
+        let reach = self.reach * self.sites.frame().largest_scale(rect) * SLACK;
+        let (centre, radius) = circle(rect);
+        let around = tree.nearest(centre, self.depth, reach * reach, &mut self.search);
+        let bound = around.get(self.depth - 1).map_or(reach, |last| reach.min((last.sqrt() + radius) * SLACK));
+        let budget = groups.len() * (160 + 32 * around.len()) + 4 * around.len();
+
+        let mut candidates = self.spare.pop().unwrap_or_default();
+        candidates.clear();
+        let fetched = tree.near(rect, bound * bound, |_, site| {
+            candidates.push(site);
+            if candidates.len() > budget { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        match groups {
+            [_] if fetched.is_continue() => self.descend(groups, &candidates, reach, visit),
+            [group] => self.one_by_one(group, reach, visit),
+            _ => quarters(groups).for_each(|part| match fetched {
+                ControlFlow::Continue(()) => self.descend(part, &candidates, reach, visit),
+                ControlFlow::Break(()) => self.fetch(part, visit),
+            }),
+        }
+        self.spare.push(candidates);
+    }
+
+    fn descend(&mut self, groups: &[Group], inherited: &[Point], reach: f64, visit: &mut Visit) {
+        if inherited.is_empty() {
+            return groups.iter().for_each(|group| visit(group, &[]));
+        }
+        let mut narrowed = self.spare.pop().unwrap_or_default();
+        let candidates = if self.depth == 1 && inherited.len() <= 24 {
+            inherited
+        } else {
+            let (centre, radius) = circle(bounds_of(groups));
+            let tile = Tile { centre, radius, depth: self.depth, reach };
+            dispatch!(self.level, _ => self.sorter.narrow(inherited, &tile, &mut narrowed));
+            &narrowed
+        };
+        if let [group] = groups {
+            let (slots, depth) = (&mut self.slots, self.depth);
+            let filled = dispatch!(self.level, simd => insert_all(simd, group, candidates, depth, reach, slots));
+            self.finish(group, filled, visit);
+        } else {
+            quarters(groups).for_each(|part| self.descend(part, candidates, reach, visit));
+        }
+        self.spare.push(narrowed);
+    }
+
+    /// For clients so sparse that they share no candidates.
+    fn one_by_one(&mut self, group: &Group, reach: f64, visit: &mut Visit) {
+        self.slots.truncate(GUARD);
+        for lane in 0..LANES {
+            let found = self.sites.tree().nearest(group.point(lane), self.depth, reach * reach, &mut self.search);
+            self.slots.resize(self.slots.len().max(GUARD + found.len()), Lanes::splat(f64::INFINITY));
+            self.slots[GUARD..].iter_mut().zip(found).for_each(|(slot, &squared)| slot.0[lane] = squared);
+        }
+        self.finish(group, self.slots.len() - GUARD, visit);
+    }
+
+    fn finish(&mut self, group: &Group, filled: usize, visit: &mut Visit) {
+        let slots = &mut self.slots[GUARD..GUARD + filled];
+        if self.sites.frame().is_georeferenced() {
+            dispatch!(self.level, simd => to_ground(simd, slots, &group.ground));
+        }
+        visit(group, slots);
+    }
+}
+
+#[inline(always)]
+fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], ground: &Lanes) {
+    let ground = ground.load(simd);
+    for slot in slots {
+        let squared = slot.load(simd);
+        slot.store([squared[0] * ground[0], squared[1] * ground[1]]);
+    }
+}
+
+/// Merges the candidates, two at a time, into every lane's sorted list, and returns how many slots are filled.
+#[inline(always)]
+fn insert_all<S: Simd>(
+    simd: S,
+    group: &Group,
+    candidates: &[Point],
+    depth: usize,
+    reach: f64,
+    slots: &mut Vec<Lanes>,
+) -> usize {
+    let most = depth.min(candidates.len());
+    slots.resize(slots.len().max(GUARD + most + 2), Lanes::ZERO);
+    let (x, y) = (group.x.load(simd), group.y.load(simd));
+    macro_rules! each_half {
+        ($h:ident => $value:expr) => {
+            [
+                {
+                    let $h = 0;
+                    $value
+                },
+                {
+                    let $h = 1;
+                    $value
+                },
+            ]
+        };
+    }
+    macro_rules! squared_to {
+        ($site:expr) => {
+            each_half!(h => { let (dx, dy) = (x[h] - $site.x, y[h] - $site.y); dx * dx + dy * dy })
+        };
+    }
+    macro_rules! any_below {
+        ($a:expr, $b:expr) => {
+            ($a[0].simd_lt($b[0]) | $a[1].simd_lt($b[1])).any_true()
+        };
+    }
+    let far = Lanes::splat(f64::INFINITY);
+    if depth == 1 {
+        let mut best = far.load(simd);
+        for site in candidates {
+            let squared = squared_to!(site);
+            best = each_half!(h => best[h].min(squared[h]));
+        }
+        slots[GUARD].store(best);
+        return most;
+    }
+
+    let mut worst = Lanes::splat((reach * reach).next_up()).load(simd);
+    let mut filled = 0;
+    for pair in candidates.chunks(2) {
+        let first = squared_to!(pair[0]);
+        let second = if let Some(site) = pair.get(1) { squared_to!(site) } else { far.load(simd) };
+        let (low, high) = (each_half!(h => first[h].min(second[h])), each_half!(h => first[h].max(second[h])));
+        if !any_below!(low, worst) {
+            continue;
+        }
+        if filled < most {
+            (slots[GUARD + filled], slots[GUARD + filled + 1]) = (far, far);
+            filled = most.min(filled + 2);
+        }
+        // With two values merged in, slot j becomes max(old[j-2], min(old[j-1], high), min(old[j], low)).
+        let mut top = GUARD + filled - 1;
+        let (mut old0, mut old1) = (slots[top].load(simd), slots[top - 1].load(simd));
+        loop {
+            let window = &mut slots[top - 3..=top];
+            let (old2, old3) = (window[1].load(simd), window[0].load(simd));
+            window[3].store(each_half!(h => old2[h].max(old1[h].min(high[h])).max(old0[h].min(low[h]))));
+            window[2].store(each_half!(h => old3[h].max(old2[h].min(high[h])).max(old1[h].min(low[h]))));
+            if !any_below!(low, old2) {
+                break;
+            }
+            (top, old0, old1) = (top - 2, old2, old3);
+        }
+        if filled == depth {
+            let last = slots[GUARD + depth - 1].load(simd);
+            worst = each_half!(h => worst[h].min(last[h]));
+        }
+    }
+    filled
+}
+
+/// A circle of clients, and what each of them looks for.
+struct Tile {
+    centre: Point,
+    radius: f64,
+    depth: usize,
+    reach: f64,
+}
+
+/// The buffers of a counting sort by squared distance, which spreads evenly scattered sites evenly over its buckets.
+#[derive(Default)]
+struct Sorter {
+    squared: Vec<f64>,
+    bucket: Vec<u32>,
+    starts: Vec<u32>,
+}
+
+impl Sorter {
+    /// Keeps the candidates that a client of the tile may need, roughly from the nearest to its centre outwards.
+    #[inline(always)]
+    fn narrow(&mut self, candidates: &[Point], tile: &Tile, kept: &mut Vec<Point>) {
+        let count = candidates.len();
+        self.squared.resize(count, 0.0);
+        // Squared distances are not negative, so their bits order as they do, and integer extremes vectorise.
+        let (mut least, mut most) = (u64::MAX, 0);
+        for (squared, site) in self.squared.iter_mut().zip(candidates) {
+            *squared = site.squared_distance(tile.centre);
+            (least, most) = (least.min(squared.to_bits()), most.max(squared.to_bits()));
+        }
+        let (least, most) = (f64::from_bits(least), f64::from_bits(most));
+        let width = ((most - least) / count as f64).max(1e-200);
+        let per_width = 1.0 / width;
+        // Adding 2^52 rounds to a whole number in the low bits, which vectorises where a cast does not.
+        let bucket_of = |squared: f64| ((squared - least) * per_width + 4_503_599_627_370_496.0).to_bits() as u32;
+        self.bucket.resize(count, 0);
+        for (bucket, &squared) in self.bucket.iter_mut().zip(&self.squared) {
+            *bucket = bucket_of(squared);
+        }
+        self.starts.clear();
+        self.starts.resize(count + 2, 0);
+        for &bucket in &self.bucket {
+            self.starts[bucket as usize + 1] += 1;
+        }
+        let (mut total, mut short) = (0, 0);
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+            short += usize::from((total as usize) < tile.depth);
+        }
+        // The centre has `depth` sites within `full`, so a client has them within one radius more.
+        let full = if count < tile.depth { f64::INFINITY } else { (least + (short as f64 - 0.499) * width).sqrt() };
+        let limit = (tile.reach.min(full + tile.radius) + tile.radius) * SLACK;
+        if limit * limit < least {
+            return kept.clear();
+        }
+        let keep = self.starts[bucket_of(most.min(limit * limit)) as usize + 1] as usize;
+        kept.resize(count, Point::default());
+        for (&bucket, &site) in self.bucket.iter().zip(candidates) {
+            let start = &mut self.starts[bucket as usize];
+            kept[*start as usize] = site;
+            *start += 1;
+        }
+        kept.truncate(keep);
+    }
+}
+
+/// The distances in metres from each client to its `k` nearest sites, in rising order, on one thread.
+///
+/// `visit` gets the client's index and its distances, which are fewer than `k` only if the sites are. Clients are
+/// visited in spatial order. This is the kernel behind [`evaluate`](crate::evaluate::evaluate), and it gives the same
+/// bits as [`Sites::outwards`]. Fails if a client is not a finite point.
+pub fn nearest_distances(
+    sites: &Sites,
+    clients: &[Point],
+    k: usize,
+    instructions: InstructionSet,
+    mut visit: impl FnMut(usize, &[f64]),
+) -> Result<()> {
+    require!(u32::try_from(clients.len()).is_ok(), "{} clients are too many for one call", clients.len());
+    clients.iter().try_for_each(|client| client.checked().map(drop))?;
+    let level = instructions.level()?;
+    let mut kernel = Kernel::new(sites, k, f64::INFINITY, level);
+    let depth = kernel.depth;
+    let (mut roots, mut row) = (vec![Lanes::ZERO; depth], vec![0.0; depth]);
+    let order = hilbert_order(clients);
+    let ordered: Vec<Point> = order.iter().map(|&client| clients[client as usize]).collect();
+    let groups = ordered.chunks(LANES).map(|run| Group::of(sites.frame(), run.len(), |lane| (run[lane], 1.0)));
+    let mut members = order.chunks(LANES);
+    kernel.run(groups, &mut |_, slots| {
+        dispatch!(level, simd => square_roots(simd, slots, &mut roots));
+        for (lane, &client) in members.next().unwrap_or_default().iter().enumerate() {
+            row.iter_mut().zip(&roots).for_each(|(distance, slot)| *distance = slot.0[lane]);
+            visit(client as usize, &row);
+        }
+    });
+    Ok(())
+}
+
+#[inline(always)]
+fn square_roots<S: Simd>(simd: S, slots: &[Lanes], roots: &mut [Lanes]) {
+    for (root, slot) in roots.iter_mut().zip(slots) {
+        let squared = slot.load(simd);
+        root.store([squared[0].sqrt(), squared[1].sqrt()]);
+    }
+}

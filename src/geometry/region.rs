@@ -1,0 +1,207 @@
+//! The area in which clients are spread.
+
+use geo::orient::{Direction, Orient};
+use geo::{Area, BooleanOps, Buffer, Coord, LineString, MultiPolygon, Polygon, unary_union};
+use rand::RngExt;
+
+use super::edges::Edges;
+use super::{Frame, LonLat, Point, Rect, Sites};
+use crate::error::{invalid, require};
+use crate::estimate::Stream;
+use crate::numeric::{bisect, gauss_nodes};
+use crate::{Error, Result};
+
+/// How many mean site spacings the default region stays inside the hull of the sites.
+const INSET_SPACINGS: f64 = 3.0;
+/// An edge that is straight in degrees bends in the plane; it is followed in steps of this many degrees.
+const DEGREE_STEP: f64 = 0.02;
+
+/// One or more polygons with holes.
+///
+/// ```
+/// # use cachescape::geometry::{Frame, Point, Rect, Region};
+/// let window = Rect::new(Point::new(0.0, 0.0), Point::new(2000.0, 500.0))?;
+/// assert!((Region::rectangle(Frame::PLANAR, window)?.area_km2() - 1.0).abs() < 1e-12);
+/// # Ok::<(), cachescape::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Region {
+    frame: Frame,
+    rings: Vec<Vec<Point>>,
+    edges: Edges,
+    plane_area: f64,
+    ground_area: f64,
+    is_rectangle: bool,
+}
+
+fn line_string(points: &[Point]) -> LineString {
+    points.iter().map(|point| Coord { x: point.x, y: point.y }).collect()
+}
+
+fn no_area() -> Error {
+    invalid!("the region is empty: it encloses no area")
+}
+
+impl Region {
+    /// The union of polygons, each given as its outer ring followed by its holes. Fails if no area is left.
+    pub fn from_polygons(frame: Frame, polygons: &[Vec<Vec<Point>>]) -> Result<Self> {
+        let mut parts = vec![];
+        for rings in polygons {
+            rings.iter().flatten().try_for_each(|point| point.checked().map(drop))?;
+            let Some((outer, holes)) = rings.split_first().filter(|(outer, _)| outer.len() >= 3) else { continue };
+            let holes = holes.iter().filter(|hole| hole.len() >= 3).map(|hole| line_string(hole)).collect();
+            // A union with nothing untangles a ring that crosses itself and gives every ring one winding.
+            parts.extend(Polygon::new(line_string(outer), holes).union(&MultiPolygon::empty()));
+        }
+        Self::from_valid(frame, &unary_union(&parts))
+    }
+
+    /// A rectangle in the plane.
+    pub fn rectangle(frame: Frame, rect: Rect) -> Result<Self> {
+        let outline = Polygon::new(line_string(&rect.corners()), vec![]);
+        Ok(Self { is_rectangle: true, ..Self::from_valid(frame, &outline.into())? })
+    }
+
+    /// The area between two meridians and two parallels. A west beyond the east crosses the antimeridian.
+    pub fn between(frame: Frame, south_west: LonLat, north_east: LonLat) -> Result<Self> {
+        let (west, south, north) = (south_west.lon, south_west.lat, north_east.lat);
+        let east = if north_east.lon < west { north_east.lon + 360.0 } else { north_east.lon };
+        require!(south < north && west < east, "--window is empty: it is west,south,east,north in degrees");
+        require!(east - west < 180.0, "--window spans {:.0} degrees; it is west,south,east,north", east - west);
+        let ring = [(west, south), (east, south), (east, north), (west, north)].map(|(lon, lat)| LonLat { lon, lat });
+        Self::from_polygons(frame, &[vec![Self::project_ring(&frame, &ring)?]])
+    }
+
+    /// Projects a ring whose edges are straight in degrees and take the short way round the globe.
+    pub(crate) fn project_ring(frame: &Frame, ring: &[LonLat]) -> Result<Vec<Point>> {
+        let mut points = vec![];
+        for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+            let (east, north) = (to.lon - from.lon, to.lat - from.lat);
+            let east = if east.abs() > 180.0 && east.abs() < 360.0 { east - 360.0 * east.signum() } else { east };
+            let east = if east.abs() == 360.0 && north != 0.0 { 0.0 } else { east };
+            let steps = (east.abs().max(north.abs()) / DEGREE_STEP).ceil().max(1.0);
+            require!(points.len() < 20_000_000, "the region's outline is too long");
+            for step in 0..steps as u32 {
+                let share = f64::from(step) / steps;
+                points.push(frame.project(LonLat { lon: from.lon + share * east, lat: from.lat + share * north })?);
+            }
+        }
+        Ok(points)
+    }
+
+    /// The convex hull of points. Fails if they lie on one line.
+    pub fn hull(frame: Frame, points: &[Point]) -> Result<Self> {
+        Self::from_valid(frame, &hull(points)?.into())
+    }
+
+    /// The default client region: the sites' convex hull, shrunk by three mean site spacings to keep clients from the
+    /// data's edge, but to no less than a quarter of its area. It depends on the sites alone.
+    pub fn inside_hull(sites: &Sites) -> Result<Self> {
+        let hull = hull(sites.points()).map_err(|_| {
+            invalid!("the sites ({}) span no area to put clients in; give --window, --region or --clients", sites.len())
+        })?;
+        let area = hull.unsigned_area();
+        let is_large_enough = |inset: f64| hull.buffer(-inset).unsigned_area() >= 0.25 * area;
+        let wanted = INSET_SPACINGS * (area / sites.len() as f64).sqrt();
+        let inset = if is_large_enough(wanted) { wanted } else { bisect(0.0, wanted, is_large_enough) };
+        Self::from_valid(*sites.frame(), &hull.buffer(-inset))
+    }
+
+    fn from_valid(frame: Frame, polygons: &MultiPolygon) -> Result<Self> {
+        let oriented = polygons.orient(Direction::Default);
+        let rings: Vec<Vec<Point>> = (oriented.iter())
+            .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()))
+            .map(|ring| ring.coords().map(|at| Point::new(at.x, at.y)).collect())
+            .collect();
+        let plane_area = oriented.unsigned_area();
+        let bounds = Rect::around(rings.iter().flatten().copied());
+        if !(plane_area > 1e-12 * bounds.diagonal().powi(2) && plane_area > 1e-12) {
+            return Err(no_area());
+        }
+        let ground_area = if frame.is_georeferenced() { ground_area(&frame, &rings, bounds) } else { plane_area };
+        Ok(Self { frame, edges: Edges::new(&rings), rings, plane_area, ground_area, is_rectangle: false })
+    }
+
+    /// The plane that the region is in.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// The closed rings of the boundary, with the inside on their left: each outer ring, then its holes.
+    pub fn rings(&self) -> &[Vec<Point>] {
+        &self.rings
+    }
+
+    /// The smallest rectangle around the region.
+    pub fn bounds(&self) -> Rect {
+        self.edges.bounds()
+    }
+
+    /// The true area in square kilometres.
+    pub fn area_km2(&self) -> f64 {
+        self.ground_area * 1e-6
+    }
+
+    /// Whether a point lies inside or on the boundary.
+    pub fn contains(&self, point: Point) -> bool {
+        self.edges.enclose(point)
+    }
+
+    /// The share of its bounds that the region covers.
+    pub(crate) fn fill(&self) -> f64 {
+        self.plane_area / self.bounds().area()
+    }
+
+    /// For a rectangle within the bounds: whether it lies wholly inside or wholly outside, or `None` if it may not.
+    pub(crate) fn covers(&self, rect: Rect) -> Option<bool> {
+        if self.is_rectangle { Some(true) } else { (!self.edges.meet(rect)).then(|| self.contains(rect.centre())) }
+    }
+
+    /// Metres on the ground to the nearest point of the boundary.
+    pub(crate) fn distance_to_edge(&self, point: Point) -> f64 {
+        self.edges.distance(point) / self.frame.scale(point)
+    }
+
+    /// The shares of the way from `from` to `to` at which the boundary is crossed, in no order.
+    pub(crate) fn crossings(&self, from: Point, to: Point) -> impl Iterator<Item = f64> {
+        self.edges.crossings(from, to)
+    }
+
+    /// Refuses a region in which [`random_point`](Self::random_point) would take too many tries.
+    pub(crate) fn check_compact(&self) -> Result<()> {
+        require!(self.fill() >= 1e-3, "the region fills under 0.1% of its bounding box; take one part of it at a time");
+        self.frame.check_accuracy(self.bounds(), 0.0)
+    }
+
+    /// A point that is uniform by true area.
+    pub(crate) fn random_point(&self, rng: &mut Stream) -> Point {
+        loop {
+            let point = self.bounds().at(rng.random(), rng.random());
+            // No point's ground factor exceeds that of the projection's centre by as much as 1%.
+            let kept = !self.frame.is_georeferenced() || rng.random::<f64>() * 1.01 < self.frame.ground(point);
+            if kept && self.contains(point) {
+                return point;
+            }
+        }
+    }
+}
+
+fn hull(points: &[Point]) -> Result<Polygon> {
+    points.iter().try_for_each(|point| point.checked().map(drop))?;
+    let hull = Polygon::new(geo::convex_hull::quick_hull(&mut line_string(points).0), vec![]);
+    let size = Rect::around(points.iter().copied()).diagonal();
+    if points.len() >= 3 && hull.unsigned_area() > 1e-9 * size * size { Ok(hull) } else { Err(no_area()) }
+}
+
+/// Integrates the ground factor over the region, as signed triangles from its centre to each edge.
+fn ground_area(frame: &Frame, rings: &[Vec<Point>], bounds: Rect) -> f64 {
+    let apex = bounds.centre();
+    let triangle = |a: Point, b: Point| {
+        let doubled = (a.x - apex.x) * (b.y - apex.y) - (a.y - apex.y) * (b.x - apex.x);
+        let ray = |end: Point| -> f64 {
+            gauss_nodes(0.0, 1.0).map(|(out, weight)| weight * out * frame.ground(apex.towards(end, out))).sum()
+        };
+        doubled * gauss_nodes(0.0, 1.0).map(|(along, weight)| weight * ray(a.towards(b, along))).sum::<f64>()
+    };
+    rings.iter().flat_map(|ring| ring.windows(2)).map(|edge| triangle(edge[0], edge[1])).sum()
+}

@@ -1,0 +1,124 @@
+//! The Poisson profile, and its dot product with the chain.
+
+use std::f64::consts::PI;
+
+use statrs::function::gamma::ln_gamma;
+
+use super::gamma::{truncated_moment, upper};
+use crate::coding::Scheme;
+use crate::coding::chain::Usage;
+use crate::error::{non_negative, positive, require};
+use crate::numeric::integrate;
+use crate::{Density, Metres, Result};
+
+/// A mean wait and a miss probability, both exact.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Expectation {
+    /// The sum of `min(distance, cap)^exponent` over the `k` parts, in metres^exponent.
+    pub wait: f64,
+    /// The chance that a part lies beyond the range.
+    pub miss: f64,
+}
+
+/// Clients among Poisson caches.
+///
+/// ```
+/// # use cachescape::{Density, Metres, coding::Scheme, theory::Poisson};
+/// let range = Metres::new(700.0)?;
+/// let model = Poisson::new(Density::SOURCE_PAPER, range, range, 2.0)?;
+/// assert!((model.expect(Scheme::Uncoded, 5)?.miss - 0.0176119).abs() < 1e-7);
+/// # Ok::<(), cachescape::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Poisson {
+    density: Density,
+    range: f64,
+    cap: f64,
+    pub(super) exponent: f64,
+}
+
+impl Poisson {
+    /// A part at distance `d` costs `min(d, cap)^exponent`, and is a miss beyond `range`.
+    pub fn new(density: Density, range: Metres, cap: Metres, exponent: f64) -> Result<Self> {
+        let (range, cap) = (positive("--range", range.get())?, positive("--cap", cap.get())?);
+        positive("--exponent", exponent)?;
+        require!(
+            (1e-100..=1e100).contains(&cap.powf(exponent)),
+            "a cap of {cap} m to the power --exponent {exponent} is too extreme to compute with"
+        );
+        Ok(Self { density, range, cap, exponent })
+    }
+
+    /// The mean number of caches within `r` metres, over `r²` (s).
+    pub(super) fn per_squared_metre(&self) -> f64 {
+        self.density.per_m2() * PI
+    }
+
+    pub(super) fn in_cap(&self) -> f64 {
+        self.per_squared_metre() * self.cap * self.cap
+    }
+
+    pub(super) fn in_range(&self) -> f64 {
+        self.per_squared_metre() * self.range * self.range
+    }
+
+    pub(super) fn cap_cost(&self) -> f64 {
+        self.cap.powf(self.exponent)
+    }
+
+    /// The wait and miss with every cache present.
+    pub fn expect(&self, scheme: Scheme, k: u32) -> Result<Expectation> {
+        self.expect_under_churn(scheme, k, 1.0, 0.0)
+    }
+
+    /// The wait and miss when a cache is present with chance `availability` just after a repair, and repairs come every
+    /// `lifetimes` mean lifetimes of a cache (0 for no churn).
+    pub fn expect_under_churn(&self, scheme: Scheme, k: u32, availability: f64, lifetimes: f64) -> Result<Expectation> {
+        scheme.check(k)?;
+        require!(scheme != Scheme::Placement, "a given placement has no Poisson theory");
+        require!((0.0..=1.0).contains(&availability), "--availability must lie between 0 and 1, not {availability}");
+        non_negative("--interval", lifetimes)?;
+        // Absent caches thin a Poisson process to another, so one run of the chain serves every availability.
+        let usage = (!matches!(scheme, Scheme::Uncoded | Scheme::Ideal)).then(|| self.usage(scheme, k));
+        let at = |present: f64| match (&usage, scheme) {
+            (Some(usage), _) => self.by_chain(usage, present),
+            (None, Scheme::Uncoded) => self.uncoded(k, present),
+            (None, _) => self.ideal(k, present),
+        };
+        if lifetimes == 0.0 {
+            return Ok(at(availability));
+        }
+        let gone = lifetimes.min(self.in_cap().max(self.in_range()).ln_1p() + 36.0);
+        let panels = gone.ceil();
+        let breaks: Vec<f64> = (0..=panels as u32).map(|panel| gone * f64::from(panel) / panels).collect();
+        let [wait, miss] = integrate(&breaks, 1e-11, |age| {
+            let now = at(availability * (-age).exp());
+            [now.wait, now.miss]
+        });
+        let (rest, empty) = (lifetimes - gone, at(0.0));
+        Ok(Expectation { wait: (wait + rest * empty.wait) / lifetimes, miss: ((miss + rest) / lifetimes).min(1.0) })
+    }
+
+    /// The chain over as many caches as can lie within reach.
+    pub(super) fn usage(&self, scheme: Scheme, k: u32) -> Usage {
+        let mean = self.in_cap().max(self.in_range());
+        Usage::new(scheme, k, 1.0, (mean + 10.0 * mean.sqrt() + 40.0) as usize)
+    }
+
+    pub(super) fn by_chain(&self, usage: &Usage, present: f64) -> Expectation {
+        let (in_cap, in_range, half) = (present * self.in_cap(), present * self.in_range(), 0.5 * self.exponent);
+        let mut parts = 0.0;
+        for (j, (used, lacking)) in usage.used.iter().zip(&usage.lacking).enumerate() {
+            if *lacking < 1e-17 * parts {
+                break;
+            }
+            let j = j as f64 + 1.0;
+            parts += used * (truncated_moment(j, half, in_cap, half) + upper(j, in_cap));
+        }
+        parts += usage.lacking[usage.used.len()];
+        let count = |n: f64| if n == 0.0 { -in_range } else { n * in_range.ln() - in_range - ln_gamma(n + 1.0) }.exp();
+        let miss: f64 = usage.short.iter().enumerate().map(|(n, short)| count(n as f64) * short).sum();
+        Expectation { wait: parts * self.cap_cost(), miss: miss.min(1.0) }
+    }
+}

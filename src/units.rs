@@ -1,0 +1,91 @@
+//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each other.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{invalid, positive, require};
+use crate::{Error, Result};
+
+/// A distance on the ground.
+///
+/// ```
+/// # use cachescape::Metres;
+/// assert_eq!("1.5km".parse::<Metres>()?, Metres::new(1500.0)?);
+/// assert!(Metres::new(-1.0).is_err());
+/// # Ok::<(), cachescape::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Default)]
+pub struct Metres(pub(crate) f64);
+
+impl Metres {
+    /// Fails unless the distance lies between 0 and 1e12 m.
+    pub fn new(metres: f64) -> Result<Self> {
+        require!((0.0..=1e12).contains(&metres), "a distance must lie between 0 and 1e12 m, not {metres}");
+        Ok(Self(metres))
+    }
+
+    /// The number of metres.
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl FromStr for Metres {
+    type Err = Error;
+
+    /// Reads `700`, `700m` or `0.7km`.
+    fn from_str(text: &str) -> Result<Self> {
+        let lower = text.trim().to_ascii_lowercase();
+        let value = match lower.strip_suffix("km").map(str::trim) {
+            // Shifting the exponent keeps 1.1km at exactly 1100 m, which a product does not.
+            Some(number) => format!("{number}e3").parse().or_else(|_| number.parse().map(|km: f64| km * 1e3)),
+            None => lower.strip_suffix('m').unwrap_or(&lower).trim().parse(),
+        };
+        Self::new(value.map_err(|_| invalid!("'{text}' is not a distance such as 700 or 1.5km"))?)
+    }
+}
+
+impl fmt::Display for Metres {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)?;
+        f.write_str(" m")
+    }
+}
+
+/// Sites per unit of area (lambda).
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Density(f64);
+
+impl Density {
+    /// The setting of Altman, Avrachenkov and Goseling (2014): 18.324 sites per km².
+    pub const SOURCE_PAPER: Self = Self(18.324);
+
+    /// Fails unless the density lies between 1e-12 and 1e15 per km².
+    pub fn per_km2(sites: f64) -> Result<Self> {
+        positive("--density", sites)?;
+        require!((1e-12..=1e15).contains(&sites), "--density must lie between 1e-12 and 1e15 per km2, not {sites:e}");
+        Ok(Self(sites))
+    }
+
+    /// Sites per square kilometre.
+    pub fn as_per_km2(self) -> f64 {
+        self.0
+    }
+
+    pub(crate) fn per_m2(self) -> f64 {
+        self.0 * 1e-6
+    }
+}
+
+/// `distance^exponent` from the squared distance, without `powf` for the usual exponents.
+#[inline(always)]
+pub(crate) fn power_of_squared(squared: f64, exponent: f64) -> f64 {
+    match exponent {
+        2.0 => squared,
+        1.0 => squared.sqrt(),
+        3.0 => squared * squared.sqrt(),
+        4.0 => squared * squared,
+        0.0 => 1.0,
+        _ => squared.powf(0.5 * exponent),
+    }
+}
