@@ -14,6 +14,7 @@ mod merge;
 mod point;
 mod region;
 mod sites;
+mod track;
 mod tree;
 
 pub use clients::{ClientPoints, Clients};
@@ -23,6 +24,7 @@ pub use lanes::InstructionSet;
 pub use point::{LonLat, Point, Rect};
 pub use region::Region;
 pub use sites::{Neighbour, Sites};
+pub use track::Track;
 
 pub(crate) use grid::Grid;
 pub(crate) use hilbert::hilbert_order;

@@ -1,0 +1,174 @@
+//! Finding the header of a table among its first rows, and reading the rows below it.
+
+use csv::ByteRecord;
+
+use super::collector::{Collector, Want};
+use super::locator::{Locator, Sample, field, find_column};
+use super::shape::Shape;
+use super::text::decode;
+use super::{Cause, Decimal, MAX_COLUMNS, Reading, listed, stop};
+
+/// The rows from which a table's layout is judged.
+pub(super) const SAMPLE_ROWS: usize = 300;
+/// The most rows above a header.
+const MAX_TITLE_ROWS: usize = 50;
+const OPENCELLID: &str = "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal";
+
+pub(super) struct Header {
+    /// The rows to pass over, the header included. Blank ones do not count.
+    skip: usize,
+    columns: Vec<String>,
+    locator: Option<Locator>,
+    /// Whether a short row would shift its fields, as it does between spaces.
+    exact_width: bool,
+    /// How many of the sampled rows it gives a position, and how many of them have its width.
+    pub score: (usize, usize),
+}
+
+pub(super) fn is_blank(row: &ByteRecord) -> bool {
+    row.as_slice().trim_ascii().is_empty()
+}
+
+/// The number of fields, without empty ones at the end.
+fn width(row: &ByteRecord) -> usize {
+    (0..row.len()).rfind(|&column| !row[column].trim_ascii().is_empty()).map_or(0, |last| last + 1)
+}
+
+fn names(row: &ByteRecord, spaced: bool) -> Vec<String> {
+    let mut names: Vec<String> =
+        row.iter().map(|name| decode(name).replace('\u{feff}', "").trim().to_string()).collect();
+    // NumPy writes its header as a comment.
+    if spaced && names.first().is_some_and(|first| first == "#") {
+        names.remove(0);
+    }
+    names
+}
+
+/// What `Header::find` needs to know beside the rows.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub spaced: bool,
+    pub usual_decimal: Option<Decimal>,
+}
+
+impl Header {
+    /// The header that explains most of the rows, which must not be blank. `None` if no row could be one.
+    pub(super) fn find(rows: &[ByteRecord], style: Style, collector: &Collector) -> Reading<Option<Self>> {
+        let (mut best, mut trouble): (Option<Self>, Option<Cause>) = (None, None);
+        let mut consider = |columns: Vec<String>, skip: usize| match Self::with(columns, skip, rows, style, collector) {
+            Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.score) => best = Some(header),
+            Ok(_) => {}
+            Err(cause) => trouble = trouble.take().or(Some(cause)),
+        };
+        for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
+            if row.len() > MAX_COLUMNS {
+                stop!("a row has more than the limit of {MAX_COLUMNS} columns");
+            }
+            let is_radio = ["GSM", "UMTS", "LTE", "NR", "CDMA"].contains(&field(row, 0).to_uppercase().as_str());
+            if is_radio && (13..=14).contains(&row.len()) && field(row, 1).parse::<u16>().is_ok() {
+                consider(OPENCELLID.split(' ').map(String::from).collect(), index);
+                break;
+            }
+            consider(names(row, style.spaced), index + 1);
+            if index == 0 && !collector.options.columns.is_empty() {
+                consider((1..=row.len()).map(|column| column.to_string()).collect(), 0);
+            }
+        }
+        match (best, trouble) {
+            (best, Some(cause)) if best.as_ref().is_none_or(|best| best.score.0 == 0) => Err(cause),
+            (best, _) => Ok(best),
+        }
+    }
+
+    fn with(
+        columns: Vec<String>,
+        skip: usize,
+        rows: &[ByteRecord],
+        style: Style,
+        collector: &Collector,
+    ) -> Reading<Option<Self>> {
+        let rows = &rows[skip..];
+        let build = |columns: Vec<String>| -> Reading<Option<Self>> {
+            let sample =
+                Sample { columns: &columns, rows, options: &collector.options, usual_decimal: style.usual_decimal };
+            let locator = match collector.want {
+                Want::Table(wanted) if wanted.iter().all(|name| find_column(&columns, name).is_some()) => None,
+                Want::Table(_) => return Ok(None),
+                want => match Locator::find(&sample, want == Want::Polygons)? {
+                    None => return Ok(None),
+                    found => found,
+                },
+            };
+            let mut header = Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0) };
+            let usable = rows.iter().filter(|row| header.shape(row).is_ok()).count();
+            header.score = (usable, rows.iter().filter(|row| row.len() == header.columns.len()).count());
+            Ok(Some(header))
+        };
+        // R writes an index column without a name, and without a place for one. That is believed only where every row
+        // is one field longer and the first fields are distinct, and where reading the rows unshifted gives no decimals.
+        let mut firsts: Vec<&[u8]> = rows.iter().filter_map(|row| row.get(0)).collect();
+        firsts.sort_unstable();
+        let is_index = |first: &&[u8]| !first.is_empty() && first.iter().all(u8::is_ascii_digit);
+        let is_longer =
+            rows.iter().all(|row| row.len() == columns.len() + 1) && rows.iter().any(|row| width(row) > columns.len());
+        let plain = build(columns.clone());
+        if is_longer && firsts.iter().all(is_index) && firsts.windows(2).all(|pair| pair[0] != pair[1]) {
+            let has_decimals =
+                |shape: Shape| shape.first().is_some_and(|at| at.iter().all(|value| value.fract() != 0.0));
+            let locator = plain.as_ref().ok().and_then(|header| header.as_ref()?.locator.as_ref());
+            if !locator.is_some_and(|locator| rows.iter().filter_map(|row| locator.locate(row).ok()).any(has_decimals))
+            {
+                return build([vec![String::new()], columns].concat());
+            }
+        }
+        plain
+    }
+
+    /// Why no header was found among the rows.
+    pub(super) fn missing(rows: &[ByteRecord], collector: &Collector) -> Cause {
+        let widest = rows.iter().take(MAX_TITLE_ROWS).map(width).max().unwrap_or(0);
+        let Some(row) = rows.iter().find(|row| width(row) == widest) else { return Cause("it is empty".into()) };
+        let found = listed(names(row, false));
+        Cause(match (collector.want, collector.options.columns.as_slice()) {
+            (Want::Table(wanted), _) => format!("it needs the columns {}, and has {found}", listed(wanted)),
+            (Want::Polygons, _) => format!("no column holds polygons as WKT or GeoJSON; the columns are {found}"),
+            (_, []) => format!("no position columns found among {found}; name them with --columns X,Y (or by number)"),
+            (_, given) => format!("--columns {}: no such position columns among {found}", listed(given)),
+        })
+    }
+
+    pub(super) fn begin(&self, collector: &mut Collector) -> Reading {
+        if let Some(locator) = &self.locator {
+            collector.report.warnings.extend(locator.warning.clone());
+            collector.report.positions = locator.describe(&self.columns);
+            collector
+                .set_crs(locator.declared, if locator.angular { super::Crs::WGS84 } else { super::Crs::Planar })?;
+        }
+        collector.set_columns(self.columns.clone())
+    }
+
+    fn shape(&self, row: &ByteRecord) -> Result<Shape, String> {
+        let expected = self.columns.len();
+        if row.len() != expected && (self.exact_width || width(row) > expected) {
+            let cause = if self.exact_width { "a space in a value" } else { "an unquoted separator in a value" };
+            return Err(format!("it has {} fields where the header has {expected} ({cause}?)", row.len()));
+        }
+        self.locator.as_ref().map_or(Ok(Shape::EMPTY), |locator| locator.locate(row))
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Takes every row of the table in turn, from the top.
+    pub(super) fn row(&mut self, line: u64, row: &ByteRecord, collector: &mut Collector) -> Reading {
+        if is_blank(row) {
+            return Ok(());
+        }
+        if self.skip > 0 {
+            self.skip -= 1;
+            return Ok(());
+        }
+        collector.row(line, |column| field(row, column), || self.shape(row))
+    }
+}

@@ -1,0 +1,224 @@
+//! What the user may say about a file.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{invalid, require};
+use crate::{Error, Metres, Result};
+
+/// How to read a file. The default leaves everything to the reader.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The coordinate system. It overrules what the file declares.
+    pub crs: Option<Crs>,
+    /// The position columns, by name or by number from 1: x (longitude) then y (latitude), or one column that holds
+    /// both. A single name may end in `:lonlat` or `:latlon` to give the order within the field.
+    pub columns: Vec<String>,
+    /// Only rows that pass every filter are read.
+    pub filters: Vec<Filter>,
+    /// Only positions in this box are read.
+    pub bbox: Option<Bounds>,
+    /// Which rows become one site.
+    pub merge: Merge,
+    /// Refuse the file if any row has no usable position.
+    pub strict: bool,
+    /// The text encoding, by its WHATWG label, such as `windows-1250`.
+    pub encoding: Option<String>,
+    /// The decimal mark of coordinates in metres, where `1,234` could mean two things.
+    pub decimal: Option<Decimal>,
+    /// The sheet of a workbook, or the member of a zip archive.
+    pub layer: Option<String>,
+    /// The columns to keep beside the positions.
+    pub keep: Keep,
+}
+
+/// A coordinate system.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Crs {
+    /// True metres with no place on Earth.
+    Planar,
+    /// A code of the EPSG registry, with the easting or longitude first.
+    Epsg(u16),
+}
+
+impl Crs {
+    /// Longitude and latitude on WGS84.
+    pub const WGS84: Self = Self::Epsg(4326);
+}
+
+impl FromStr for Crs {
+    type Err = Error;
+
+    /// Reads `planar`, `EPSG:2154`, `2154`, or the names that GeoJSON uses, such as `urn:ogc:def:crs:EPSG::2154`.
+    fn from_str(text: &str) -> Result<Self> {
+        let upper = text.trim().to_ascii_uppercase();
+        match upper.rsplit([':', '/']).next().unwrap_or_default().trim() {
+            "PLANAR" => Ok(Self::Planar),
+            "CRS84" | "WGS84" => Ok(Self::WGS84),
+            "900913" | "102100" => Ok(Self::Epsg(3857)),
+            code => match code.parse() {
+                Ok(number) if code == upper || upper.contains("EPSG") => Ok(Self::Epsg(number)),
+                _ => Err(invalid!("{} is not a known coordinate system: EPSG:N or planar", super::quoted(text))),
+            },
+        }
+    }
+}
+
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Planar => f.write_str("planar"),
+            Self::Epsg(code) => write!(f, "EPSG:{code}"),
+        }
+    }
+}
+
+/// Passes the rows in which a column has one of some values. Letter case and outer spaces do not count.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Filter {
+    pub(super) column: String,
+    pub(super) values: Vec<String>,
+}
+
+impl Filter {
+    /// A filter on `column`. Filters on the same column pool their values.
+    pub fn new(column: impl Into<String>, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { column: column.into(), values: values.into_iter().map(Into::into).collect() }
+    }
+}
+
+impl FromStr for Filter {
+    type Err = Error;
+
+    /// Reads `COLUMN=VALUE` or `COLUMN=VALUE,VALUE`. A comma within a value is written `\,`.
+    fn from_str(text: &str) -> Result<Self> {
+        let (column, values) = text.split_once('=').ok_or_else(|| invalid!("'{text}' is not COLUMN=VALUE"))?;
+        let values = values.replace("\\,", "\0");
+        Ok(Self::new(column.trim(), values.split(',').map(|value| value.trim().replace('\0', ","))))
+    }
+}
+
+/// West, south, east and north, as flags give them: degrees for georeferenced data and metres for planar data.
+/// In degrees, a west beyond the east crosses the antimeridian.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds(pub(super) [f64; 4]);
+
+impl Bounds {
+    /// Fails unless all four are finite and the south is below the north.
+    pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self> {
+        let edges = [west, south, east, north];
+        require!(edges.iter().all(|edge| edge.is_finite()), "the four edges must be finite numbers");
+        require!(south < north && west != east, "the box is empty: its order is west,south,east,north");
+        Ok(Self(edges))
+    }
+
+    /// West, south, east and north.
+    pub fn edges(self) -> [f64; 4] {
+        self.0
+    }
+
+    pub(super) fn contains(self, [x, y]: [f64; 2]) -> bool {
+        let [west, south, east, north] = self.0;
+        (south..=north).contains(&y) && if west <= east { (west..=east).contains(&x) } else { x >= west || x <= east }
+    }
+
+    /// The box around some positions; in degrees, across the antimeridian if they gather there.
+    pub(super) fn around(positions: impl Iterator<Item = [f64; 2]>, degrees: bool) -> Option<Self> {
+        let mut extremes = [(f64::INFINITY, f64::NEG_INFINITY); 4];
+        for [x, y] in positions {
+            for (index, value) in [(0, x), (1, y), (if x < 0.0 { 2 } else { 3 }, x)] {
+                extremes[index] = (extremes[index].0.min(value), extremes[index].1.max(value));
+            }
+        }
+        let [(west, east), (south, north), (_, last_western), (first_eastern, _)] = extremes;
+        let wraps = degrees && west < 0.0 && east >= 0.0 && first_eastern - last_western > 180.0;
+        let (west, east) = if wraps { (first_eastern, last_western) } else { (west, east) };
+        (south <= north).then_some(Self([west, south, east, north]))
+    }
+}
+
+impl FromStr for Bounds {
+    type Err = Error;
+
+    /// Reads four numbers between commas. Each may end in `m` or `km`.
+    fn from_str(text: &str) -> Result<Self> {
+        let edge = |text: &str| match text.trim().strip_prefix('-') {
+            Some(rest) => rest.parse::<Metres>().map(|edge| -edge.get()).ok(),
+            None => text.parse::<Metres>().map(Metres::get).ok(),
+        };
+        match text.split(',').map(edge).collect::<Option<Vec<f64>>>().as_deref() {
+            Some(&[west, south, east, north]) => Self::new(west, south, east, north),
+            _ => Err(invalid!("'{text}' is not four numbers: west,south,east,north")),
+        }
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [west, south, east, north] = self.0;
+        write!(f, "{west},{south},{east},{north}")
+    }
+}
+
+/// Which rows become one site.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Merge {
+    /// None: every row is a site.
+    Off,
+    /// Those at equal coordinates.
+    #[default]
+    Equal,
+    /// Those within this distance of a group's first member from the west. The site is the group's centroid.
+    Within(Metres),
+}
+
+impl FromStr for Merge {
+    type Err = Error;
+
+    /// Reads `off` or a distance.
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("off") {
+            return Ok(Self::Off);
+        }
+        let distance: Metres = text.parse()?;
+        Ok(if distance.get() == 0.0 { Self::Equal } else { Self::Within(distance) })
+    }
+}
+
+/// The decimal mark. The other of the two groups thousands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "point" | "." => Ok(Self::Point),
+            "comma" | "," => Ok(Self::Comma),
+            _ => Err(invalid!("'{text}' is not a decimal mark: point or comma")),
+        }
+    }
+}
+
+/// The columns to keep beside the positions. Text takes far more memory than positions do.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// None.
+    #[default]
+    Nothing,
+    /// These, where the file has them.
+    Columns(Vec<String>),
+    /// All.
+    All,
+}

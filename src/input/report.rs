@@ -1,0 +1,29 @@
+//! What was read, and how.
+
+use super::{Bounds, Crs};
+
+/// The reader's account of one file.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The file as it was named.
+    pub file: String,
+    /// The SHA-256 of its bytes, in hexadecimal.
+    pub checksum: String,
+    /// The containers, the format and the encoding, in words.
+    pub format: String,
+    /// Where the positions were found, in words.
+    pub positions: String,
+    /// The coordinate system that they were read in.
+    pub crs: Crs,
+    /// Rows or features, without blank ones. Each point of a MultiPoint counts as a row.
+    pub rows: u64,
+    /// Rows that passed the column filters but have no usable position.
+    pub skipped: u64,
+    /// Rows that a filter or a box left out.
+    pub filtered: u64,
+    /// The box around the positions that were kept.
+    pub bounds: Option<Bounds>,
+    /// What the user should know, one line each.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,107 @@
+//! Excel workbooks.
+
+use std::io::{self, Read, Seek};
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use calamine::{Data, Reader, SheetType, Xlsx};
+use csv::ByteRecord;
+use zip::ZipArchive;
+
+use super::collector::Collector;
+use super::header::{Header, SAMPLE_ROWS, Style, is_blank};
+use super::names::folded;
+use super::{Cause, MAX_COLUMNS, MAX_UNPACKED_BYTES, Reading, listed, quoted, stop};
+
+/// Refuses a workbook that unpacks too far, by its declared sizes and then by its true ones.
+fn check_size<R: Read + Seek>(archive: &mut ZipArchive<R>) -> Reading {
+    let too_large =
+        || Cause(format!("the workbook unpacks to over the limit of {} MiB; save it as CSV", MAX_UNPACKED_BYTES >> 20));
+    if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED_BYTES.into()) {
+        return Err(too_large());
+    }
+    let mut left = MAX_UNPACKED_BYTES;
+    for index in 0..archive.len() {
+        let size = io::copy(&mut archive.by_index(index)?.take(left + 1), &mut io::sink())?;
+        left = left.checked_sub(size).ok_or_else(too_large)?;
+    }
+    Ok(())
+}
+
+/// Visits the rows of a sheet with their numbers, without holding the sheet.
+fn each_row<R: Read + Seek>(
+    workbook: &mut Xlsx<R>,
+    sheet: &str,
+    mut visit: impl FnMut(u64, &ByteRecord) -> Reading<ControlFlow<()>>,
+) -> Reading {
+    let mut cells = workbook.worksheet_cells_reader(sheet)?;
+    let (mut row, mut number) = (ByteRecord::new(), 0);
+    while let Some(cell) = cells.next_cell()? {
+        let (at, column) = cell.get_position();
+        if at != number {
+            if visit(u64::from(number) + 1, &row)?.is_break() {
+                return Ok(());
+            }
+            row.clear();
+            number = at;
+        }
+        if column as usize >= MAX_COLUMNS {
+            stop!("a row has more than the limit of {MAX_COLUMNS} columns");
+        }
+        (row.len()..column as usize).for_each(|_| row.push_field(b""));
+        row.push_field(Data::from(cell.get_value().clone()).to_string().as_bytes());
+    }
+    visit(u64::from(number) + 1, &row).map(drop)
+}
+
+fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading {
+    let mut workbook = Xlsx::new(source)?;
+    let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let mut sheets: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
+    if let Some(layer) = collector.take_layer() {
+        let all = listed(&sheets);
+        sheets.retain(|sheet| folded(sheet) == folded(&layer));
+        if sheets.is_empty() {
+            stop!("--layer {}: no such sheet among {all}", quoted(&layer));
+        }
+    }
+    let (mut found, mut trouble) = (vec![], None);
+    for sheet in sheets {
+        let mut rows = vec![];
+        each_row(&mut workbook, &sheet, |_, row| {
+            rows.extend(Some(row).filter(|row| !is_blank(row)).cloned());
+            Ok(if rows.len() < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        })?;
+        // A sheet has no separators, so a column without a name is no sign of trouble.
+        let width = rows.iter().map(ByteRecord::len).max().unwrap_or(0);
+        rows.iter_mut().for_each(|row| (row.len()..width).for_each(|_| row.push_field(b"")));
+        match Header::find(&rows, Style { spaced: false, usual_decimal: None }, collector) {
+            Ok(Some(header)) => found.push((sheet, header)),
+            Ok(None) if rows.is_empty() => {}
+            Ok(None) => trouble = trouble.or(Some(Header::missing(&rows, collector))),
+            Err(cause) => trouble = Some(cause),
+        }
+    }
+    if found.iter().any(|(_, header)| header.score.0 > 0) {
+        found.retain(|(_, header)| header.score.0 > 0);
+    }
+    if found.len() > 1 {
+        stop!("the sheets {} all hold data; choose one with --layer", listed(found.iter().map(|(sheet, _)| sheet)));
+    }
+    let (sheet, mut header) = found.pop().ok_or_else(|| trouble.unwrap_or(Cause("it is empty".into())))?;
+    collector.describe(&format!("xlsx, sheet {}", quoted(&sheet)));
+    collector.unit = "row";
+    header.begin(collector)?;
+    each_row(&mut workbook, &sheet, |number, row| {
+        let mut row = row.clone();
+        row.truncate(header.width());
+        header.row(number, &row, collector).map(ControlFlow::Continue)
+    })
+}
+
+pub(super) fn read<R: Read + Seek>(mut archive: ZipArchive<R>, collector: &mut Collector) -> Reading {
+    check_size(&mut archive)?;
+    // The parser indexes by what the workbook claims, and a damaged one can make it panic.
+    catch_unwind(AssertUnwindSafe(|| read_sheets(archive.into_inner(), collector)))
+        .unwrap_or_else(|_| Err(Cause("the workbook is damaged".into())))
+}
