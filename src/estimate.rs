@@ -1,5 +1,7 @@
 //! Seeded streams, and means with their standard errors.
 
+use rand::RngExt;
+use rand_distr::Poisson;
 use rand_pcg::Pcg64Mcg;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -21,6 +23,11 @@ pub(crate) fn subseed(seed: u64, path: &[u64]) -> u64 {
 pub(crate) fn stream(seed: u64, path: &[u64]) -> Stream {
     let seed = subseed(seed, path);
     Pcg64Mcg::new(u128::from(seed) << 64 | u128::from(subseed(seed, &[])))
+}
+
+/// A Poisson count, for a mean that may be 0.
+pub(crate) fn poisson_count(mean: f64, rng: &mut Stream) -> usize {
+    Poisson::new(mean).map_or(0, |poisson| rng.sample(poisson) as usize)
 }
 
 /// A mean and its standard error, taken from independent batches.
@@ -58,7 +65,8 @@ impl Estimate {
         Self { standard_error: self.standard_error.max(floor), ..self }
     }
 
-    pub(crate) fn relative_error(self) -> f64 {
+    /// The standard error over the size of the mean; 0 for an exact value.
+    pub fn relative_error(self) -> f64 {
         if self.standard_error == 0.0 { 0.0 } else { self.standard_error / self.mean.abs() }
     }
 

@@ -1,7 +1,6 @@
 //! Wait and miss for a [`Question`] in a [`Scene`], by theory, averaging or simulation.
 
 mod average;
-mod effort;
 mod literal;
 mod pointwise;
 mod question;
@@ -10,7 +9,6 @@ mod sampler;
 mod scene;
 mod sums;
 
-pub use effort::{Effort, Method, Stop};
 pub use pointwise::at_points;
 pub use question::{Case, Question};
 pub use scene::Scene;
@@ -20,7 +18,20 @@ use rayon::prelude::*;
 use crate::coding::Scheme;
 use crate::error::require;
 use crate::theory::{Expectation, Poisson};
-use crate::{Estimate, Probability, Result};
+use crate::{Effort, Estimate, Probability, Result};
+
+/// The three routes to one answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for all cases.
+    #[default]
+    Average,
+    /// Each client meets a placement of its own, and runs the literal query with real elimination.
+    Simulate,
+    /// The exact result for a Poisson layout.
+    Theory,
+}
 
 /// The answer for one [`Case`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,7 +52,7 @@ pub struct Row {
 /// Answers every case of the question, in the order of [`Question::cases`].
 ///
 /// The same seed gives the same bits on any number of threads.
-pub fn evaluate(scene: &Scene, question: &Question, effort: &Effort) -> Result<Vec<Row>> {
+pub fn evaluate(scene: &Scene, question: &Question, method: Method, effort: &Effort) -> Result<Vec<Row>> {
     let cases = question.cases()?;
     effort.check()?;
     scene.check(&cases, question.reach())?;
@@ -56,11 +67,11 @@ pub fn evaluate(scene: &Scene, question: &Question, effort: &Effort) -> Result<V
         Ok(Row { case: *case, wait: Estimate::exact(wait), miss: Probability::exact(miss), poisson, clients: 0 })
     };
     let mut rows: Vec<Row> = cases.par_iter().map(blank).collect::<Result<_>>()?;
-    if effort.method == Method::Theory {
+    if method == Method::Theory {
         require!(scene.is_poisson(), "--method theory is for Poisson layouts; use --method average");
         return Ok(rows);
     }
-    rounds::fill(&mut rows, scene, effort)?;
+    rounds::fill(&mut rows, scene, method, effort)?;
     Ok(rows)
 }
 

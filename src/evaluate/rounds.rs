@@ -5,12 +5,12 @@ use super::literal::Literal;
 use super::sampler::{Sampler, over_points};
 use super::scene::Layout;
 use super::sums::{Measure, Totals};
-use super::{Case, Effort, Method, Row, Scene, Stop};
+use super::{Case, Method, Row, Scene};
 use crate::coding::Scheme;
 use crate::error::require;
 use crate::estimate::subseed;
 use crate::geometry::{Clients, Lanes};
-use crate::{Estimate, Probability, Result};
+use crate::{Effort, Estimate, Probability, Result, Stop};
 
 /// Up to this many given clients, the chain is followed as far as a double can hold its tail.
 const FEW_POINTS: usize = 20_000;
@@ -47,10 +47,9 @@ impl Route {
 }
 
 /// Fills in the wait, miss and number of clients of every row.
-pub(super) fn fill(rows: &mut [Row], scene: &Scene, effort: &Effort) -> Result<()> {
+pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Effort) -> Result<()> {
     for route in [Route::Chain, Route::Given, Route::Drawn] {
-        let mut rows: Vec<&mut Row> =
-            rows.iter_mut().filter(|row| Route::of(&row.case, effort.method) == route).collect();
+        let mut rows: Vec<&mut Row> = rows.iter_mut().filter(|row| Route::of(&row.case, method) == route).collect();
         if rows.is_empty() {
             continue;
         }
@@ -117,7 +116,7 @@ fn sample(rows: Vec<&mut Row>, cases: &[Case], route: Route, scene: &Scene, effo
     for round in 0.. {
         let cases: Vec<Case> = open.iter().map(|open| open.row.case).collect();
         let measure = route.measure(&cases, scene, effort)?;
-        let seed = subseed(effort.seed, &[u64::from(effort.method == Method::Simulate), round]);
+        let seed = subseed(effort.seed, &[u64::from(route == Route::Drawn), round]);
         let sums = sampler.draw(measure.as_ref(), next, seed, &effort.progress)?;
         weight += &sums.weight;
         clients += sums.clients;

@@ -3,20 +3,16 @@
 use std::f64::consts::{PI, TAU};
 
 use rand::RngExt;
-use rand_distr::{Poisson, StandardNormal, UnitDisc};
+use rand_distr::{StandardNormal, UnitDisc};
 
 use super::Process;
 use crate::error::require;
-use crate::estimate::{Stream, stream};
+use crate::estimate::{Stream, poisson_count, stream};
 use crate::geometry::{Frame, Point, Rect, Sites};
 use crate::{Density, Result};
 
 /// Standard deviations beyond which a Gaussian offset (a chance of 1e-9) is not allowed for.
 const GAUSSIAN_REACH: f64 = 6.0;
-
-fn poisson_count(mean: f64, rng: &mut Stream) -> usize {
-    Poisson::new(mean).map_or(0, |poisson| rng.sample(poisson) as usize)
-}
 
 fn uniform(count: usize, rect: Rect, rng: &mut Stream) -> Vec<Point> {
     (0..count).map(|_| rect.at(rng.random(), rng.random())).collect()

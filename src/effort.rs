@@ -1,21 +1,8 @@
-//! How an answer is found, and when it is good enough.
+//! When a sampled answer is good enough.
 
 use crate::error::require;
 use crate::geometry::InstructionSet;
 use crate::{Progress, Result};
-
-/// The three routes to one answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for all cases.
-    #[default]
-    Average,
-    /// Each client meets a placement of its own, and runs the literal query with real elimination.
-    Simulate,
-    /// The exact result for a Poisson layout.
-    Theory,
-}
 
 /// When sampling ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,7 +10,7 @@ pub enum Method {
 pub enum Stop {
     /// Once one standard error is at most this: relative for wait and cost, absolute for miss.
     Precision(f64),
-    /// After about this many clients in all.
+    /// After about this many clients, requests or repairs in all.
     Samples(u64),
 }
 
@@ -34,6 +21,11 @@ impl Default for Stop {
 }
 
 impl Stop {
+    /// The standard error to reach; infinite for a fixed number of samples.
+    pub fn precision(self) -> f64 {
+        if let Self::Precision(precision) = self { precision } else { f64::INFINITY }
+    }
+
     /// Fails on a precision outside 1e-6..1 or a number of samples outside 1..1e12.
     pub fn check(self) -> Result<()> {
         match self {
@@ -48,12 +40,10 @@ impl Stop {
     }
 }
 
-/// The method, the stopping rule and the seed. The default is [`Method::Average`] to a precision of 0.001, with seed 1.
+/// The stopping rule and the seed. The default is a precision of 0.001, with seed 1.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Effort {
-    /// The route to the answer.
-    pub method: Method,
     /// When sampling ends.
     pub stop: Stop,
     /// The seed of every random choice.
@@ -66,13 +56,13 @@ pub struct Effort {
 
 impl Default for Effort {
     fn default() -> Self {
-        let (method, stop, instructions, progress) = Default::default();
-        Self { method, stop, seed: 1, instructions, progress }
+        let (stop, instructions, progress) = Default::default();
+        Self { stop, seed: 1, instructions, progress }
     }
 }
 
 impl Effort {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.instructions.level()?;
         self.stop.check()
     }

@@ -1,0 +1,129 @@
+//! The questions that moving devices ask of their area.
+
+use std::f64::consts::{PI, TAU};
+
+use rand::RngExt;
+use rand_distr::{UnitCircle, UnitDisc};
+
+use super::Area;
+use crate::Result;
+use crate::error::{positive, require};
+use crate::estimate::Stream;
+use crate::geometry::{Point, Region};
+
+pub(super) enum Ground<'a> {
+    Disc(f64),
+    /// With each edge and the length of the boundary up to its end.
+    Region(&'a Region, Vec<(f64, Point, Point)>),
+}
+
+pub(super) fn any_heading(rng: &mut Stream) -> Point {
+    let [x, y] = rng.sample(UnitCircle);
+    Point::new(x, y)
+}
+
+pub(super) fn moved(from: Point, heading: Point, distance: f64) -> Point {
+    Point::new(from.x + distance * heading.x, from.y + distance * heading.y)
+}
+
+impl<'a> Ground<'a> {
+    pub(super) fn new(area: &'a Area) -> Result<Option<Self>> {
+        Ok(match area {
+            Area::Disc(radius) => {
+                require!(positive("--radius", radius.get())? >= 1e-6, "--radius must be at least a micrometre");
+                Some(Self::Disc(radius.get()))
+            }
+            Area::Region(region) => {
+                region.check_compact()?;
+                require!(
+                    region.frame().largest_scale(region.bounds()) < 1.001,
+                    "--region is too large a part of the globe for one cell"
+                );
+                let mut length = 0.0;
+                let edge = |ends: &[Point]| {
+                    length += ends[0].squared_distance(ends[1]).sqrt();
+                    (length, ends[0], ends[1])
+                };
+                Some(Self::Region(region, region.rings().iter().flat_map(|ring| ring.windows(2)).map(edge).collect()))
+            }
+            Area::Unbounded => None,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn random_point(&self, rng: &mut Stream) -> Point {
+        match self {
+            Self::Disc(radius) => {
+                let [x, y]: [f64; 2] = rng.sample(UnitDisc);
+                Point::new(radius * x, radius * y)
+            }
+            Self::Region(region, _) => region.random_point(rng),
+        }
+    }
+
+    pub(super) fn contains(&self, point: Point) -> bool {
+        match self {
+            Self::Disc(radius) => point.squared_distance(Point::default()) <= radius * radius,
+            Self::Region(region, _) => region.contains(point),
+        }
+    }
+
+    /// No two points are farther apart.
+    pub(super) fn diameter(&self) -> f64 {
+        match self {
+            Self::Disc(radius) => 2.0 * radius,
+            Self::Region(region, _) => region.bounds().diagonal(),
+        }
+    }
+
+    /// Devices that enter per unit of time, for each device inside at unit speed: the flux of an isotropic crowd.
+    pub(super) fn entry_rate(&self) -> f64 {
+        let (perimeter, area) = match self {
+            Self::Disc(radius) => (TAU * radius, PI * radius * radius),
+            Self::Region(region, edges) => (edges.last().map_or(0.0, |edge| edge.0), region.area_km2() * 1e6),
+        };
+        perimeter / (PI * area)
+    }
+
+    /// A uniform point of the edge, and a heading whose chance is in proportion to its cosine with the inward normal.
+    pub(super) fn entry(&self, rng: &mut Stream) -> (Point, Point) {
+        let (point, inward) = match self {
+            Self::Disc(radius) => {
+                let inward = any_heading(rng);
+                (moved(Point::default(), inward, -radius), inward)
+            }
+            Self::Region(_, edges) => {
+                let along = rng.random::<f64>() * edges[edges.len() - 1].0;
+                let (end, a, b) = edges[edges.partition_point(|edge| edge.0 <= along).min(edges.len() - 1)];
+                let length = a.squared_distance(b).sqrt();
+                (b.towards(a, (end - along) / length), Point::new((a.y - b.y) / length, (b.x - a.x) / length))
+            }
+        };
+        let sin = 2.0 * rng.random::<f64>() - 1.0;
+        let cos = (1.0 - sin * sin).sqrt();
+        (point, Point::new(cos * inward.x - sin * inward.y, sin * inward.x + cos * inward.y))
+    }
+
+    /// The distances along a heading at which the edge is crossed, up to `length`, in no order.
+    pub(super) fn crossings(&self, from: Point, heading: Point, length: f64, mut visit: impl FnMut(f64)) {
+        match self {
+            Self::Disc(radius) => {
+                let middle = -(from.x * heading.x + from.y * heading.y);
+                let half = (middle * middle + radius * radius - from.squared_distance(Point::default())).sqrt();
+                [middle - half, middle + half].into_iter().filter(|at| (0.0..=length).contains(at)).for_each(visit);
+            }
+            Self::Region(region, _) => {
+                region.crossings(from, moved(from, heading, length)).for_each(|share| visit(share * length))
+            }
+        }
+    }
+
+    /// How far a device inside, or just entering, gets along a heading before it leaves.
+    pub(super) fn exit_distance(&self, from: Point, heading: Point) -> f64 {
+        let (mut nearest, diameter) = (f64::INFINITY, self.diameter());
+        self.crossings(from, heading, 1.01 * diameter, |at| {
+            nearest = if at > 1e-9 * diameter { nearest.min(at) } else { nearest }
+        });
+        if nearest.is_finite() { nearest } else { 0.0 }
+    }
+}

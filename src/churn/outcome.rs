@@ -1,0 +1,87 @@
+//! From the batches' counts to estimates.
+
+use super::Theory;
+use super::plan::Plan;
+use super::run::Tally;
+use crate::error::require;
+use crate::{Estimate, Probability, Result};
+
+/// What a simulation found. Costs are per unit of time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The share of requests that the base station serves.
+    pub miss: Probability,
+    /// The sum of `min(distance, range)^exponent` over the holders that a request needs.
+    pub wait: Estimate,
+    /// Downloads and repairs together.
+    pub cost: Estimate,
+    /// The cost of downloads.
+    pub download_cost: Estimate,
+    /// The cost of repairs, with the base station's restoring a lost file.
+    pub repair_cost: Estimate,
+    /// What the requests would cost if the base station served them all.
+    pub base_station_cost: f64,
+    /// How often the holders came to lack the file.
+    pub losses: u64,
+    /// Losses per unit of time. Where fewer than ten were seen, its standard error is at least that of one.
+    pub loss_rate: Estimate,
+    /// The mean time from one loss to the next; `None` with fewer than ten losses.
+    pub time_to_loss: Option<Estimate>,
+    /// The share of repairs that had to wait for spare devices.
+    pub delayed_repairs: f64,
+    /// The mean stay of a device, where it follows from its path.
+    pub stay: Option<Estimate>,
+    /// The requests that were simulated.
+    pub requests: u64,
+    /// The exact values, where a formula holds.
+    pub theory: Theory,
+}
+
+impl Outcome {
+    pub(super) fn new(plan: &Plan, batches: &[Tally], theory: Theory) -> Result<Self> {
+        let mut all = Tally::default();
+        batches.iter().for_each(|batch| all.add(batch));
+        require!(all.requests > 0.0, "no request was made, as no device was there beside the holders");
+        let ratio = |sum: &dyn Fn(&Tally) -> f64, weight: fn(&Tally) -> f64| {
+            Estimate::of_ratio(
+                &batches.iter().map(sum).collect::<Vec<_>>(),
+                &batches.iter().map(weight).collect::<Vec<_>>(),
+            )
+        };
+        let (time, requests) = (|tally: &Tally| tally.time, |tally: &Tally| tally.requests);
+        let rate = plan.devices * plan.churn.cell.request_rate;
+        let base_station_cost = rate * plan.churn.cell.prices.bs();
+        // Requests within one cycle see the same holders.
+        let trials = all.requests.min(all.time / plan.cycle).max(1.0);
+        let miss = Probability::sampled(ratio(&|tally| tally.misses, requests), trials);
+        let unseen = if miss.is_resolved() { 0.0 } else { base_station_cost / trials };
+        let per_request = ratio(&|tally| tally.download_cost, requests);
+        // Each batch's download cost at the true rate of requests, linear in its counts.
+        let downloads = |tally: &Tally| {
+            let surplus = tally.download_cost - per_request.mean() * tally.requests;
+            rate * (per_request.mean() * tally.time + surplus * all.time / all.requests)
+        };
+        let (loss_rate, few_losses) = (ratio(&|tally| tally.losses, time), all.losses < Probability::RARE_EVENTS);
+        Ok(Self {
+            miss,
+            wait: ratio(&|tally| tally.wait, requests),
+            cost: ratio(&|tally| downloads(tally) + tally.repair_cost, time).with_error_of_at_least(unseen),
+            download_cost: per_request.scaled(rate).with_error_of_at_least(unseen),
+            repair_cost: ratio(&|tally| tally.repair_cost, time),
+            base_station_cost,
+            losses: all.losses as u64,
+            loss_rate: loss_rate.with_error_of_at_least(if few_losses { 1.0 / all.time } else { 0.0 }),
+            time_to_loss: (!few_losses).then(|| ratio(&time, |tally| tally.losses)),
+            delayed_repairs: all.delayed / all.repairs.max(1.0),
+            stay: (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors)),
+            requests: all.requests as u64,
+            theory,
+        })
+    }
+
+    /// The largest of the standard errors that a precision refers to: absolute for miss, relative for wait and cost.
+    pub fn largest_error(&self) -> f64 {
+        self.miss.estimate().standard_error().max(self.wait.relative_error()).max(self.cost.relative_error())
+    }
+}

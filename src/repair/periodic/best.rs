@@ -1,0 +1,100 @@
+//! The cheapest code for every interval.
+
+use rayon::prelude::*;
+
+use super::{Periodic, log_grid};
+use crate::Result;
+use crate::coding::StorageCode;
+use crate::error::{positive, require};
+use crate::numeric::bisect;
+use crate::repair::Cell;
+
+/// Bands are sought up to this many lifetimes, which one holder in 22,000 survives.
+const LAST: f64 = 10.0;
+
+/// A stretch of intervals in which one choice is cheapest. It lasts until the next band begins.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Band {
+    /// The cheapest code; `None` for the base station alone.
+    pub code: Option<StorageCode>,
+    /// The interval at which it takes over.
+    pub from_interval: f64,
+}
+
+/// Replication, and every distinct MDS, MSR and MBR code with `k >= 2`, up to `max_n` pieces (at most 30). With a
+/// `budget`, only those whose pieces take at most that many file sizes together.
+pub fn candidates(max_n: u32, budget: Option<f64>) -> Result<Vec<StorageCode>> {
+    require!((1..=30).contains(&max_n), "--max-n must lie between 1 and 30, not {max_n}");
+    let budget = budget.map_or(Ok(f64::INFINITY), |budget| positive("--storage-budget", budget))?;
+    let mut codes = vec![];
+    for n in 1..=max_n {
+        codes.push(StorageCode::replication(n)?);
+        for k in 2..n {
+            codes.push(StorageCode::mds(n, k)?);
+            for helpers in k..n {
+                codes.extend((helpers > k).then_some(StorageCode::msr(n, k, helpers)?));
+                codes.push(StorageCode::mbr(n, k, helpers)?);
+            }
+        }
+    }
+    codes.retain(|code| code.total_storage() <= budget);
+    Ok(codes)
+}
+
+struct Contest(Vec<Periodic>);
+
+impl Contest {
+    /// `None` is the base station alone.
+    fn excess(&self, choice: Option<usize>, x: f64) -> f64 {
+        choice.map_or(0.0, |index| self.0[index].excess(x))
+    }
+
+    /// Ties within rounding go to the earlier choice.
+    fn winner(&self, x: f64) -> Option<usize> {
+        let mut best = (None, 0.0_f64);
+        for (index, model) in self.0.iter().enumerate() {
+            let excess = model.excess(x);
+            if excess < best.1 - 1e-13 * best.1.abs() {
+                best = (Some(index), excess);
+            }
+        }
+        best.0
+    }
+
+    /// Adds the changes of winner between two points. A third choice may win where the two cross.
+    fn changes(
+        &self,
+        from: (f64, Option<usize>),
+        to: (f64, Option<usize>),
+        depth: u32,
+        found: &mut Vec<(f64, Option<usize>)>,
+    ) {
+        if from.1 != to.1 {
+            let x = bisect(from.0, to.0, |x| self.excess(from.1, x) <= self.excess(to.1, x));
+            match self.winner(x) {
+                third if third != from.1 && third != to.1 && depth < 20 => {
+                    self.changes(from, (x, third), depth + 1, found);
+                    self.changes((x, third), to, depth + 1, found);
+                }
+                _ => found.push((x, to.1)),
+            }
+        }
+    }
+}
+
+/// The lower envelope of the codes' total costs and the base station's, for intervals up to ten lifetimes.
+pub fn best_codes(codes: &[StorageCode], cell: Cell) -> Result<Vec<Band>> {
+    cell.check(0)?;
+    let contest = Contest(codes.iter().map(|&code| Periodic::new(code, cell)).collect::<Result<_>>()?);
+    // Below 1e-8 lifetimes, codes that tie at 0 differ by less than their rounding.
+    let winners: Vec<_> =
+        log_grid(LAST, 200).into_par_iter().filter(|&x| x >= 1e-8).map(|x| (x, contest.winner(x))).collect();
+    let mut found = vec![(0.0, winners[0].1)];
+    winners.windows(2).for_each(|pair| contest.changes(pair[0], pair[1], 0, &mut found));
+    let band = |(x, choice): (f64, Option<usize>)| Band {
+        code: choice.map(|index| codes[index]),
+        from_interval: x * cell.lifetime,
+    };
+    Ok(found.into_iter().map(band).collect())
+}
