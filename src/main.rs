@@ -1,1 +1,9 @@
-fn main() {}
+//! The `cachescape` command. It uses only the library's public interface.
+
+mod cli;
+mod report;
+mod study;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,112 @@
+//! `cachescape study`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::console::{Console, say};
+use super::flags::Flags;
+use super::{Failure, Result, Shared, print, refuse};
+use crate::report::table::{Cell, Record, Table};
+use crate::report::view::View;
+use crate::study::{self, Part, Plan, Store};
+
+/// Run every combination of a study file into --out DIR; run again, it does only what is missing
+#[derive(Args)]
+#[command(after_help = "Examples:\n  cachescape study cities.toml --out cities\n  \
+    cachescape study cities.toml --out cities --slurm --parts 50 -- --partition short --time 30\n\n\
+    A study file:\n  command = \"eval\"\n  [fixed]\n  k = \"1..20\"\n  [sweep]\n  sites = [\"berlin.csv\", \"paris.csv\"]\n  range = [300, 700]")]
+pub struct Study {
+    /// The study, in TOML; its keys are the command's flags
+    file: PathBuf,
+    /// Check the study and list its cases, without running any
+    #[arg(long, conflicts_with = "slurm")]
+    dry_run: bool,
+    /// Do only the I-th of N shares of the cases; a plain run afterwards gathers them
+    #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
+    part: Option<Part>,
+    /// Submit the parts as a Slurm job array, with a job that gathers them
+    #[arg(long)]
+    slurm: bool,
+    /// With --slurm: the size of the job array [default: one task a case, up to 16]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    parts: Option<u32>,
+    /// With --slurm: options for sbatch, after --
+    #[arg(last = true, value_name = "SBATCH_OPTIONS")]
+    sbatch: Vec<String>,
+}
+
+impl Study {
+    fn list(&self, plan: &Plan, store: Option<&Store>) -> Result<Table> {
+        let mut table = Table {
+            columns: ["case".into()].into_iter().chain(plan.swept_columns()).chain(["status".into()]).collect(),
+            rows: vec![],
+        };
+        for case in
+            (0..plan.len()).filter(|&index| self.part.unwrap_or_default().has(index)).map(|index| plan.case(index))
+        {
+            let is_done = store.map_or(Ok(false), |store| store.load(&case).map(|stored| stored.is_some()))?;
+            let status = Cell::from(if is_done { "done" } else { "to do" });
+            table.rows.push([Cell::from(case.index + 1)].into_iter().chain(case.swept).chain([status]).collect());
+        }
+        Ok(table)
+    }
+
+    pub fn run(&self, shared: &Shared, flags: &mut Flags, console: &Console) -> Result {
+        let started = Instant::now();
+        flags.idle(!self.slurm, "parts", "without --slurm")?;
+        flags.idle(self.dry_run || self.part.is_some(), "png", "on a run that does not gather")?;
+        if !self.slurm && !self.sbatch.is_empty() {
+            refuse!("options after -- are for sbatch, and have no effect without --slurm");
+        }
+        if shared.out.is_none() && !self.dry_run {
+            refuse!("study needs --out DIR, the folder for its cases and results");
+        }
+        let plan = Plan::read(&self.file, flags.is_given("seed").then_some(shared.seed))?;
+        let store = shared.out.as_deref().map(|out| Store::at(out, &plan)).transpose()?;
+        let Some(store) = store.as_ref().filter(|_| !self.dry_run) else {
+            return print(&self.list(&plan, store.as_ref())?, &View::Everything, shared.format);
+        };
+        store.create()?;
+        if self.slurm {
+            let parts = self.parts.map_or(16, |parts| parts as usize).min(plan.len());
+            let jobs =
+                study::slurm::submit(&self.file, store.folder(), parts, shared, flags.is_given("seed"), &self.sbatch)?;
+            console.note(format!(
+                "submitted {} cases in {parts} parts; the last job writes results.csv to {}",
+                plan.len(),
+                store.folder().display()
+            ));
+            let table = ["parts", "gather"]
+                .into_iter()
+                .zip(jobs)
+                .map(|(job, id)| Record::default().with("job", job).with("id", id))
+                .collect();
+            return print(&table, &View::Everything, shared.format);
+        }
+        let tally = study::run(&plan, store, self.part.unwrap_or_default(), console)?;
+        console.clear();
+        if self.part.is_none() && tally.ran + tally.reused > 0 {
+            study::gather(&plan, store, &tally, shared.png, console)?;
+        }
+        console.note(format!(
+            "{:.2} s in all, of which {:.2} s evaluating",
+            started.elapsed().as_secs_f64(),
+            tally.evaluating.as_secs_f64()
+        ));
+        console.flush();
+        tally.failures.iter().for_each(|failure| say("error", failure));
+        let record = Record::default()
+            .with("cases", tally.ran + tally.reused + tally.failed)
+            .with("ran", tally.ran)
+            .with("reused", tally.reused);
+        print(&[record.with("failed", tally.failed)].into_iter().collect(), &View::Everything, shared.format)?;
+        match tally.failed {
+            0 => Ok(()),
+            failed => Err(Failure::Other(format!(
+                "{failed} of the cases failed; the others are kept, and another run tries only these again"
+            ))),
+        }
+    }
+}

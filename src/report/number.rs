@@ -1,0 +1,74 @@
+//! Numbers as text.
+
+/// Every digit, so that it reads back as the same number.
+pub fn full(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
+}
+
+/// Rounded to `digits` significant digits.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// For reading: about `digits` significant digits, but all of a whole part up to a billion.
+pub fn short(value: f64, digits: usize) -> String {
+    match value.abs() {
+        size if size == 0.0 || !size.is_finite() => (value + 0.0).to_string(),
+        size if !(1e-4..1e9).contains(&size) => format!("{:e}", rounded(value, digits.min(4))),
+        size if size >= 10f64.powi(digits as i32 - 1) => format!("{value:.0}"),
+        _ => rounded(value, digits).to_string(),
+    }
+}
+
+/// A mean to the place of its standard error's second digit, and that error.
+pub fn with_error(mean: f64, error: f64) -> String {
+    if error <= mean.abs() * 1e-12 {
+        return short(mean, 6);
+    }
+    let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
+    if decimals > 8 || mean.abs() >= 1e9 {
+        return format!("{} ± {}", short(mean, 6), short(error, 2));
+    }
+    format!("{mean:.decimals$} ± {:.decimals$}", rounded(error, 2))
+}
+
+/// A bound to two digits, rounded up so that it stays one.
+pub fn upper_bound(value: f64) -> f64 {
+    let step = 10f64.powf(value.log10().floor() - 1.0);
+    if value > 0.0 { rounded((value / step).ceil() * step, 3) } else { 0.0 }
+}
+
+/// A share in percent.
+pub fn percent(share: f64) -> String {
+    let digits = if (0.995..1.0).contains(&share) { 4 } else { 2 };
+    format!("{}%", short(100.0 * share, digits))
+}
+
+/// A length in metres or kilometres.
+pub fn length(metres: f64) -> String {
+    if metres >= 1000.0 { format!("{} km", short(metres / 1000.0, 4)) } else { format!("{} m", short(metres, 4)) }
+}
+
+/// The unit of a wait.
+pub fn wait_unit(exponent: f64) -> String {
+    match exponent {
+        0.0 => "parts".into(),
+        1.0 => "m".into(),
+        2.0 => "m²".into(),
+        3.0 => "m³".into(),
+        _ => format!("m^{exponent}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mean_is_shown_as_far_as_its_error_allows() {
+        assert_eq!(with_error(211_040.68, 19.2), "211041 ± 19");
+        assert_eq!(with_error(0.232_138_2, 8.54e-5), "0.232138 ± 0.000085");
+        assert_eq!(with_error(1.441_797e-5, 0.0), "1.442e-5");
+        assert_eq!(upper_bound(3.01e-6), 3.1e-6);
+    }
+}

@@ -1,0 +1,177 @@
+//! Results as rows and columns, and their forms for programs: CSV and JSON.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use cachescape::{Estimate, Probability};
+use serde::{Deserialize, Serialize};
+
+use super::number;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Cell {
+    Blank,
+    Flag(bool),
+    Count(u64),
+    /// Always finite, as JSON needs; infinity is the text `inf`.
+    Number(f64),
+    Text(String),
+}
+
+impl Cell {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Count(count) => Some(count as f64),
+            Self::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// With every digit.
+    pub fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Blank => "".into(),
+            Self::Flag(flag) => flag.to_string().into(),
+            Self::Count(count) => count.to_string().into(),
+            Self::Number(value) => number::full(*value).into(),
+            Self::Text(text) => text.into(),
+        }
+    }
+}
+
+macro_rules! cell_from {
+    ($($type:ty: $value:ident => $cell:expr;)*) => {
+        $(impl From<$type> for Cell {
+            fn from($value: $type) -> Self {
+                $cell
+            }
+        })*
+    };
+}
+
+cell_from! {
+    f64: value => if value.is_finite() { Self::Number(value) } else if value.is_nan() { Self::Blank } else { Self::Text(value.to_string()) };
+    u64: count => Self::Count(count);
+    u32: count => Self::Count(count.into());
+    usize: count => Self::Count(count as u64);
+    bool: flag => Self::Flag(flag);
+    String: text => Self::Text(text);
+    &str: text => Self::Text(text.into());
+}
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Blank, Into::into)
+    }
+}
+
+/// One row, built column by column.
+#[derive(Debug, Clone, Default)]
+pub struct Record(Vec<(Cow<'static, str>, Cell)>);
+
+impl Record {
+    pub fn with(mut self, column: &'static str, value: impl Into<Cell>) -> Self {
+        self.0.push((column.into(), value.into()));
+        self
+    }
+
+    pub fn with_if(self, wanted: bool, column: &'static str, value: impl Into<Cell>) -> Self {
+        if wanted { self.with(column, value) } else { self }
+    }
+
+    /// The mean, and its standard error as `{column}_se`.
+    pub fn with_estimate(self, column: &'static str, estimate: impl Into<Option<Estimate>>) -> Self {
+        let estimate = estimate.into();
+        let mut record = self.with(column, estimate.map(Estimate::mean));
+        record.0.push((format!("{column}_se").into(), estimate.map(Estimate::standard_error).into()));
+        record
+    }
+
+    pub fn with_miss(self, miss: Probability) -> Self {
+        self.with_estimate("miss", miss.estimate())
+            .with("miss_upper", miss.upper())
+            .with("miss_resolved", miss.is_resolved())
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl FromIterator<Record> for Table {
+    /// All records must have the same columns.
+    fn from_iter<I: IntoIterator<Item = Record>>(records: I) -> Self {
+        let mut table = Self::default();
+        for Record(cells) in records {
+            if table.rows.is_empty() {
+                table.columns = cells.iter().map(|(column, _)| column.to_string()).collect();
+            }
+            table.rows.push(cells.into_iter().map(|(_, cell)| cell).collect());
+        }
+        table
+    }
+}
+
+impl Table {
+    pub fn has(&self, column: &str) -> bool {
+        self.columns.iter().any(|name| name == column)
+    }
+
+    /// Blank if there is no such column.
+    pub fn cell<'a>(&self, row: &'a [Cell], column: &str) -> &'a Cell {
+        self.columns.iter().position(|name| name == column).and_then(|at| row.get(at)).unwrap_or(&Cell::Blank)
+    }
+
+    /// Whether a column has more than one value.
+    pub fn varies(&self, column: &str) -> bool {
+        self.rows.windows(2).any(|pair| self.cell(&pair[0], column) != self.cell(&pair[1], column))
+    }
+
+    pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
+        write_csv(out, &self.columns, self.rows.iter().map(|row| Ok(row.iter().map(Cell::text))))
+    }
+
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        out.write_all(b"[")?;
+        for (index, row) in self.rows.iter().enumerate() {
+            let members =
+                self.columns.iter().zip(row).map(|(column, cell)| Ok((column.clone(), serde_json::to_value(cell)?)));
+            let object: serde_json::Map<_, _> = members.collect::<io::Result<_>>()?;
+            write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, serde_json::Value::from(object))?;
+        }
+        out.write_all(b"\n]\n")
+    }
+}
+
+/// Text that a spreadsheet would run as a formula gets an apostrophe before it. A plain number is left alone.
+fn defused(text: &str) -> Cow<'_, str> {
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula && !text.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// Writes rows as they come. Every CSV of the program goes through here.
+pub fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
+    out: impl Write,
+    columns: &[impl AsRef<str>],
+    rows: impl Iterator<Item = io::Result<R>>,
+) -> io::Result<()> {
+    // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be known as one.
+    let plain = |error: csv::Error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    };
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(columns.iter().map(|column| defused(column.as_ref()).into_owned())).map_err(plain)?;
+    for row in rows {
+        row?.into_iter().try_for_each(|text| writer.write_field(defused(text.as_ref()).as_bytes())).map_err(plain)?;
+        writer.write_record(None::<&[u8]>).map_err(plain)?;
+    }
+    writer.flush()
+}

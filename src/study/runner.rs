@@ -1,0 +1,121 @@
+//! Runs the cases that are missing.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::str::FromStr;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use clap::Command;
+
+use super::{Case, Plan, Store};
+use crate::cli::console::{Console, Voice, lock};
+use crate::cli::job::Context;
+use crate::cli::load::Cache;
+use crate::cli::{Failure, Result, grammar};
+use crate::report::table::Table;
+
+/// Failures that are reported one by one.
+const MAX_LISTED: usize = 20;
+
+/// The `number`-th of `count` shares of the cases, from 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Part {
+    number: usize,
+    count: usize,
+}
+
+impl Default for Part {
+    fn default() -> Self {
+        Self { number: 1, count: 1 }
+    }
+}
+
+impl Part {
+    pub fn has(self, case: usize) -> bool {
+        case % self.count + 1 == self.number
+    }
+}
+
+impl FromStr for Part {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let part = text
+            .split_once('/')
+            .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }));
+        part.filter(|part| (1..=part.count).contains(&part.number)).ok_or("it must be I/N with I from 1 to N")
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Tally {
+    pub ran: usize,
+    pub reused: usize,
+    pub failed: usize,
+    /// The first few failures, by case.
+    pub failures: Vec<String>,
+    /// The time spent in the command itself, averaged over the workers.
+    pub evaluating: Duration,
+}
+
+fn evaluate(
+    plan: &Plan,
+    case: &Case,
+    grammar: &mut Command,
+    cache: &Cache,
+    spent: &mut Duration,
+) -> Result<(Table, Vec<String>)> {
+    let (cli, flags) = plan.parse(case, grammar)?;
+    let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", plan.command)))?;
+    let (context, started) = (Context::new(&cli.shared, flags, Console::new(Voice::Silent), cache), Instant::now());
+    let output = catch_unwind(AssertUnwindSafe(|| job.run(&context)))
+        .unwrap_or_else(|_| Err(Failure::Other("an internal error".into())));
+    *spent += started.elapsed();
+    Ok((output?.table, context.console.warnings()))
+}
+
+/// A failing case is counted and the rest go on; a folder that cannot be written stops them all.
+pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<Tally> {
+    let total = (plan.len() + part.count - part.number) / part.count;
+    // The workers are plain threads that hand their parallel loops to rayon, so one may wait for another's file.
+    let workers = rayon::current_num_threads().min(total).max(1);
+    let cache = Cache::new(workers + 1);
+    let queue = Mutex::new(Some(plan.running_order().filter(|&index| part.has(index))));
+    let (tally, failures) = (Mutex::new(Tally::default()), Mutex::new(vec![]));
+    let work = || -> Result {
+        let (mut grammar, mut spent) = (grammar(), Duration::ZERO);
+        let next = || lock(&queue).as_mut()?.next();
+        while let Some(case) = next().map(|index| plan.case(index)) {
+            if store.load(&case)?.is_some() {
+                lock(&tally).reused += 1;
+                continue;
+            }
+            match evaluate(plan, &case, &mut grammar, &cache, &mut spent) {
+                Ok((table, warnings)) => {
+                    store.save(&case, table, warnings)?;
+                    lock(&tally).ran += 1;
+                }
+                Err(failure) => {
+                    lock(&tally).failed += 1;
+                    let failures = &mut lock(&failures);
+                    failures.push((case.index, format!("{}: {failure}", plan.describe(&case))));
+                    failures.sort();
+                    failures.truncate(MAX_LISTED);
+                }
+            }
+            let Tally { ran, reused, failed, .. } = *lock(&tally);
+            console.advance((ran + reused + failed) as f64 / total as f64);
+        }
+        lock(&tally).evaluating += spent / workers as u32;
+        Ok(())
+    };
+    let work_or_stop = || work().inspect_err(|_| *lock(&queue) = None);
+    std::thread::scope(|scope| {
+        let handles: Vec<_> = (0..workers).map(|_| scope.spawn(work_or_stop)).collect();
+        handles
+            .into_iter()
+            .try_for_each(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })?;
+    let failures = lock(&failures).drain(..).map(|(_, failure)| failure).collect();
+    Ok(Tally { failures, ..std::mem::take(&mut lock(&tally)) })
+}
