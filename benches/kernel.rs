@@ -1,5 +1,7 @@
 //! The nearest-neighbour kernel against kiddo and plain rstar queries: one thread, paired runs, the same input.
 //!
+//! `cargo bench --bench kernel -- WORD` runs only the comparisons whose name has the word.
+//!
 //! Every contender turns the same clients into sorted distances and adds them up, and the sums must agree. Building
 //! the trees is not timed. The kernel's time includes its own spatial sort of the clients.
 
@@ -30,6 +32,9 @@ fn timed(work: &dyn Fn() -> f64) -> (f64, f64) {
 }
 
 fn compare(name: &str, goal: f64, ours: &dyn Fn() -> f64, peer: &dyn Fn() -> f64) {
+    if std::env::args().skip(1).any(|word| !word.starts_with('-') && !name.contains(&word)) {
+        return;
+    }
     let (mut own_times, mut peer_times, mut ratios) = (vec![], vec![], vec![]);
     for _ in 0..PAIRS {
         let ((own_time, own_sum), (peer_time, peer_sum)) = (timed(ours), timed(peer));

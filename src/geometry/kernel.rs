@@ -85,7 +85,8 @@ impl<'a> Kernel<'a> {
         let (centre, radius) = circle(rect);
         let around = tree.nearest(centre, self.depth, reach * reach, &mut self.search);
         let bound = around.get(self.depth - 1).map_or(reach, |last| reach.min((last.sqrt() + radius) * SLACK));
-        let budget = groups.len() * (160 + 32 * around.len()) + 4 * around.len();
+        // With more candidates than this, searching for each client alone is faster.
+        let budget = groups.len() * (48 + 8 * around.len()) + 4 * around.len();
 
         let mut candidates = self.spare.pop().unwrap_or_default();
         candidates.clear();
@@ -246,6 +247,15 @@ struct Tile {
     reach: f64,
 }
 
+impl Tile {
+    /// How far from the centre a useful site can lie, if the centre has `depth` sites within `full`. A client then has
+    /// them within one radius more.
+    #[inline(always)]
+    fn limit(&self, full: f64) -> f64 {
+        (self.reach.min(full + self.radius) + self.radius) * SLACK
+    }
+}
+
 /// The buffers of a counting sort by squared distance, which spreads evenly scattered sites evenly over its buckets.
 #[derive(Default)]
 struct Sorter {
@@ -267,6 +277,17 @@ impl Sorter {
             (least, most) = (least.min(squared.to_bits()), most.max(squared.to_bits()));
         }
         let (least, most) = (f64::from_bits(least), f64::from_bits(most));
+        if tile.depth == 1 {
+            // The order of the candidates does not matter to a minimum.
+            let limit = tile.limit(least.sqrt());
+            kept.resize(count, Point::default());
+            let mut keep = 0;
+            for (&squared, &site) in self.squared.iter().zip(candidates) {
+                kept[keep] = site;
+                keep += usize::from(squared <= limit * limit);
+            }
+            return kept.truncate(keep);
+        }
         let width = ((most - least) / count as f64).max(1e-200);
         let per_width = 1.0 / width;
         // Adding 2^52 rounds to a whole number in the low bits, which vectorises where a cast does not.
@@ -286,9 +307,9 @@ impl Sorter {
             *start = total;
             short += usize::from((total as usize) < tile.depth);
         }
-        // The centre has `depth` sites within `full`, so a client has them within one radius more.
+
         let full = if count < tile.depth { f64::INFINITY } else { (least + (short as f64 - 0.499) * width).sqrt() };
-        let limit = (tile.reach.min(full + tile.radius) + tile.radius) * SLACK;
+        let limit = tile.limit(full);
         if limit * limit < least {
             return kept.clear();
         }

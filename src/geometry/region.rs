@@ -1,5 +1,6 @@
 //! The area in which clients are spread.
 
+use geo::buffer::{BufferStyle, LineJoin};
 use geo::orient::{Direction, Orient};
 use geo::{Area, BooleanOps, Buffer, Coord, LineString, MultiPolygon, Polygon, unary_union};
 use rand::RngExt;
@@ -38,12 +39,25 @@ fn line_string(points: &[Point]) -> LineString {
     points.iter().map(|point| Coord { x: point.x, y: point.y }).collect()
 }
 
+/// Closes the hairline gaps that neighbouring districts leave between them. They have next to no area, but each would
+/// count as an edge: a device would leave the cell there, and the border correction would discard the sites near it.
+fn without_slivers(union: MultiPolygon) -> MultiPolygon {
+    let area = union.unsigned_area();
+    let half_width = (2e-4 * area.sqrt()).min(5.0);
+    let offset = |polygons: &MultiPolygon, by: f64| {
+        polygons.buffer_with_style(BufferStyle::new(by).line_join(LineJoin::Miter(0.1)))
+    };
+    let closed = offset(&offset(&union, half_width), -half_width);
+    if (closed.unsigned_area() - area).abs() <= 5e-4 * area { closed } else { union }
+}
+
 fn no_area() -> Error {
     invalid!("the region is empty: it encloses no area")
 }
 
 impl Region {
-    /// The union of polygons, each given as its outer ring followed by its holes. Fails if no area is left.
+    /// The union of polygons, each given as its outer ring followed by its holes. Hairline gaps between them
+    /// are closed if that changes the area by under 0.05%. Fails if no area is left.
     pub fn from_polygons(frame: Frame, polygons: &[Vec<Vec<Point>>]) -> Result<Self> {
         let mut parts = vec![];
         for rings in polygons {
@@ -53,7 +67,8 @@ impl Region {
             // A union with nothing untangles a ring that crosses itself and gives every ring one winding.
             parts.extend(Polygon::new(line_string(outer), holes).union(&MultiPolygon::empty()));
         }
-        Self::from_valid(frame, &unary_union(&parts))
+        let union = unary_union(&parts);
+        Self::from_valid(frame, &if parts.len() > 1 { without_slivers(union) } else { union })
     }
 
     /// A rectangle in the plane.

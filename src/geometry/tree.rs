@@ -106,11 +106,16 @@ impl Tree {
                     RTreeNode::Leaf(leaf) => {
                         let squared = point(leaf.geom()).squared_distance(from);
                         if squared <= limit {
-                            found.insert(found.partition_point(|&other| other <= squared), squared);
-                            if found.len() >= count {
-                                found.truncate(count);
-                                limit = found[count - 1];
+                            if found.len() < count {
+                                found.push(squared);
                             }
+                            let mut at = found.len() - 1;
+                            while at > 0 && found[at - 1] > squared {
+                                found[at] = found[at - 1];
+                                at -= 1;
+                            }
+                            found[at] = squared;
+                            limit = found.get(count - 1).copied().unwrap_or(limit);
                         }
                     }
                     RTreeNode::Parent(inner) => {

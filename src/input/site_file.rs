@@ -148,8 +148,8 @@ impl SiteFile {
                 .windows(2)
                 .find(|pair| pair[1] - pair[0] > bins && within(pair[0]) as f64 >= share * points.len() as f64)
         };
-        // A gap of a factor of 3 after most sites, or of 1.7 after nearly all.
-        let last = gap(13, 0.55).or(gap(6, 0.95))?[0];
+        // A gap of a factor of 3 after the bulk of the sites, or of 1.7 after nearly all.
+        let last = gap(13, 0.4).or(gap(6, 0.95))?[0];
         let position = |point: &Point| frame.unproject(*point).map_or([point.x, point.y], |at| [at.lon(), at.lat()]);
         let core = points.iter().filter(|point| bin(point) <= last).map(position);
         let [west, south, east, north] = Bounds::around(core, frame.is_georeferenced())?.edges();

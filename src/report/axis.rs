@@ -73,7 +73,7 @@ impl Axis {
             });
             let step = ((high - low) / 8.0).ceil();
             let exponents = (low as i32..=high as i32).rev().step_by(step as usize);
-            let is_plain = low >= -3.0 && high <= 4.0;
+            let is_plain = low >= -4.0 && high <= 4.0;
             let factors: &[f64] = if high - low <= 2.0 { &[1.0, 0.5, 0.2] } else { &[1.0] };
             let values = exponents
                 .flat_map(|exponent| factors.iter().map(move |factor| rounded(factor * 10f64.powi(exponent), 3)));
@@ -102,6 +102,12 @@ impl Axis {
         // A margin keeps the outermost marks whole.
         let margin = 0.03 * (high - low);
         Self { low: low - margin, high: high + margin, is_log, ticks }
+    }
+
+    /// One tick for each name, at 0, 1, ...
+    pub fn named(names: &[String]) -> Self {
+        let ticks = names.iter().enumerate().map(|(at, name)| (at as f64, name.clone())).collect();
+        Self { low: -0.7, high: names.len() as f64 - 0.3, is_log: false, ticks }
     }
 
     /// The share of the axis's length at which a value lies. Far outside, it is merely outside.

@@ -39,6 +39,8 @@ pub struct Chart {
     pub reference: Option<(String, Vec<(f64, f64)>)>,
     /// A shaded band: x, and its lower and upper edge.
     pub envelope: Option<(String, Vec<[f64; 3]>)>,
+    /// Names for the heights 0, 1, ... instead of numbers. Lines are then drawn as bars.
+    pub rows: Vec<String>,
     pub caption: String,
 }
 
@@ -90,29 +92,35 @@ impl Chart {
     pub fn draw(&self) -> Svg {
         let x_axis = Axis::new(self.x.1, self.points().map(|(x, _)| x));
         let ceiling = if self.y.1 == Scale::Probability { 1.0 } else { f64::INFINITY };
-        let y_axis = Axis::new(self.y.1, self.points().map(|(_, y)| y.min(ceiling)));
+        let y_axis = if self.rows.is_empty() {
+            Axis::new(self.y.1, self.points().map(|(_, y)| y.min(ceiling)))
+        } else {
+            Axis::named(&self.rows)
+        };
+        let (height, stroke) =
+            (PLOT_HEIGHT.max(16.0 * self.rows.len() as f64), if self.rows.is_empty() { 1.8 } else { 9.0 });
         let mut svg = Svg::new(WIDTH, 8.0);
         svg.paragraph(&self.title, true);
         let left = 38.0 + y_axis.ticks.iter().map(|(_, text)| text_width(text)).fold(0.0, f64::max);
         let (top, width) = (svg.height + 8.0, WIDTH - left - 26.0);
-        let at = |x: f64, y: f64| (width * x_axis.share(x), PLOT_HEIGHT * (1.0 - y_axis.share(y)));
+        let at = |x: f64, y: f64| (width * x_axis.share(x), height * (1.0 - y_axis.share(y)));
         let is_drawable = |&(x, y): &(f64, f64)| (x > 0.0 || !self.x.1.is_log()) && (y > 0.0 || !self.y.1.is_log());
         let path = |points: &[(f64, f64)]| {
             points.iter().copied().filter(is_drawable).map(|(x, y)| at(x, y)).collect::<Vec<_>>()
         };
 
-        let mut plot = Svg::new(width, PLOT_HEIGHT);
+        let mut plot = Svg::new(width, height);
         let widest = x_axis.ticks.iter().map(|(_, text)| text_width(text) + 8.0).fold(0.0, f64::max);
         let every = (widest * x_axis.ticks.len() as f64 / width).ceil().max(1.0) as usize;
         for (index, (value, text)) in x_axis.ticks.iter().enumerate() {
             let x = width * x_axis.share(*value);
-            plot.line([(x, 0.0), (x, PLOT_HEIGHT)], "#e8e8e8", 1.0, false);
+            plot.line([(x, 0.0), (x, height)], "#e8e8e8", 1.0, false);
             if index % every == 0 {
-                svg.text((left + x, top + PLOT_HEIGHT + 12.0), Anchor::Middle, text, "");
+                svg.text((left + x, top + height + 12.0), Anchor::Middle, text, "");
             }
         }
         for (value, text) in &y_axis.ticks {
-            let y = PLOT_HEIGHT * (1.0 - y_axis.share(*value));
+            let y = height * (1.0 - y_axis.share(*value));
             plot.line([(0.0, y), (width, y)], "#e8e8e8", 1.0, false);
             svg.text((left - 6.0, top + y), Anchor::End, text, "");
         }
@@ -129,7 +137,7 @@ impl Chart {
             let colour = colour(series.style);
             match path(&series.line)[..] {
                 [(x, y)] => plot.line([(x - 14.0, y), (x + 14.0, y)], colour, 1.8, false),
-                ref line => plot.line(line.iter().copied(), colour, 1.8, series.style >= 8),
+                ref line => plot.line(line.iter().copied(), colour, stroke, series.style >= 8),
             }
             if self.lines_are.is_empty() && series.line.is_empty() {
                 let sure: Vec<_> =
@@ -150,14 +158,17 @@ impl Chart {
             }
         }
         svg.inset((left, top), &plot);
-        svg.rect((left, top), (width, PLOT_HEIGHT), &format!(r#"fill="none" stroke="{GREY}""#));
-        svg.text((left + 0.5 * width, top + PLOT_HEIGHT + 14.0 + LINE), Anchor::Middle, &self.x.0, "");
-        let middle = top + 0.5 * PLOT_HEIGHT;
+        svg.rect((left, top), (width, height), &format!(r#"fill="none" stroke="{GREY}""#));
+        svg.text((left + 0.5 * width, top + height + 14.0 + LINE), Anchor::Middle, &self.x.0, "");
+        let middle = top + 0.5 * height;
         svg.text((16.0, middle), Anchor::Middle, &self.y.0, &format!(r#"transform="rotate(-90 16 {middle:.1})""#));
-        svg.height = top + PLOT_HEIGHT + 12.0 + 2.0 * LINE;
+        svg.height = top + height + 12.0 + 2.0 * LINE;
         svg.legend(&self.legend());
         if self.marks().any(|mark| mark.margin > 0.0) {
             svg.paragraph("Bars show 95% intervals where they exceed the mark.", false);
+        }
+        if self.y.1.is_log() && self.marks().any(|mark| mark.y == 0.0) {
+            svg.paragraph("Values of exactly 0 have no place on this axis.", false);
         }
         svg.paragraph(&self.caption, false);
         svg.height += 8.0;

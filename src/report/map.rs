@@ -8,7 +8,7 @@ use cachescape::geometry::{Frame, Point, Rect};
 use super::axis::round_step;
 use super::heat::{ColourScale, Raster};
 use super::number::{length, short};
-use super::svg::{Anchor, GREY, INK, Key, LINE, Svg, colour};
+use super::svg::{Anchor, GREY, INK, Key, LINE, Svg, colour, text_width};
 
 pub const REGION_FILL: &str = "#f1efe8";
 pub const CELL_EDGE: &str = "#b4b4b4";
@@ -150,7 +150,11 @@ impl Map {
                 }
                 Layer::Label(point, text) => {
                     let (x, y) = at(*point);
-                    let (anchor, x) = if x > width - 60.0 { (Anchor::End, x - 7.0) } else { (Anchor::Start, x + 7.0) };
+                    let (anchor, x) = if x + text_width(text) > width - 10.0 {
+                        (Anchor::End, x - 7.0)
+                    } else {
+                        (Anchor::Start, x + 7.0)
+                    };
                     svg.text((x, y - 8.0), anchor, text, r##"stroke="#ffffff" stroke-width="3" paint-order="stroke""##);
                 }
             }

@@ -20,16 +20,24 @@ pub fn short(value: f64, digits: usize) -> String {
     }
 }
 
-/// A mean to the place of its standard error's second digit, and that error.
-pub fn with_error(mean: f64, error: f64) -> String {
-    if error <= mean.abs() * 1e-12 {
-        return short(mean, 6);
-    }
+/// The decimals that reach a standard error's second digit, unless the mean is exact or needs an exponent.
+fn decimals(mean: f64, error: f64) -> Option<usize> {
     let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
-    if decimals > 8 || mean.abs() >= 1e9 {
-        return format!("{} ± {}", short(mean, 6), short(error, 2));
+    (error > mean.abs() * 1e-12 && decimals <= 8 && mean.abs() < 1e9).then_some(decimals)
+}
+
+/// A mean with as many digits as its standard error allows.
+pub fn to_error(mean: f64, error: f64) -> String {
+    decimals(mean, error).map_or_else(|| short(mean, 6), |decimals| format!("{mean:.decimals$}"))
+}
+
+/// A mean and its standard error.
+pub fn with_error(mean: f64, error: f64) -> String {
+    match decimals(mean, error) {
+        Some(decimals) => format!("{mean:.decimals$} ± {:.decimals$}", rounded(error, 2)),
+        None if error > mean.abs() * 1e-12 => format!("{} ± {}", short(mean, 6), short(error, 2)),
+        None => short(mean, 6),
     }
-    format!("{mean:.decimals$} ± {:.decimals$}", rounded(error, 2))
 }
 
 /// A bound to two digits, rounded up so that it stays one.

@@ -36,13 +36,16 @@ pub fn heading(table: &Table, column: &str) -> String {
 fn shown(table: &Table, row: &[Cell], column: &str) -> String {
     let bound =
         table.cell(row, "miss_upper").number().filter(|_| *table.cell(row, "miss_resolved") == Cell::Flag(false));
+    let error = |column: &str| table.cell(row, &format!("{column}_se")).number().unwrap_or(0.0);
     match (column, table.cell(row, column), bound) {
         ("miss", _, Some(bound)) => format!("< {}", short(upper_bound(bound), 2)),
         ("hit", _, Some(bound)) => format!("> {}", number::rounded(1.0 - upper_bound(bound), 12)),
-        ("west" | "south" | "east" | "north" | "lon" | "lat", Cell::Number(value), _) => short(*value, 9),
-        (_, Cell::Number(value), _) => {
-            number::with_error(*value, table.cell(row, &format!("{column}_se")).number().unwrap_or(0.0))
+        ("hit", Cell::Number(hit), _) if error("miss") > 0.0 => number::to_error(*hit, error("miss")),
+        ("wait_per_part", Cell::Number(wait), _) => {
+            number::to_error(*wait, error("wait") / table.cell(row, "k").number().unwrap_or(1.0))
         }
+        ("west" | "south" | "east" | "north" | "lon" | "lat", Cell::Number(value), _) => short(*value, 9),
+        (_, Cell::Number(value), _) => number::with_error(*value, error(column)),
         (_, cell, _) => printable(&cell.text()),
     }
 }

@@ -29,7 +29,7 @@ pub fn overlay(network: &Network, sites: Option<&Sites>, design: &Design) -> Res
     let (mut layers, mut legend, mut drawn) = (vec![], vec![], vec![]);
     for (index, block) in design.blocks().iter().enumerate() {
         let names: Vec<&str> = block.nodes.iter().map(|&node| network.names()[node].as_str()).collect();
-        let class = Class::numbered(format!("{} on {}", short(block.packets, 4), names.join(", ")), index);
+        let class = Class::numbered(format!("{} packets on {}", short(block.packets, 4), names.join(", ")), index);
         for transfer in network.repair_order(&block.nodes, &block.nodes[1..])? {
             // Blocks that share a link run side by side.
             let pair = (transfer.from.min(transfer.to), transfer.from.max(transfer.to));
@@ -58,7 +58,17 @@ pub fn overlay(network: &Network, sites: Option<&Sites>, design: &Design) -> Res
     }
     let named =
         (0..count).filter(|node| count <= 2 * MAX_LISTED || (holders.len() <= MAX_LISTED && holders.contains(node)));
-    layers.extend(named.map(|node| Layer::Label(points[node], network.names()[node].clone())));
+    // Nodes too close to be named apart share a label.
+    let mut labels: Vec<(Point, String)> = vec![];
+    for (at, name) in named.map(|node| (points[node], &network.names()[node])) {
+        match labels.iter_mut().find(|(other, _)| {
+            (other.x - at.x).abs() < view.width() / 20.0 && (other.y - at.y).abs() < view.width() / 45.0
+        }) {
+            Some((_, text)) => *text += &format!(", {name}"),
+            None => labels.push((at, name.clone())),
+        }
+    }
+    layers.extend(labels.into_iter().map(|(at, text)| Layer::Label(at, text)));
     let blocks = design.blocks().len();
     let listed = if blocks > MAX_LISTED { format!(", the first {MAX_LISTED} of {blocks}") } else { String::new() };
     let map = Map {

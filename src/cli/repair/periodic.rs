@@ -68,34 +68,44 @@ fn band_name(band: &Band) -> String {
     band.code.map_or("bs".into(), |code| code.to_string())
 }
 
-/// The cost of the cheapest choice, in one colour for each band.
-fn band_chart(bands: &[Band], cell: Cell) -> Result<Chart> {
+/// Which choice is cheapest where, and what it costs there.
+fn band_figure(bands: &[Band], cell: Cell) -> Result<Figure> {
     let last = 10.0 * cell.lifetime;
     let first = bands.get(1).map_or(1e-3 * last, |band| 0.3 * band.from_interval);
-    let mut series = vec![];
-    for (style, band) in bands.iter().enumerate() {
-        let (from, to) = (band.from_interval.max(first), bands.get(style + 1).map_or(last, |next| next.from_interval));
+    let (mut bars, mut envelope) = (vec![], vec![]);
+    for (row, band) in bands.iter().enumerate() {
+        let (from, to) = (band.from_interval.max(first), bands.get(row + 1).map_or(last, |next| next.from_interval));
+        // The narrowest bands are widened just enough to be seen.
+        bars.push(Series { line: [from, to.max(1.03 * from)].map(|x| (x, row as f64)).into(), ..Series::default() });
         let model = band.code.map(|code| Periodic::new(code, cell)).transpose()?;
-        let point = |step: u32| {
-            let interval = from * (to / from).powf(f64::from(step) / 24.0);
-            Ok((
-                interval,
-                model
-                    .as_ref()
-                    .map_or(Ok(cell.base_station_cost()), |model| model.at(interval).map(|costs| costs.total()))?,
-            ))
-        };
-        let name = format!("{} from {}", band_name(band), short(band.from_interval, 3));
-        series.push(Series { name, style, line: (0..=24).map(point).collect::<Result<_>>()?, ..Series::default() });
+        for interval in (0..=16).map(|step| from * (to / from).powf(f64::from(step) / 16.0)) {
+            let costs = model.as_ref().map(|model| model.at(interval)).transpose()?;
+            envelope.push((interval, costs.map_or(cell.base_station_cost(), |costs| costs.total())));
+        }
     }
-    Ok(Chart {
+    let x = ("repair interval (time units)".to_string(), Scale::Log);
+    let which = Chart {
         title: "The cheapest code for each repair interval".into(),
-        x: ("repair interval (time units)".into(), Scale::Log),
+        x: x.clone(),
+        y: ("code".into(), Scale::Linear),
+        rows: bands.iter().map(band_name).collect(),
+        series: bars,
+        caption: if bands.iter().any(|band| band.code.is_none()) {
+            "bs is the base station alone.".into()
+        } else {
+            String::new()
+        },
+        ..Chart::default()
+    };
+    let cost = Chart {
+        title: "What the cheapest choice costs".into(),
+        x,
         y: (PER_TIME.into(), Scale::Log),
-        series,
+        series: vec![Series { name: "cheapest choice".into(), line: envelope, ..Series::default() }],
         reference: Some((BS_ALONE.into(), [first, last].map(|x| (x, cell.base_station_cost())).into())),
         ..Chart::default()
-    })
+    };
+    Ok(Figure { name: "best".into(), panels: vec![which.draw(), cost.draw()] })
 }
 
 impl PeriodicCommand {
@@ -145,7 +155,7 @@ impl Job for PeriodicCommand {
                 .iter()
                 .map(|band| Record::default().with("code", band_name(band)).with("from_interval", band.from_interval))
                 .collect();
-            let figures = Some(vec![Figure::single("best", band_chart(&bands, cell)?.draw())]);
+            let figures = Some(vec![band_figure(&bands, cell)?]);
             return Ok(Output { figures, ..Output::new(table, View::Everything) });
         }
         context.console.note(format!("costs are per unit of time; the base station alone costs {}", short(alone, 6)));

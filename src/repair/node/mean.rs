@@ -63,7 +63,7 @@ impl NodeRepair {
     /// The mean traffic when repairs come every `interval`.
     ///
     /// LDPC plans are sampled until the cost at [`prices`](Self::prices) is precise enough, or at the default precision
-    /// until 400,000 Greepair plans or 8,000 optima have been made.
+    /// up to a limit of 2,000 to a million plans, which falls as a node's symbols grow in number.
     pub fn mean(&self, code: &Code, interval: f64, effort: &Effort) -> Result<MeanTraffic> {
         effort.check()?;
         let holders = code.holders(self.holders)?;
@@ -110,8 +110,9 @@ impl NodeRepair {
     }
 
     fn sample(&self, code: &Ldpc, holders: u32, weights: &[f64], effort: &Effort) -> Result<MeanTraffic> {
-        let precision = effort.stop.precision();
-        let most = if self.algorithm == Algorithm::Greepair { 4e5 } else { 8e3 } * (0.001 / precision).powi(2).max(1.0)
+        let (precision, run) = (effort.stop.precision(), code.run_length(holders) as f64);
+        let most = if self.algorithm == Algorithm::Greepair { 2e7 / run } else { 6e7 / (run * run) }.clamp(2e3, 1e6)
+            * (0.001 / precision).powi(2).max(1.0)
             / BATCHES as f64;
         let mut next = if let Stop::Samples(repairs) = effort.stop { repairs.div_ceil(BATCHES as u64) } else { 32 };
         let (mut sums, mut each) = (vec![[0.0; 2]; BATCHES], 0);
