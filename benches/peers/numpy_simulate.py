@@ -25,14 +25,14 @@ def times(factors: Bytes, vectors: Bytes) -> Bytes:
     return PRODUCTS.take((factors.astype(np.uint16) << 8)[:, None] | vectors)
 
 
-def uncoded(distances: Floats, sites: Sites, labels: Bytes, k: int) -> Floats:
+def uncoded(distances: Floats, sites: Sites, held: Bytes, k: int) -> Floats:
     """The distance to the nearest holder of each label. Of repeated indices, the last assignment holds."""
     nearest = np.full((len(sites), k), np.inf)
-    nearest[np.arange(len(sites))[:, None], labels[sites[:, ::-1]]] = distances[:, ::-1]
+    nearest[np.arange(len(sites))[:, None], held[sites[:, ::-1]]] = distances[:, ::-1]
     return nearest
 
 
-def coded(distances: Floats, sites: Sites, vectors: Bytes, k: int) -> Floats:
+def coded(distances: Floats, sites: Sites, held: Bytes, k: int) -> Floats:
     """The distances of the caches that raise the rank, by elimination over all clients at once."""
     used, basis = np.full((len(sites), k), np.inf), np.zeros((len(sites), k, k), np.uint8)
     active = np.arange(len(sites))
@@ -40,7 +40,7 @@ def coded(distances: Floats, sites: Sites, vectors: Bytes, k: int) -> Floats:
         active = active[np.isfinite(distances[active, cache]) & np.isinf(used[active]).any(axis=1)]
         if not len(active):
             break
-        vector = vectors[sites[active, cache]]
+        vector = held[sites[active, cache]]
         for column in np.flatnonzero(np.isfinite(used[active]).any(axis=0)):
             vector[:, column:] ^= times(vector[:, column], basis[active, column, column:])
         helps = vector.any(axis=1)

@@ -16,7 +16,8 @@ def world(folder: Path, rows: int) -> Path:
         with path.open("w") as out:
             out.write("radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal\n")
             out.writelines(
-                f"LTE,262,1,{row % 50_000},{row},0,{draw(-10, 30):.6f},{draw(36, 60):.6f},1000,7,1,1459692002,1700175362,0\n"
+                f"LTE,262,1,{row % 50_000},{row},0,{draw(-10, 30):.6f},{draw(36, 60):.6f},"
+                "1000,7,1,1459692002,1700175362,0\n"
                 for row in range(rows)
             )
     return path

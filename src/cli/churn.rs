@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cachescape::Metres;
 use cachescape::churn::{Area, Churn, Mobility, Outcome, Policy};
-use cachescape::input::{self, Crs, ReadOptions};
+use cachescape::input::{self, Crs};
 use clap::{ArgGroup, Args};
 
 use super::flags::{Flags, file_in};
@@ -96,12 +96,6 @@ pub struct ChurnCommand {
     stop: StopArgs,
     #[command(flatten)]
     cell: CellArgs,
-}
-
-fn reading(crs: Option<Crs>) -> ReadOptions {
-    let mut options = ReadOptions::default();
-    options.crs = crs;
-    options
 }
 
 impl ChurnCommand {
@@ -218,13 +212,13 @@ impl Job for ChurnCommand {
     fn run(&self, context: &Context) -> Result<Output> {
         let (mut churn, mut frame) = (self.churn()?, None);
         if let Some(path) = &self.region {
-            let (region, report) = input::read_region(path, &reading(self.region_crs), None)?;
+            let (region, report) = input::read_region(path, &context.read_options(self.region_crs), None)?;
             context.record(&report);
             context.console.note(format!("cell: {}, {} km²", report.file, short(region.area_km2(), 4)));
             (frame, churn.area) = (Some(*region.frame()), Area::Region(Box::new(region)));
         }
         if let Some(path) = self.trace() {
-            let (frame, tracks, report) = input::read_trace(path, &reading(self.crs), frame.as_ref())?;
+            let (frame, tracks, report) = input::read_trace(path, &context.read_options(self.crs), frame.as_ref())?;
             context.record(&report);
             context.console.note(format!(
                 "{}: {} devices ({}); standard errors hold for this trace alone",

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use cachescape::geometry::InstructionSet;
-use cachescape::input::{self, Report};
+use cachescape::input::{self, Crs, ReadOptions, Report};
 use cachescape::{Effort, Stop};
 use serde_json::json;
 
@@ -94,9 +94,16 @@ impl<'a> Context<'a> {
         effort
     }
 
+    /// The options for reading a file in some coordinate system. Its checksum is wanted only for the record of `--out`.
+    pub fn read_options(&self, crs: Option<Crs>) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.crs, options.checksum) = (crs, self.out.is_some());
+        options
+    }
+
     /// Records a file that the reader has reported on, and passes on its warnings.
     pub fn record(&self, report: &Report) {
-        lock(&self.inputs).push((report.file.clone(), report.checksum.clone()));
+        lock(&self.inputs).extend(report.checksum.clone().map(|checksum| (report.file.clone(), checksum)));
         report.warnings.iter().for_each(|warning| self.console.warn(format!("{}: {warning}", report.file)));
     }
 

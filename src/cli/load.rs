@@ -124,13 +124,14 @@ fn given_clients(
     args: &ClientArgs,
     reading: &ReadArgs,
     frame: Option<&Frame>,
+    context: &Context,
 ) -> Result<Option<(Clients, Option<Report>, String)>> {
     Ok(if let Some(path) = &args.clients {
-        let (points, report) = input::read_clients(path, &reading.for_other(args.clients_crs), frame)?;
+        let (points, report) = input::read_clients(path, &reading.for_other(args.clients_crs, context), frame)?;
         let about = format!("{} distinct points of {} ({})", points.points().len(), report.file, report.positions);
         Some((points.into(), Some(report), about))
     } else if let Some(path) = &args.region.region {
-        let (region, report) = input::read_region(path, &reading.for_other(args.region.region_crs), frame)?;
+        let (region, report) = input::read_region(path, &reading.for_other(args.region.region_crs, context), frame)?;
         let about = uniform_in(&report.file, &region);
         Some((region.into(), Some(report), about))
     } else if let Some(window) = args.region.window {
@@ -148,7 +149,7 @@ fn uniform_in(name: &str, region: &Region) -> String {
 
 /// The clients for a point process, if any are given.
 pub fn clients_alone(args: &ClientArgs, reading: &ReadArgs, context: &Context) -> Result<Option<Clients>> {
-    let Some((clients, report, about)) = given_clients(args, reading, None)? else { return Ok(None) };
+    let Some((clients, report, about)) = given_clients(args, reading, None, context)? else { return Ok(None) };
     report.iter().for_each(|report| context.record(report));
     context.console.note(format!("clients: {about}"));
     Ok(Some(clients))
@@ -199,7 +200,7 @@ pub fn load(
     context: &Context,
 ) -> Result<Arc<Loaded>> {
     let (cache, options, region_options) =
-        (context.cache, reading.for_sites(needs.keep), reading.for_other(args.region.region_crs));
+        (context.cache, reading.for_sites(needs.keep, context), reading.for_other(args.region.region_crs, context));
     let region_key = format!("{:?} {region_options:?}", args.region.region);
     let doublings = (needs.reach.map_or(0.0, Metres::get) / MARGIN).log2().ceil().max(0.0);
     let margin = args
@@ -224,7 +225,7 @@ pub fn load(
             Some((region, report)) => {
                 Some((region.clone().into(), Some(report.clone()), uniform_in(&report.file, region)))
             }
-            None => given_clients(args, reading, Some(sites.frame()))?,
+            None => given_clients(args, reading, Some(sites.frame()), context)?,
         };
         let strays = given.is_none().then(|| file.strays()).flatten().map(|(count, core)| {
             format!("{count} of the sites lie far from the rest; to leave them out give --bbox {core}")

@@ -103,8 +103,8 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
-    pub fn for_sites(&self, keep: Keep) -> ReadOptions {
-        let mut options = self.for_other(self.crs);
+    pub fn for_sites(&self, keep: Keep, context: &Context) -> ReadOptions {
+        let mut options = self.for_other(self.crs, context);
         options.columns =
             self.columns.iter().flat_map(|columns| columns.split(',')).map(|name| name.trim().into()).collect();
         (options.filters, options.bbox, options.merge) = (self.filters.clone(), self.bbox, self.merge);
@@ -113,10 +113,9 @@ impl ReadArgs {
     }
 
     /// For a file of clients or a region.
-    pub fn for_other(&self, crs: Option<Crs>) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        (options.crs, options.strict, options.encoding, options.decimal) =
-            (crs, self.strict, self.encoding.clone(), self.decimal);
+    pub fn for_other(&self, crs: Option<Crs>, context: &Context) -> ReadOptions {
+        let mut options = context.read_options(crs);
+        (options.strict, options.encoding, options.decimal) = (self.strict, self.encoding.clone(), self.decimal);
         options
     }
 }

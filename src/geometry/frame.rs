@@ -47,7 +47,7 @@ fn conformal(lat: f64) -> (f64, f64) {
 fn sphere_scale(sin_conformal: f64) -> f64 {
     const E2: f64 = ECCENTRICITY * ECCENTRICITY;
     let s = E2 * sin_conformal * sin_conformal;
-    1.0 + s * (0.5 + E2 - 7.0 / 24.0 * s)
+    1.0 + s * (0.5 + 0.5 * E2 - 7.0 / 24.0 * s)
 }
 
 impl Stereographic {

@@ -75,17 +75,25 @@ pub(super) fn is_stdin(path: &Path) -> bool {
 
 /// Feeds a file, or standard input, to the collector.
 pub(super) fn read_path(path: &Path, collector: &mut Collector) -> Reading {
-    let source: Box<dyn Read> = if is_stdin(path) { Box::new(io::stdin().lock()) } else { Box::new(File::open(path)?) };
-    let mut hashing = Hashing::new(source);
-    let mut start = vec![];
-    hashing.by_ref().take(4).read_to_end(&mut start)?;
-    if start == ZIP && !is_stdin(path) && path.is_file() {
-        read_zip(BufReader::new(File::open(path)?), 0, collector)?;
-    } else {
-        read_stream(&mut start.as_slice().chain(&mut hashing), 0, collector)?;
+    let mut source: Box<dyn Read> =
+        if is_stdin(path) { Box::new(io::stdin().lock()) } else { Box::new(File::open(path)?) };
+    if !collector.options.checksum {
+        return read_source(path, &mut source, collector);
     }
-    collector.report.checksum = hashing.finish()?;
+    let mut hashing = Hashing::new(source);
+    read_source(path, &mut hashing, collector)?;
+    collector.report.checksum = Some(hashing.finish()?);
     Ok(())
+}
+
+fn read_source(path: &Path, source: &mut dyn Read, collector: &mut Collector) -> Reading {
+    let mut start = vec![];
+    source.take(4).read_to_end(&mut start)?;
+    if start == ZIP && !is_stdin(path) && path.is_file() {
+        read_zip(BufReader::new(File::open(path)?), 0, collector)
+    } else {
+        read_stream(&mut start.as_slice().chain(source), 0, collector)
+    }
 }
 
 fn read_stream(stream: &mut dyn Read, depth: usize, collector: &mut Collector) -> Reading {

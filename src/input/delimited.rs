@@ -1,111 +1,45 @@
-//! CSV and its relatives.
+//! CSV and its relatives: which encoding and separator a table has.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::Read;
 
-use csv::{ByteRecord, ReaderBuilder};
 use encoding_rs::Encoding;
 
 use super::collector::Collector;
-use super::header::{Header, SAMPLE_ROWS, Style, is_blank};
-use super::text::{Meter, transcoded};
-use super::{Cause, Decimal, MAX_ROW_BYTES, Reading, stop};
+use super::header::{Header, SAMPLE_ROWS, Style};
+use super::lines::Lines;
+use super::row::Row;
+use super::text::transcoded;
+use super::{Cause, Decimal, Reading, stop};
 
 const SEPARATORS: [(u8, &str); 5] =
     [(b',', "commas"), (b';', "semicolons"), (b'\t', "tabs"), (b'|', "bars"), (b' ', "spaces")];
-
-/// Turns every line end into a line feed, ends the text with one, and drops the spaces that would confuse the parser.
-struct Tidy<R> {
-    inner: BufReader<R>,
-    separator: u8,
-    /// Whether spaces after a separator must go: they hide a quote from the parser, or they are the separator.
-    strip: bool,
-    after_return: bool,
-    in_quotes: bool,
-    /// The last byte passed on.
-    last: u8,
-    /// Whether a separator is owed before the next field, between spaces.
-    owed: bool,
-    ready: io::Cursor<Vec<u8>>,
-}
-
-impl<R: Read> Tidy<R> {
-    fn refill(&mut self) -> io::Result<()> {
-        let (chunk, mut out) = (self.inner.fill_buf()?, std::mem::take(self.ready.get_mut()));
-        out.clear();
-        if !self.strip && !self.after_return && memchr::memchr(b'\r', chunk).is_none() {
-            out.extend_from_slice(chunk);
-            self.last = chunk.last().copied().unwrap_or(self.last);
-        } else {
-            for &byte in chunk {
-                if std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n' {
-                    continue;
-                }
-                let byte = if byte == b'\r' { b'\n' } else { byte };
-                let at_start = self.owed || self.last == b'\n' || self.last == self.separator;
-                if self.strip && !self.in_quotes && (byte == b' ' || (byte == b'\t' && self.separator == b' ')) {
-                    self.owed = self.separator == b' ' && self.last != b'\n';
-                    if at_start || self.separator == b' ' {
-                        continue;
-                    }
-                }
-                if std::mem::take(&mut self.owed) && byte != b'\n' {
-                    out.push(b' ');
-                }
-                self.in_quotes ^= byte == b'"' && (self.in_quotes || at_start || self.last == b'"');
-                out.push(byte);
-                self.last = byte;
-            }
-        }
-        let taken = chunk.len();
-        if taken == 0 && std::mem::replace(&mut self.last, b'\n') != b'\n' {
-            out.push(b'\n');
-        }
-        self.inner.consume(taken);
-        self.ready = io::Cursor::new(out);
-        Ok(())
-    }
-}
-
-impl<R: Read> Read for Tidy<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.ready.fill_buf()?.is_empty() {
-            let at_end = self.inner.fill_buf()?.is_empty();
-            self.refill()?;
-            if at_end {
-                break;
-            }
-        }
-        self.ready.read(buffer)
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Dialect {
     separator: u8,
     name: &'static str,
+    /// Whether spaces before a field must be dropped.
     strip: bool,
 }
 
 impl Dialect {
-    fn reader<R: Read>(self, text: R, meter: &Meter) -> csv::Reader<impl Read + use<R>> {
-        let Self { separator, strip, .. } = self;
-        let inner = BufReader::with_capacity(1 << 16, meter.guard(text, MAX_ROW_BYTES, "a row"));
-        let (after_return, in_quotes, owed, ready) = Default::default();
-        let tidy = Tidy { inner, separator, strip, after_return, in_quotes, last: b'\n', owed, ready };
-        ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .flexible(true)
-            .buffer_capacity(1 << 16)
-            .from_reader(tidy)
+    fn of(head: &str, (separator, name): (u8, &'static str)) -> Self {
+        let is_padded = |(at, _): (usize, &str)| {
+            head[..at]
+                .trim_end_matches(' ')
+                .bytes()
+                .last()
+                .is_none_or(|before| [separator, b'\n', b'\r'].contains(&before))
+        };
+        Self { separator, name, strip: separator == b' ' || head.match_indices(" \"").any(is_padded) }
     }
 
-    fn sample(self, head: &str, is_whole: bool) -> Reading<Vec<ByteRecord>> {
-        let meter = Meter::default();
-        let mut rows = vec![];
-        for row in self.reader(head.as_bytes(), &meter).into_byte_records() {
-            meter.reset();
-            rows.extend(Some(row?).filter(|row| !is_blank(row)));
+    /// The first rows that are not blank.
+    fn sample(self, head: &str, is_whole: bool) -> Reading<Vec<Row>> {
+        let (mut lines, mut row, mut rows) =
+            (Lines::new(head.as_bytes(), self.separator, self.strip), Row::default(), vec![]);
+        while lines.read(&mut row)?.is_some() {
+            rows.extend((!row.is_blank()).then(|| row.clone()));
             if rows.len() == SAMPLE_ROWS {
                 return Ok(rows);
             }
@@ -113,6 +47,17 @@ impl Dialect {
         // The head may end in the middle of a row.
         rows.truncate(rows.len().saturating_sub(usize::from(!is_whole)));
         Ok(rows)
+    }
+
+    /// Whether a field of several lines has swallowed what looks like a row of this width. A quote that is left open
+    /// does that, and the rest would pass for a smaller city.
+    fn has_swallowed_a_row(self, field: &[u8], width: usize) -> bool {
+        let is_geometry = field.contains(&b'{') || (field.contains(&b'(') && field.ends_with(b")"));
+        let is_row = |line: &[u8]| {
+            memchr::memchr_iter(self.separator, line).count() == width.saturating_sub(1).max(1)
+                && line.iter().filter(|byte| byte.is_ascii_digit()).count() >= 4
+        };
+        !is_geometry && self.separator != b' ' && field.split(|&byte| byte == b'\n').skip(1).any(is_row)
     }
 }
 
@@ -124,28 +69,25 @@ fn detect(
     collector: &Collector,
 ) -> Reading<(&'static Encoding, Dialect, Header)> {
     let mut best: Option<(&'static Encoding, Dialect, Header)> = None;
-    let (mut trouble, mut widest): (Option<Cause>, Vec<ByteRecord>) = (None, vec![]);
+    let (mut trouble, mut widest): (Option<Cause>, Vec<Row>) = (None, vec![]);
     for &encoding in encodings {
         let text = encoding.decode(head).0;
-        for (separator, name) in SEPARATORS {
-            if separator != b',' && !text.contains(char::from(separator)) {
-                continue;
-            }
-            let pads_quotes = text
-                .split(char::from(separator))
-                .any(|rest| rest.starts_with(' ') && rest.trim_start().starts_with('"'));
-            let dialect = Dialect { separator, name, strip: separator == b' ' || pads_quotes };
+        for (separator, name) in
+            SEPARATORS.into_iter().filter(|&(separator, _)| separator == b',' || text.contains(char::from(separator)))
+        {
+            let dialect = Dialect::of(&text, (separator, name));
             let rows = dialect.sample(&text, is_whole)?;
             let style =
                 Style { spaced: separator == b' ', usual_decimal: (separator == b';').then_some(Decimal::Comma) };
             match Header::find(&rows, style, collector) {
+                Ok(Some(header)) if header.explains_all => return Ok((encoding, dialect, header)),
                 Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.2.score) => {
-                    best = Some((encoding, dialect, header));
+                    best = Some((encoding, dialect, header))
                 }
                 Ok(_) => {}
                 Err(cause) => trouble = trouble.or(Some(cause)),
             }
-            let narrowest = |rows: &[ByteRecord]| rows.iter().rev().take(3).map(ByteRecord::len).min();
+            let narrowest = |rows: &[Row]| rows.iter().rev().take(3).map(Row::len).min();
             if narrowest(&rows) > narrowest(&widest) && (separator != b' ' || narrowest(&widest) <= Some(1)) {
                 widest = rows;
             }
@@ -171,32 +113,15 @@ pub(super) fn read(
     let (encoding, dialect, mut header) = detect(head, is_whole, encodings, collector)?;
     collector.describe(&format!("text between {}", dialect.name));
     header.begin(collector)?;
-    let meter = Meter::default();
-    let mut reader = dialect.reader(transcoded(stream, encoding), &meter);
-    let (mut row, mut next_line) = (ByteRecord::new(), 1);
-    while reader.read_byte_record(&mut row)? {
-        meter.reset();
-        let last_line = reader.position().line() - 1;
-        let mut line = last_line;
-        if last_line > next_line {
-            line = next_line.max(last_line - memchr::memchr_iter(b'\n', row.as_slice()).count() as u64);
-            // A quote that is never closed swallows the rows below it, which would pass for a smaller city.
-            let separators = header.width().saturating_sub(1).max(1);
-            let is_row = |text: &[u8]| memchr::memchr_iter(dialect.separator, text).count() == separators;
-            let swallows = |field: &[u8]| {
-                let is_geometry =
-                    field.contains(&b'{') || field.contains(&b'(') && field.trim_ascii_end().ends_with(b")");
-                let has_numbers = |text: &[u8]| text.iter().filter(|byte| byte.is_ascii_digit()).count() >= 2;
-                !is_geometry
-                    && dialect.separator != b' '
-                    && field.split(|&byte| byte == b'\n').skip(1).any(|text| is_row(text) && has_numbers(text))
-            };
-            if row.iter().any(swallows) {
-                stop!("the quote that opens on line {line} is not closed before the next row");
-            }
+    let (mut lines, mut row) =
+        (Lines::new(transcoded(stream, encoding), dialect.separator, dialect.strip), Row::default());
+    while let Some(span) = lines.read(&mut row)? {
+        if span.is_open
+            || (span.last > span.first && row.fields().any(|field| dialect.has_swallowed_a_row(field, header.width())))
+        {
+            stop!("the quote that opens on line {} is not closed within its row", span.first);
         }
-        next_line = last_line + 1;
-        header.row(line, &row, collector)?;
+        header.row(span.first, &row, collector)?;
     }
     Ok(encoding)
 }

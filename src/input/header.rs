@@ -1,9 +1,8 @@
 //! Finding the header of a table among its first rows, and reading the rows below it.
 
-use csv::ByteRecord;
-
 use super::collector::{Collector, Want};
 use super::locator::{Locator, Sample, field, find_column};
+use super::row::Row;
 use super::shape::Shape;
 use super::text::decode;
 use super::{Cause, Decimal, MAX_COLUMNS, Reading, listed, stop};
@@ -23,20 +22,13 @@ pub(super) struct Header {
     exact_width: bool,
     /// How many of the sampled rows it gives a position, and how many of them have its width.
     pub score: (usize, usize),
+    /// Whether that is all of them, so that no other header need be tried.
+    pub explains_all: bool,
 }
 
-pub(super) fn is_blank(row: &ByteRecord) -> bool {
-    row.as_slice().trim_ascii().is_empty()
-}
-
-/// The number of fields, without empty ones at the end.
-fn width(row: &ByteRecord) -> usize {
-    (0..row.len()).rfind(|&column| !row[column].trim_ascii().is_empty()).map_or(0, |last| last + 1)
-}
-
-fn names(row: &ByteRecord, spaced: bool) -> Vec<String> {
+fn names(row: &Row, spaced: bool) -> Vec<String> {
     let mut names: Vec<String> =
-        row.iter().map(|name| decode(name).replace('\u{feff}', "").trim().to_string()).collect();
+        row.fields().map(|name| decode(name).replace('\u{feff}', "").trim().to_string()).collect();
     // NumPy writes its header as a comment.
     if spaced && names.first().is_some_and(|first| first == "#") {
         names.remove(0);
@@ -53,12 +45,16 @@ pub(super) struct Style {
 
 impl Header {
     /// The header that explains most of the rows, which must not be blank. `None` if no row could be one.
-    pub(super) fn find(rows: &[ByteRecord], style: Style, collector: &Collector) -> Reading<Option<Self>> {
+    pub(super) fn find(rows: &[Row], style: Style, collector: &Collector) -> Reading<Option<Self>> {
         let (mut best, mut trouble): (Option<Self>, Option<Cause>) = (None, None);
-        let mut consider = |columns: Vec<String>, skip: usize| match Self::with(columns, skip, rows, style, collector) {
-            Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.score) => best = Some(header),
-            Ok(_) => {}
-            Err(cause) => trouble = trouble.take().or(Some(cause)),
+        // Returns whether the search is over.
+        let mut consider = |columns: Vec<String>, skip: usize| {
+            match Self::with(columns, skip, rows, style, collector) {
+                Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.score) => best = Some(header),
+                Ok(_) => {}
+                Err(cause) => trouble = trouble.take().or(Some(cause)),
+            }
+            best.as_ref().is_some_and(|best| best.explains_all)
         };
         for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
             if row.len() > MAX_COLUMNS {
@@ -69,9 +65,12 @@ impl Header {
                 consider(OPENCELLID.split(' ').map(String::from).collect(), index);
                 break;
             }
-            consider(names(row, style.spaced), index + 1);
+            let mut is_over = consider(names(row, style.spaced), index + 1);
             if index == 0 && !collector.options.columns.is_empty() {
-                consider((1..=row.len()).map(|column| column.to_string()).collect(), 0);
+                is_over = consider((1..=row.len()).map(|column| column.to_string()).collect(), 0);
+            }
+            if is_over {
+                break;
             }
         }
         match (best, trouble) {
@@ -83,14 +82,13 @@ impl Header {
     fn with(
         columns: Vec<String>,
         skip: usize,
-        rows: &[ByteRecord],
+        rows: &[Row],
         style: Style,
         collector: &Collector,
     ) -> Reading<Option<Self>> {
         let rows = &rows[skip..];
         let build = |columns: Vec<String>| -> Reading<Option<Self>> {
-            let sample =
-                Sample { columns: &columns, rows, options: &collector.options, usual_decimal: style.usual_decimal };
+            let sample = Sample::new(&columns, rows, &collector.options, style.usual_decimal);
             let locator = match collector.want {
                 Want::Table(wanted) if wanted.iter().all(|name| find_column(&columns, name).is_some()) => None,
                 Want::Table(_) => return Ok(None),
@@ -99,18 +97,20 @@ impl Header {
                     found => found,
                 },
             };
-            let mut header = Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0) };
+            let mut header =
+                Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0), explains_all: false };
             let usable = rows.iter().filter(|row| header.shape(row).is_ok()).count();
             header.score = (usable, rows.iter().filter(|row| row.len() == header.columns.len()).count());
+            header.explains_all = !rows.is_empty() && header.score == (rows.len(), rows.len());
             Ok(Some(header))
         };
         // R writes an index column without a name, and without a place for one. That is believed only where every row
         // is one field longer and the first fields are distinct, and where reading the rows unshifted gives no decimals.
-        let mut firsts: Vec<&[u8]> = rows.iter().filter_map(|row| row.get(0)).collect();
+        let mut firsts: Vec<&[u8]> = rows.iter().map(|row| row.get(0)).collect();
         firsts.sort_unstable();
         let is_index = |first: &&[u8]| !first.is_empty() && first.iter().all(u8::is_ascii_digit);
         let is_longer =
-            rows.iter().all(|row| row.len() == columns.len() + 1) && rows.iter().any(|row| width(row) > columns.len());
+            rows.iter().all(|row| row.len() == columns.len() + 1) && rows.iter().any(|row| row.width() > columns.len());
         let plain = build(columns.clone());
         if is_longer && firsts.iter().all(is_index) && firsts.windows(2).all(|pair| pair[0] != pair[1]) {
             let has_decimals =
@@ -125,9 +125,9 @@ impl Header {
     }
 
     /// Why no header was found among the rows.
-    pub(super) fn missing(rows: &[ByteRecord], collector: &Collector) -> Cause {
-        let widest = rows.iter().take(MAX_TITLE_ROWS).map(width).max().unwrap_or(0);
-        let Some(row) = rows.iter().find(|row| width(row) == widest) else { return Cause("it is empty".into()) };
+    pub(super) fn missing(rows: &[Row], collector: &Collector) -> Cause {
+        let widest = rows.iter().take(MAX_TITLE_ROWS).map(Row::width).max().unwrap_or(0);
+        let Some(row) = rows.iter().find(|row| row.width() == widest) else { return Cause("it is empty".into()) };
         let found = listed(names(row, false));
         Cause(match (collector.want, collector.options.columns.as_slice()) {
             (Want::Table(wanted), _) => format!("it needs the columns {}, and has {found}", listed(wanted)),
@@ -147,9 +147,9 @@ impl Header {
         collector.set_columns(self.columns.clone())
     }
 
-    fn shape(&self, row: &ByteRecord) -> Result<Shape, String> {
+    fn shape(&self, row: &Row) -> Result<Shape, String> {
         let expected = self.columns.len();
-        if row.len() != expected && (self.exact_width || width(row) > expected) {
+        if row.len() != expected && (self.exact_width || row.width() > expected) {
             let cause = if self.exact_width { "a space in a value" } else { "an unquoted separator in a value" };
             return Err(format!("it has {} fields where the header has {expected} ({cause}?)", row.len()));
         }
@@ -161,8 +161,8 @@ impl Header {
     }
 
     /// Takes every row of the table in turn, from the top.
-    pub(super) fn row(&mut self, line: u64, row: &ByteRecord, collector: &mut Collector) -> Reading {
-        if is_blank(row) {
+    pub(super) fn row(&mut self, line: u64, row: &Row, collector: &mut Collector) -> Reading {
+        if row.is_blank() {
             return Ok(());
         }
         if self.skip > 0 {

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use csv::ByteRecord;
-
 use super::crs::{Looks, Transform, could_be_degrees};
 use super::names::{Meaning, folded, meaning};
-use super::numbers::{Axis, angle, decimal_mark, number, pair};
+use super::numbers::{Axis, angle, bare, decimal_mark, number, pair};
+use super::row::Row;
 use super::shape::{Parsed, Shape, without_srid};
 use super::text::decode;
 use super::{Crs, Decimal, ReadOptions, Reading, listed, quoted, stop};
@@ -32,8 +31,8 @@ pub(super) struct Locator {
     pub warning: Option<String>,
 }
 
-pub(super) fn field(row: &ByteRecord, column: usize) -> Cow<'_, str> {
-    decode(row.get(column).unwrap_or_default().trim_ascii())
+pub(super) fn field(row: &Row, column: usize) -> Cow<'_, str> {
+    decode(row.get(column))
 }
 
 /// The column of a name. An exact match goes before one that differs in letter case.
@@ -47,14 +46,24 @@ pub(super) fn find_column(columns: &[String], name: &str) -> Option<usize> {
 
 /// A header and some rows below it.
 pub(super) struct Sample<'a> {
-    pub columns: &'a [String],
-    pub rows: &'a [ByteRecord],
-    pub options: &'a ReadOptions,
+    columns: &'a [String],
+    meanings: Vec<Option<(Meaning, u8)>>,
+    rows: &'a [Row],
+    options: &'a ReadOptions,
     /// The decimal mark that goes with the table's separator, if one does.
-    pub usual_decimal: Option<Decimal>,
+    usual_decimal: Option<Decimal>,
 }
 
-impl Sample<'_> {
+impl<'a> Sample<'a> {
+    pub(super) fn new(
+        columns: &'a [String],
+        rows: &'a [Row],
+        options: &'a ReadOptions,
+        usual_decimal: Option<Decimal>,
+    ) -> Self {
+        Self { columns, meanings: columns.iter().map(|name| meaning(name)).collect(), rows, options, usual_decimal }
+    }
+
     fn texts(&self, column: usize) -> impl Iterator<Item = Cow<'_, str>> {
         self.rows.iter().map(move |row| field(row, column)).filter(|text| !text.is_empty())
     }
@@ -79,7 +88,7 @@ impl Sample<'_> {
     }
 
     fn named(&self, accept: impl Fn(Meaning) -> bool) -> Vec<(usize, u8)> {
-        let meanings = self.columns.iter().enumerate().filter_map(|(column, name)| Some((column, meaning(name)?)));
+        let meanings = self.meanings.iter().enumerate().filter_map(|(column, meaning)| Some((column, (*meaning)?)));
         meanings
             .filter(|(_, (meaning, _))| accept(*meaning))
             .map(|(column, (_, sureness))| (column, sureness))
@@ -105,9 +114,8 @@ impl Sample<'_> {
         }
         let fitting = |first: Axis| {
             let locator = Locator::new(Source::Pair { column, first }, true);
-            let fits = |row: &&ByteRecord| {
-                locator.locate(row).ok().and_then(|shape| shape.first()).is_some_and(could_be_degrees)
-            };
+            let fits =
+                |row: &&Row| locator.locate(row).ok().and_then(|shape| shape.first()).is_some_and(could_be_degrees);
             self.rows.iter().filter(fits).count()
         };
         let (lat_first, lon_first) = (fitting(Axis::Lat), fitting(Axis::Lon));
@@ -139,7 +147,7 @@ impl Sample<'_> {
             [name] => match name.rsplit_once(':') {
                 Some((name, "lonlat")) => find(name).and_then(|column| self.one_field(column, Some(Axis::Lon))),
                 Some((name, "latlon")) => find(name).and_then(|column| self.one_field(column, Some(Axis::Lat))),
-                _ => find(name).and_then(|column| match meaning(&self.columns[column]) {
+                _ => find(name).and_then(|column| match self.meanings[column] {
                     Some((Meaning::Both(first), _)) => self.one_field(column, first),
                     _ => self.one_field(column, None),
                 }),
@@ -167,7 +175,7 @@ impl Sample<'_> {
         let both = || {
             let mut candidates = self.named(|meaning| matches!(meaning, Meaning::Both(_)));
             candidates.sort_by_key(|&(column, sureness)| (std::cmp::Reverse(sureness), column));
-            Ok(candidates.into_iter().find_map(|(column, _)| match meaning(&self.columns[column]) {
+            Ok(candidates.into_iter().find_map(|(column, _)| match self.meanings[column] {
                 Some((Meaning::Both(first), _)) => self.one_field(column, first),
                 _ => None,
             }))
@@ -208,10 +216,12 @@ impl Locator {
         let Some((source, warning)) = found else { return Ok(None) };
         let mut locator = Self { warning, ..Self::new(source, true) };
         let mut looks = Looks::default();
-        sample.rows.iter().filter_map(|row| locator.locate(row).ok()?.first()).for_each(|position| looks.see(position));
+        for shape in sample.rows.iter().filter_map(|row| locator.locate(row).ok()) {
+            shape.positions().for_each(|position| looks.see(position));
+        }
         let evident = match &locator.source {
             Source::Columns([x, y]) => {
-                let names = [x[0], y[0]].map(|column| meaning(&sample.columns[column]).map(|(meaning, _)| meaning));
+                let names = [x[0], y[0]].map(|column| sample.meanings[column].map(|(meaning, _)| meaning));
                 let has_marks =
                     sample.texts(y[0]).any(|text| text.contains(['°', 'N', 'S']) && angle(&text, Axis::Lat).is_some());
                 match names {
@@ -259,7 +269,19 @@ impl Locator {
         })
     }
 
-    pub(super) fn locate(&self, row: &ByteRecord) -> Parsed {
+    #[inline]
+    pub(super) fn locate(&self, row: &Row) -> Parsed {
+        // Two plain numbers are what nearly every row of a large file has.
+        if let (Source::Columns([x, y]), Decimal::Point) = (&self.source, self.decimal)
+            && let ([x], [y]) = (&x[..], &y[..])
+            && let Some((x, y)) = bare(row.get(*x)).zip(bare(row.get(*y)))
+        {
+            return Ok(Shape::Point([x, y]));
+        }
+        self.locate_any(row)
+    }
+
+    fn locate_any(&self, row: &Row) -> Parsed {
         match &self.source {
             Source::Columns([x, y]) => {
                 let text = |columns: &[usize]| match columns {

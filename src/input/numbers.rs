@@ -12,6 +12,12 @@ fn plain(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// A field that is digits with a decimal point and nothing else, which reads the same as an angle and as a number.
+#[inline]
+pub(super) fn bare(field: &[u8]) -> Option<f64> {
+    fast_float2::parse(field).ok().filter(|value: &f64| value.is_finite() && !field.iter().any(|&byte| byte == b'E'))
+}
+
 /// Without outer spaces or a spreadsheet's marks for text (`'1`, `="1"`), and with a plain minus sign.
 fn cleaned(text: &str) -> String {
     let text = text.trim();

@@ -31,6 +31,8 @@ pub struct ReadOptions {
     pub layer: Option<String>,
     /// The columns to keep beside the positions.
     pub keep: Keep,
+    /// Whether the report gets the file's checksum, which takes a pass over every byte.
+    pub checksum: bool,
 }
 
 /// A coordinate system.

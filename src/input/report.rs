@@ -8,8 +8,8 @@ use super::{Bounds, Crs};
 pub struct Report {
     /// The file as it was named.
     pub file: String,
-    /// The SHA-256 of its bytes, in hexadecimal.
-    pub checksum: String,
+    /// The SHA-256 of its bytes, in hexadecimal, if [`ReadOptions::checksum`](super::ReadOptions::checksum) asks for it.
+    pub checksum: Option<String>,
     /// The containers, the format and the encoding, in words.
     pub format: String,
     /// Where the positions were found, in words.

@@ -38,8 +38,12 @@ impl Shape {
         }
     }
 
+    pub(super) fn positions(&self) -> impl Iterator<Item = Position> {
+        self.points().iter().chain(self.polygons().iter().flatten().flatten()).copied()
+    }
+
     pub(super) fn first(&self) -> Option<Position> {
-        self.points().iter().chain(self.polygons().iter().flatten().flatten()).next().copied()
+        self.positions().next()
     }
 
     /// From a field that holds WKT or GeoJSON; `None` if it looks like neither.

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Reader, SheetType, Xlsx};
-use csv::ByteRecord;
 use zip::ZipArchive;
 
 use super::collector::Collector;
-use super::header::{Header, SAMPLE_ROWS, Style, is_blank};
+use super::header::{Header, SAMPLE_ROWS, Style};
 use super::names::folded;
+use super::row::Row;
 use super::{Cause, MAX_COLUMNS, MAX_UNPACKED_BYTES, Reading, listed, quoted, stop};
 
 /// Refuses a workbook that unpacks too far, by its declared sizes and then by its true ones.
@@ -32,10 +32,10 @@ fn check_size<R: Read + Seek>(archive: &mut ZipArchive<R>) -> Reading {
 fn each_row<R: Read + Seek>(
     workbook: &mut Xlsx<R>,
     sheet: &str,
-    mut visit: impl FnMut(u64, &ByteRecord) -> Reading<ControlFlow<()>>,
+    mut visit: impl FnMut(u64, &Row) -> Reading<ControlFlow<()>>,
 ) -> Reading {
     let mut cells = workbook.worksheet_cells_reader(sheet)?;
-    let (mut row, mut number) = (ByteRecord::new(), 0);
+    let (mut row, mut number) = (Row::default(), 0);
     while let Some(cell) = cells.next_cell()? {
         let (at, column) = cell.get_position();
         if at != number {
@@ -48,8 +48,8 @@ fn each_row<R: Read + Seek>(
         if column as usize >= MAX_COLUMNS {
             stop!("a row has more than the limit of {MAX_COLUMNS} columns");
         }
-        (row.len()..column as usize).for_each(|_| row.push_field(b""));
-        row.push_field(Data::from(cell.get_value().clone()).to_string().as_bytes());
+        row.resize(row.len().max(column as usize));
+        row.push(Data::from(cell.get_value().clone()).to_string().as_bytes());
     }
     visit(u64::from(number) + 1, &row).map(drop)
 }
@@ -69,12 +69,12 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     for sheet in sheets {
         let mut rows = vec![];
         each_row(&mut workbook, &sheet, |_, row| {
-            rows.extend(Some(row).filter(|row| !is_blank(row)).cloned());
+            rows.extend(Some(row).filter(|row| !row.is_blank()).cloned());
             Ok(if rows.len() < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })?;
         // A sheet has no separators, so a column without a name is no sign of trouble.
-        let width = rows.iter().map(ByteRecord::len).max().unwrap_or(0);
-        rows.iter_mut().for_each(|row| (row.len()..width).for_each(|_| row.push_field(b"")));
+        let width = rows.iter().map(Row::len).max().unwrap_or(0);
+        rows.iter_mut().for_each(|row| row.resize(width));
         match Header::find(&rows, Style { spaced: false, usual_decimal: None }, collector) {
             Ok(Some(header)) => found.push((sheet, header)),
             Ok(None) if rows.is_empty() => {}
@@ -94,7 +94,7 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     header.begin(collector)?;
     each_row(&mut workbook, &sheet, |number, row| {
         let mut row = row.clone();
-        row.truncate(header.width());
+        row.resize(header.width());
         header.row(number, &row, collector).map(ControlFlow::Continue)
     })
 }

@@ -11,8 +11,9 @@ use crate::{Metres, Result};
 
 /// The steps from 0 to the largest distance.
 const STEPS: usize = 100;
-/// Test locations for the F function.
-const LOCATIONS: f64 = 250_000.0;
+/// Test locations for the F function: so many for each site, up to a limit.
+const LOCATIONS_PER_SITE: f64 = 128.0;
+const MAX_LOCATIONS: f64 = 250_000.0;
 
 /// A function of distance, at 101 even steps from 0.
 #[derive(Debug, Clone, PartialEq)]
@@ -135,7 +136,8 @@ impl<'a> Observed<'a> {
     }
 
     pub(super) fn f(&self) -> Result<Curve> {
-        let (points, weights): (Vec<Point>, Vec<f64>) = Grid::sample(self.region, LOCATIONS, 0).into_iter().unzip();
+        let count = (LOCATIONS_PER_SITE * self.sites.len() as f64).min(MAX_LOCATIONS);
+        let (points, weights): (Vec<Point>, Vec<f64>) = Grid::sample(self.region, count, 0).into_iter().unzip();
         self.contact(&points, |index| weights[index], 1)
     }
 }

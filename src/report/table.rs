@@ -5,11 +5,12 @@ use std::io::{self, Write};
 
 use cachescape::{Estimate, Probability};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::number;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
+#[serde(untagged, from = "Value")]
 pub enum Cell {
     Blank,
     Flag(bool),
@@ -48,6 +49,18 @@ macro_rules! cell_from {
             }
         })*
     };
+}
+
+/// Far faster than letting serde try each variant in turn, which a study would feel.
+impl From<Value> for Cell {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Bool(flag) => Self::Flag(flag),
+            Value::Number(number) => number.as_u64().map_or_else(|| number.as_f64().into(), Self::Count),
+            Value::String(text) => Self::Text(text),
+            _ => Self::Blank,
+        }
+    }
 }
 
 cell_from! {
@@ -140,7 +153,7 @@ impl Table {
             let members =
                 self.columns.iter().zip(row).map(|(column, cell)| Ok((column.clone(), serde_json::to_value(cell)?)));
             let object: serde_json::Map<_, _> = members.collect::<io::Result<_>>()?;
-            write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, serde_json::Value::from(object))?;
+            write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, Value::from(object))?;
         }
         out.write_all(b"\n]\n")
     }

@@ -3,7 +3,7 @@
 use std::io;
 
 use cachescape::geometry::{Point, Rect};
-use spade::handles::VoronoiVertex::{Inner, Outer};
+use spade::handles::DirectedEdgeHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 /// The part of a segment that lies in a rectangle.
@@ -22,25 +22,17 @@ pub fn edges(sites: &[Point], view: Rect) -> io::Result<Vec<[Point; 2]>> {
     let triangles: DelaunayTriangulation<Point2<f64>> =
         DelaunayTriangulation::bulk_load(sites.iter().map(|site| Point2::new(site.x, site.y)).collect())
             .map_err(io::Error::other)?;
-    let (point, centre) = (|at: Point2<f64>| Point::new(at.x, at.y), view.centre());
-    let segment = |edge: spade::handles::DirectedVoronoiEdge<Point2<f64>, (), (), ()>| {
-        // An edge that runs to infinity is followed until it has surely left the view.
-        let onward = |from: Point, sign: f64| {
-            let direction = edge.direction_vector();
-            let length = sign * ((from.x - centre.x).hypot(from.y - centre.y) + view.width() + view.height())
-                / direction.x.hypot(direction.y);
-            Point::new(from.x + length * direction.x, from.y + length * direction.y)
+    let segment = |edge: DirectedEdgeHandle<Point2<f64>, (), (), ()>| {
+        let centres = [edge, edge.rev()].map(|side| side.face().as_inner().map(|face| face.circumcenter()));
+        // Where a side has no triangle, the edge runs at a right angle to the sites' own until it has left the view.
+        let ([a, b], start) = (edge.positions(), centres[0].or(centres[1]).unwrap_or(edge.center()));
+        let far = (start.x - view.centre().x).hypot(start.y - view.centre().y) + view.width() + view.height();
+        let outwards = |sign: f64| {
+            let factor = sign * far / (b.x - a.x).hypot(b.y - a.y);
+            Point2::new(start.x + factor * (a.y - b.y), start.y + factor * (b.x - a.x))
         };
-        let (from, to) = match (edge.from(), edge.to()) {
-            (Inner(from), Inner(to)) => (point(from.circumcenter()), point(to.circumcenter())),
-            (Inner(from), Outer(_)) => (point(from.circumcenter()), onward(point(from.circumcenter()), 1.0)),
-            (Outer(_), Inner(to)) => (point(to.circumcenter()), onward(point(to.circumcenter()), -1.0)),
-            (Outer(_), Outer(_)) => {
-                let middle = point(edge.as_delaunay_edge().center());
-                (onward(middle, -1.0), onward(middle, 1.0))
-            }
-        };
-        clipped(from, to, view)
+        let (left, right) = (centres[0].unwrap_or(outwards(1.0)), centres[1].unwrap_or(outwards(-1.0)));
+        clipped(Point::new(left.x, left.y), Point::new(right.x, right.y), view)
     };
-    Ok(triangles.undirected_voronoi_edges().filter_map(|edge| segment(edge.as_directed())).collect())
+    Ok(triangles.undirected_edges().filter_map(|edge| segment(edge.as_directed())).collect())
 }

@@ -134,7 +134,7 @@ impl Job for OverlayCommand {
             (path, None) => {
                 let file = input::read_sites(
                     path.clone().unwrap_or_default(),
-                    &self.reading.for_sites(Keep::Columns(vec![])),
+                    &self.reading.for_sites(Keep::Columns(vec![]), context),
                 )?;
                 context.console.note(load::describe(&file));
                 context.record(file.report());

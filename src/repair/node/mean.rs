@@ -1,5 +1,7 @@
 //! The mean traffic over a repair interval.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
@@ -117,9 +119,11 @@ impl NodeRepair {
         let mut next = if let Stop::Samples(repairs) = effort.stop { repairs.div_ceil(BATCHES as u64) } else { 32 };
         let (mut sums, mut each) = (vec![[0.0; 2]; BATCHES], 0);
         for round in 0.. {
+            let done = AtomicUsize::new(0);
             sums.par_iter_mut().enumerate().try_for_each(|(batch, sum)| -> Result<()> {
                 let symbols = self.batch(code, holders, weights, next, (effort.seed, [round, batch as u64]))?;
                 *sum = [sum[0] + symbols[0], sum[1] + symbols[1]];
+                effort.progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
                 Ok(())
             })?;
             each += next;
@@ -131,7 +135,6 @@ impl NodeRepair {
                 return Ok(mean);
             }
             next = (each as f64 * (1.25 * growth).min(8.0)).min(most).ceil() as u64 - each;
-            effort.progress.report(each as f64 / (each as f64 * growth).min(most));
         }
         unreachable!("the rounds end at the limit on repairs")
     }

@@ -110,8 +110,8 @@ impl NodeRepair {
         let is_missing = |symbol: usize| is_lost[symbol / run];
         match self.algorithm {
             Algorithm::Greepair => Ok(greepair(code, own, is_missing)),
-            Algorithm::FewestBs => optimum::optimum(code, own, is_missing, self.bs_helpers, None),
-            Algorithm::Cheapest => optimum::optimum(code, own, is_missing, self.bs_helpers, Some(self.prices)),
+            Algorithm::FewestBs => optimum::optimum(code, own, &is_missing, self.bs_helpers, None),
+            Algorithm::Cheapest => optimum::optimum(code, own, &is_missing, self.bs_helpers, Some(self.prices)),
             Algorithm::Estimate => Err(invalid!("--algorithm estimate is a formula and makes no plan")),
         }
     }

@@ -1,32 +1,16 @@
-//! The exact optima Opt-1 and Opt-2.
+//! The optimum by dynamic programming.
 //!
-//! Each own symbol gets one equation or the base station, with no cycle among them. The symbols are decided one after
-//! another, and two partial choices are merged when the undecided symbols cannot tell them apart: they have fetched the
-//! same helpers that are still of use, and they wait for the same undecided symbols. The work therefore grows with how
-//! many symbols share helpers at a time, not with their number.
+//! The symbols are decided one after another, and two partial choices are merged when the undecided symbols cannot tell
+//! them apart: they have fetched the same helpers that are still of use, and they wait for the same undecided symbols.
+//! The work therefore grows with how many symbols share helpers at a time, not with their number.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::{Plan, Source, Step};
-use crate::Result;
-use crate::coding::Ldpc;
-use crate::error::require;
-use crate::repair::Prices;
+use super::{Task, Way};
 
-/// The most partial choices that are kept over one search.
-const MAX_STATES: usize = 500_000;
-
-/// One way to get an own symbol.
-#[derive(Default)]
-struct Way {
-    /// `None`: copy it from the base station.
-    check: Option<usize>,
-    /// Other nodes' symbols that it needs.
-    helpers: Vec<usize>,
-    /// Own symbols that it needs.
-    after: Vec<usize>,
-}
+/// The most partial choices at a time.
+const MAX_STATES: usize = 2000;
 
 #[derive(Default, Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct State {
@@ -66,25 +50,10 @@ fn order(own: &Range<usize>, ways: &[Vec<Way>]) -> Vec<usize> {
     order
 }
 
-/// The best plan: by `prices` and then by base-station symbols, or with no prices by those and then by the others.
-pub(super) fn optimum(
-    code: &Ldpc,
-    own: Range<usize>,
-    is_missing: impl Fn(usize) -> bool,
-    bs_helpers: bool,
-    prices: Option<Prices>,
-) -> Result<Plan> {
-    let ways_of = |symbol: usize| {
-        let way = |&check: &usize| {
-            let others = code.checks()[check].iter().copied().filter(|&other| other != symbol);
-            let (after, helpers) = others.partition(|other| own.contains(other));
-            Way { check: Some(check), helpers, after }
-        };
-        let allowed = |way: &Way| bs_helpers || !way.helpers.iter().any(|&helper| is_missing(helper));
-        code.checks_of(symbol).iter().map(way).filter(allowed).chain([Way::default()]).collect::<Vec<Way>>()
-    };
-    let ways: Vec<Vec<Way>> = own.clone().map(ways_of).collect();
-    let order = order(&own, &ways);
+/// The index of the way that each own symbol takes; `None` if there are too many partial choices.
+pub(super) fn solve(task: &Task) -> Option<Vec<usize>> {
+    let Task { ref own, ref ways, is_missing, prices } = *task;
+    let order = order(own, ways);
     let last_use: BTreeMap<usize, usize> = order
         .iter()
         .enumerate()
@@ -156,34 +125,15 @@ pub(super) fn optimum(
                 choices.push(choice);
             }
         }
-        require!(
-            choices.len() <= MAX_STATES,
-            "a node's {} symbols are too entangled for an exact optimum; raise --holders, or use --algorithm greepair",
-            own.len()
-        );
+        if states.len() > MAX_STATES {
+            return None;
+        }
     }
 
     // Nothing is of use after the last symbol, so one state is left.
-    let (mut at, mut taken) = (states[0].1, vec![]);
+    let (mut at, mut taken) = (states[0].1, vec![0; own.len()]);
     for &index in order.iter().rev() {
-        taken.push((own.start + index, &ways[index][choices[at].way]));
-        at = choices[at].parent;
+        (taken[index], at) = (choices[at].way, choices[at].parent);
     }
-    let (mut held, mut steps) = (BTreeSet::new(), vec![]);
-    while let Some(ready) = taken.iter().rposition(|(_, way)| way.after.iter().all(|other| held.contains(other))) {
-        let (symbol, way) = taken.remove(ready);
-        let from = |helper: usize| if is_missing(helper) { Source::BaseStation } else { Source::Device };
-        steps.extend(
-            way.helpers
-                .iter()
-                .filter(|&&helper| held.insert(helper))
-                .map(|&symbol| Step::Fetch { symbol, from: from(symbol) }),
-        );
-        steps.push(
-            way.check
-                .map_or(Step::Fetch { symbol, from: Source::BaseStation }, |check| Step::Rebuild { symbol, check }),
-        );
-        held.insert(symbol);
-    }
-    Ok(Plan { own, steps })
+    Some(taken)
 }

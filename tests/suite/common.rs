@@ -1,0 +1,185 @@
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use cachescape::coding::Scheme;
+use cachescape::evaluate::Question;
+use cachescape::geometry::{Frame, Point, Rect, Region, Sites};
+use cachescape::process::Process;
+use cachescape::{Density, Effort, Estimate, Metres, Stop};
+use proptest::test_runner::{Config, RngSeed};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_cachescape");
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_time: 10_000,
+        ..Config::default()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Row(pub HashMap<String, String>);
+
+impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        self.0.get(column).unwrap_or_else(|| panic!("no column {column} in {self:?}"))
+    }
+
+    pub fn get(&self, column: &str) -> Option<f64> {
+        self.text(column).parse().ok()
+    }
+
+    pub fn num(&self, column: &str) -> f64 {
+        self.get(column).unwrap_or_else(|| panic!("{column} is no number in {self:?}"))
+    }
+
+    pub fn int(&self, column: &str) -> u32 {
+        self.num(column) as u32
+    }
+}
+
+pub fn rows(csv: &[u8]) -> Vec<Row> {
+    let rows: Vec<Row> = csv::Reader::from_reader(csv).deserialize().map(|row| Row(row.unwrap())).collect();
+    assert!(!rows.is_empty());
+    rows
+}
+
+pub fn reference(name: &str) -> Vec<Row> {
+    rows(&std::fs::read(root().join("tests/reference").join(name)).unwrap())
+}
+
+#[track_caller]
+pub fn close(actual: f64, expected: f64, relative: f64, what: impl std::fmt::Debug) {
+    assert!(
+        actual == expected || (actual - expected).abs() <= relative * expected.abs(),
+        "{actual} is not {expected}: {what:?}"
+    );
+}
+
+/// With 15 degrees of freedom, five standard errors are exceeded once in 6,000 comparisons.
+#[track_caller]
+pub fn agrees(estimate: Estimate, truth: f64, what: impl std::fmt::Debug) {
+    assert!(
+        (estimate.mean() - truth).abs() <= 5.0 * estimate.standard_error() + 1e-12 * truth.abs(),
+        "{estimate:?} is not {truth}: {what:?}"
+    );
+}
+
+/// Of 200 true 95% intervals, fewer than 180 or more than 198 hold the truth once in 600 runs.
+#[track_caller]
+pub fn covers_95_percent(estimates: impl Iterator<Item = Estimate>, truth: f64, what: impl std::fmt::Debug) {
+    let held: Vec<bool> = estimates.map(|estimate| (estimate.mean() - truth).abs() <= estimate.margin()).collect();
+    let count = held.iter().filter(|&&held| held).count();
+    println!("{what:?}: {count} of {}", held.len());
+    assert!(
+        held.len() == 200 && (180..=198).contains(&count),
+        "{count} of {} intervals hold the truth: {what:?}",
+        held.len()
+    );
+}
+
+pub fn m(metres: f64) -> Metres {
+    Metres::new(metres).unwrap()
+}
+
+pub fn density(per_km2: f64) -> Density {
+    Density::per_km2(per_km2).unwrap()
+}
+
+pub fn square(side: f64) -> Rect {
+    Rect::new(Point::new(0.0, 0.0), Point::new(side, side)).unwrap()
+}
+
+pub fn region(rect: Rect) -> Region {
+    Region::rectangle(Frame::PLANAR, rect).unwrap()
+}
+
+pub fn planar(points: Vec<Point>) -> Sites {
+    Sites::new(Frame::PLANAR, points).unwrap()
+}
+
+pub fn drawn(process: &str, per_km2: f64, side: f64, seed: u64) -> Sites {
+    planar(process.parse::<Process>().unwrap().draw(density(per_km2), square(side), seed).unwrap())
+}
+
+pub fn effort(stop: Stop, seed: u64) -> Effort {
+    let mut effort = Effort::default();
+    (effort.stop, effort.seed) = (stop, seed);
+    effort
+}
+
+pub fn question(schemes: &str, k: &[u32], range: f64) -> Question {
+    let mut question = Question::default();
+    question.schemes = schemes
+        .split(',')
+        .map(|name| if name == "placement" { Scheme::Placement } else { name.parse().unwrap() })
+        .collect();
+    (question.k, question.ranges) = (k.to_vec(), vec![m(range)]);
+    question
+}
+
+/// A scratch folder in which the binary runs. It starts with the synthetic city as city.csv and city.geojson.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for ending in ["csv", "geojson"] {
+            std::fs::copy(root().join(format!("data/synthetic-city.{ending}")), folder.path(&format!("city.{ending}")))
+                .unwrap();
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command.current_dir(self.0.path()).args(line.split_whitespace());
+        command
+    }
+
+    /// Standard output and standard error of a run that must succeed.
+    #[track_caller]
+    pub fn run(&self, line: &str) -> (String, String) {
+        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
+        let (stdout, stderr) = (String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap());
+        assert!(status.success(), "{line}: {stderr}");
+        (stdout, stderr)
+    }
+
+    #[track_caller]
+    pub fn rows(&self, line: &str) -> Vec<Row> {
+        rows(self.run(&format!("{line} --format csv")).0.as_bytes())
+    }
+
+    /// A run that must end with this status and one line that has all the words.
+    #[track_caller]
+    pub fn fails(&self, line: &str, status: i32, words: &[&str]) {
+        let output = self.command(line).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(status), "{line}: {message}");
+        assert!(message.lines().count() == 1 && words.iter().all(|word| message.contains(word)), "{line}: {message}");
+        assert!(output.stdout.is_empty(), "{line}");
+    }
+}

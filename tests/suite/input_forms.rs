@@ -1,0 +1,405 @@
+//! One small sample, saved again in every way that the reader knows. Each must give the same sites.
+
+use std::io::{Cursor, Write};
+
+use cachescape::input::{ReadOptions, read_region, read_sites};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::common::*;
+
+/// In the south-west, so that a lost sign shows, and on whole seconds, so that degrees and minutes are exact.
+const SAMPLE: [(f64, f64); 4] = [(-58.5125, -34.6125), (-58.475, -34.5875), (-58.4, -34.625), (-58.3625, -34.55)];
+
+fn lines(line: impl Fn(usize, f64, f64) -> String) -> String {
+    SAMPLE.iter().enumerate().map(|(index, &(lon, lat))| line(index, lon, lat) + "\n").collect()
+}
+
+fn table(header: &str, line: impl Fn(usize, f64, f64) -> String) -> String {
+    format!("{header}\n{}", lines(line))
+}
+
+pub fn clean() -> String {
+    table("name,lon,lat", |index, lon, lat| format!("Peña {index},{lon},{lat}"))
+}
+
+fn dms(degrees: f64) -> (u32, u32, u32) {
+    let seconds = (degrees.abs() * 3600.0).round() as u32;
+    (seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
+fn marked(degrees: f64, side: char) -> String {
+    let (d, m, s) = dms(degrees);
+    format!("{d}°{m}'{s}″{side}")
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(vec![], Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(vec![]));
+    for (name, bytes) in members {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// A workbook with one sheet for each table, whose cells are between commas.
+pub fn xlsx(sheets: &[&str]) -> Vec<u8> {
+    let cell = |(text, place): (&str, String)| match text.parse::<f64>() {
+        Ok(_) => format!(r#"<c r="{place}"><v>{text}</v></c>"#),
+        Err(_) => format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#),
+    };
+    let row = |(line, number): (&str, u32)| {
+        format!(
+            r#"<row r="{number}">{}</row>"#,
+            line.split(',').zip(('B'..).map(|column| format!("{column}{number}"))).map(cell).collect::<String>()
+        )
+    };
+    let each = |part: &dyn Fn(usize) -> String| (0..sheets.len()).map(part).collect::<String>();
+    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let mut members = vec![
+        (
+            "_rels/.rels".to_string(),
+            format!(
+                r#"<Relationships><Relationship Id="r" Type="{kind}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
+            ),
+        ),
+        (
+            "xl/workbook.xml".into(),
+            format!(
+                r#"<workbook xmlns:r="{kind}"><sheets>{}</sheets></workbook>"#,
+                each(&|at| format!(r#"<sheet name="S{at}" sheetId="{at}" r:id="r{at}"/>"#))
+            ),
+        ),
+        (
+            "xl/_rels/workbook.xml.rels".into(),
+            format!(
+                "<Relationships>{}</Relationships>",
+                each(&|at| format!(
+                    r#"<Relationship Id="r{at}" Type="{kind}/worksheet" Target="worksheets/s{at}.xml"/>"#
+                ))
+            ),
+        ),
+    ];
+    for (at, sheet) in sheets.iter().enumerate() {
+        members.push((
+            format!("xl/worksheets/s{at}.xml"),
+            format!(
+                "<worksheet><sheetData>{}</sheetData></worksheet>",
+                sheet.lines().zip(2..).map(row).collect::<String>()
+            ),
+        ));
+    }
+    zip(&members.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>())
+}
+
+fn features(separator: &str, position: impl Fn(f64, f64) -> String) -> String {
+    let feature = |&(lon, lat)| {
+        format!(
+            r#"{{"type":"Feature","properties":{{"name":"a"}},"geometry":{{"type":"Point","coordinates":[{}]}}}}"#,
+            position(lon, lat)
+        )
+    };
+    SAMPLE.iter().map(feature).collect::<Vec<_>>().join(separator)
+}
+
+fn mercator(lon: f64, lat: f64) -> String {
+    format!("{},{}", 6_378_137.0 * lon.to_radians(), 6_378_137.0 * lat.to_radians().tan().asinh())
+}
+
+fn kml() -> String {
+    let placemarks = lines(|index, lon, lat| {
+        format!(
+            "<Placemark><name>A &amp; {index}</name><Point><coordinates> {lon},{lat},12 </coordinates></Point></Placemark>"
+        )
+    });
+    format!(
+        "<?xml version=\"1.0\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document><Folder>{placemarks}</Folder></Document></kml>"
+    )
+}
+
+fn encoded(encoding: &'static encoding_rs::Encoding, header: &str) -> Vec<u8> {
+    encoding.encode(&table(header, |_, lon, lat| format!("{lat};{lon}"))).0.into()
+}
+
+/// Each form with its name.
+pub fn forms() -> Vec<(&'static str, Vec<u8>)> {
+    let (clean, degrees) = (clean(), |lon, lat| format!("{lon},{lat}"));
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{}", clean.replace(',', "\t")).encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let collection = |before: &str, features: String, after: &str| {
+        format!(r#"{{"type":"FeatureCollection",{before}"features":[{features}]{after}}}"#)
+    };
+    let crs = r#""crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::3857"}}"#;
+    let texts = [
+        ("clean", clean.clone()),
+        ("byte-order mark", format!("\u{feff}{}", table("lon,lat", |_, lon, lat| degrees(lon, lat)))),
+        ("CRLF", clean.replace('\n', "\r\n")),
+        ("CR", clean.replace('\n', "\r")),
+        ("no last line end", clean.trim_end().into()),
+        ("tabs", clean.replace(',', "\t")),
+        ("bars", clean.replace(',', "|")),
+        ("semicolons and decimal commas", clean.replace(',', ";").replace('.', ",")),
+        ("quoted decimal commas", table("lon,lat", |_, lon, lat| format!("\"{lon}\",\"{lat}\"").replace('.', ","))),
+        (
+            "aligned with spaces",
+            table("#  name   lon    lat", |index, lon, lat| format!("  \"mast {index}\"  {lon:>10} \t{lat:>10}  ")),
+        ),
+        ("title rows", format!("sep=,\nMasts by lat, lon\n\n# 2024; all; operators\n{clean}")),
+        ("blank rows", clean.replace('\n', "\n\n,,\n \n")),
+        ("stray spaces", table(" name , LON , Lat ", |_, lon, lat| format!(" \"a, b\" , {lon} ,\u{a0}{lat} "))),
+        (
+            "a field with a line break",
+            table("note,lon,lat", |_, lon, lat| format!("\"on the roof,\nleft\",{lon},{lat}")),
+        ),
+        ("trailing separators", table("lon,lat", |_, lon, lat| format!("{lon},{lat},"))),
+        ("pandas index", table(",lon,lat", |index, lon, lat| format!("{index},{lon},{lat}"))),
+        ("R index", table("\"lon\" \"lat\"", |index, lon, lat| format!("\"{index}\" {lon} {lat}"))),
+        (
+            "OpenCelliD without header",
+            lines(|index, lon, lat| format!("LTE,722,7,1,{index},0,{lon},{lat},1000,2,1,0,0,0")),
+        ),
+        ("latitude first", table("LATITUD,LONGITUD", |_, lon, lat| format!("{lat},{lon}"))),
+        ("names within names", table("long_name,siteLat,Site Longitude (deg)", |_, lon, lat| format!("x,{lat},{lon}"))),
+        ("degrees beside a grid", table("x,y,lng,lat", |_, lon, lat| format!("5000,6000,{lon},{lat}"))),
+        ("Chinese", table("纬度,经度", |_, lon, lat| format!("{lat},{lon}"))),
+        ("minutes and seconds", table("lat;lon", |_, lon, lat| format!("{};{}", marked(lat, 'S'), marked(lon, 'W')))),
+        (
+            "minutes and seconds in one field",
+            table("id;Position", |_, lon, lat| format!("1;{} {}", marked(lat, 'S'), marked(lon, 'W'))),
+        ),
+        (
+            "minutes and seconds in several fields",
+            table(
+                "COR_NB_DG_LAT,COR_NB_MN_LAT,COR_NB_SC_LAT,COR_CD_NS_LAT,lon_deg,lon_min,lon_sec,lon_dir",
+                |_, lon, lat| format!("{:?},S,{:?},W", dms(lat), dms(lon)).replace(['(', ')', ' '], ""),
+            ),
+        ),
+        ("hemispheres in fields", table("lat,lat_hem,lon,lon_hem", |_, lon, lat| format!("{},S,{},W", -lat, -lon))),
+        ("lat, lon in one field", table("id;geo_point_2d", |_, lon, lat| format!("1;{lat}, {lon}"))),
+        ("lon lat in one field", table("id,LonLat", |_, lon, lat| format!("1,{lon} {lat}"))),
+        ("WKT", table("id,the_geom", |_, lon, lat| format!("1,POINT ({lon} {lat})"))),
+        ("WKT with a height", table("id,wkt", |_, lon, lat| format!("1,POINT({lon} {lat} 30)"))),
+        (
+            "WKT with a grid",
+            table("id,geom", |_, lon, lat| format!("1,SRID=3857;POINT({})", mercator(lon, lat).replace(',', " "))),
+        ),
+        (
+            "GeoJSON in a field",
+            table("id,shape", |_, lon, lat| format!(r#"1,"{{""type"": ""Point"", ""coordinates"": [{lon}, {lat}]}}""#)),
+        ),
+        ("GeoJSON", collection("", features(",", degrees), "")),
+        ("GeoJSON with heights", collection("", features(",", |lon, lat| format!("{lon},{lat},40")), "")),
+        ("GeoJSON with a grid", collection(&format!("{crs},"), features(",", mercator), "")),
+        ("GeoJSON with a grid named last", collection("", features(",", mercator), &format!(",{crs}"))),
+        ("an array of features", format!("[{}]", features(",", degrees))),
+        ("a feature a line", features("\n", degrees)),
+        ("a text sequence", format!("\x1e{}", features("\n\x1e", degrees))),
+        ("MultiPoint", format!(r#"{{"type":"MultiPoint","coordinates":{:?}}}"#, SAMPLE.map(|(lon, lat)| [lon, lat]))),
+        ("KML", kml()),
+        (
+            "OpenStreetMap",
+            format!(
+                "<osm>{}<way id=\"9\"><nd ref=\"2\"/><nd ref=\"3\"/><tag k=\"a\" v=\"b\"/></way></osm>",
+                lines(|index, lon, lat| match index {
+                    0 => format!(r#"<node id="0" lon="{lon}" lat="{lat}"><tag k="man_made" v="mast"/></node>"#),
+                    1 => format!(
+                        r#"<node id="2" lon="{}" lat="{lat}"/><node id="3" lon="{}" lat="{lat}"/>"#,
+                        lon - 0.001,
+                        lon + 0.001
+                    ),
+                    _ => format!(r#"<node id="1{index}" lon="{lon}" lat="{lat}"/>"#),
+                })
+            ),
+        ),
+        (
+            "Overpass",
+            format!(
+                r#"{{"version":0.6,"elements":[{}]}}"#,
+                lines(|index, lon, lat| match index {
+                    0 => format!(r#"{{"type":"way","id":1,"center":{{"lat":{lat},"lon":{lon}}},"nodes":[7,8]}}"#),
+                    _ => format!(
+                        r#",{{"type":"node","id":{index},"lat":{lat},"lon":{lon},"tags":{{"man_made":"mast"}}}}"#
+                    ),
+                })
+            ),
+        ),
+    ];
+    let (front, back) = clean.split_at(40);
+    let binaries = [
+        ("UTF-16 with a mark", utf16("\u{feff}", u16::to_le_bytes)),
+        ("UTF-16 big-endian without", utf16("", u16::to_be_bytes)),
+        ("Windows-1252", encoded(encoding_rs::WINDOWS_1252, "Breitengrad;Längengrad")),
+        ("Windows-1250", encoded(encoding_rs::WINDOWS_1250, "Szerokość;Długość")),
+        ("Windows-1251", encoded(encoding_rs::WINDOWS_1251, "Широта;Долгота")),
+        ("gzip", gzip(&clean)),
+        ("gzip in two members", [gzip(front), gzip(back)].concat()),
+        ("zip", zip(&[("README.txt", b"masts"), ("__MACOSX/._a.csv", b"\0"), ("data/a.csv", clean.as_bytes())])),
+        ("KMZ", zip(&[("doc.kml", kml().as_bytes()), ("icon.png", b"\0")])),
+        ("xlsx", xlsx(&["Notes\nnothing here", &format!("Masts\n\n{clean}")])),
+    ];
+    texts.into_iter().map(|(name, text)| (name, text.into_bytes())).chain(binaries).collect()
+}
+
+#[track_caller]
+fn assert_is_the_sample(name: &str, bytes: &[u8], options: &ReadOptions) {
+    let file =
+        read_sites(Folder::new().write("sample", bytes), options).unwrap_or_else(|error| panic!("{name}: {error}"));
+    assert_eq!((file.report().rows, file.report().skipped, file.sites().len()), (4, 0, 4), "{name}");
+    for (&point, (lon, lat)) in file.sites().points().iter().zip(SAMPLE) {
+        let at = file.sites().frame().unproject(point).unwrap_or_else(|| panic!("{name} is planar"));
+        assert!((at.lon() - lon).abs() < 1e-9 && (at.lat() - lat).abs() < 1e-9, "{name}: {at:?}");
+    }
+}
+
+#[test]
+fn every_form_gives_the_sites_of_the_clean_file() {
+    forms().iter().for_each(|(name, bytes)| assert_is_the_sample(name, bytes, &ReadOptions::default()));
+}
+
+#[test]
+fn flags_settle_what_the_file_leaves_open() {
+    let with = |crs: &str, columns: &str| {
+        let mut options = ReadOptions::default();
+        (options.crs, options.columns) = (crs.parse().ok(), columns.split_terminator(',').map(String::from).collect());
+        options
+    };
+    let cases = [
+        ("Web Mercator", table("X,Y", |_, lon, lat| mercator(lon, lat)), with("EPSG:3857", "")),
+        ("x and y in degrees", table("x,y", |_, lon, lat| format!("{lon},{lat}")), with("EPSG:4326", "")),
+        ("odd names", table("b,a", |_, lon, lat| format!("{lat},{lon}")), with("", "a,b")),
+        ("no header", lines(|index, lon, lat| format!("{index},{lat},{lon}")), with("", "3,2")),
+        ("one field", table("id;p", |_, lon, lat| format!("1;{lon}, {lat}")), with("", "p:lonlat")),
+    ];
+    cases.iter().for_each(|(name, text, options)| assert_is_the_sample(name, text.as_bytes(), options));
+    let mut second = ReadOptions::default();
+    second.layer = Some("s1".into());
+    assert_is_the_sample("second sheet", &xlsx(&["lon,lat\n1.5,2.5", &clean()]), &second);
+}
+
+#[test]
+fn standard_input_gives_what_the_file_does() {
+    let folder = Folder::new();
+    for bytes in [gzip(clean()), xlsx(&[&clean()])] {
+        let file = std::fs::File::open(folder.write("sample", bytes)).unwrap();
+        assert_eq!(
+            folder.command("sites -").stdin(file).output().unwrap().stdout,
+            folder.run("sites sample").0.as_bytes()
+        );
+    }
+}
+
+/// The expected degrees are those of PROJ 9.
+#[test]
+fn national_grids_land_where_proj_puts_them() {
+    let folder = Folder::new();
+    for (code, x, y, lon, lat) in [
+        (2154, 652_000, 6_862_000, 2.345812, 48.856248),
+        (27700, 530_000, 180_000, -0.128354, 51.503991),
+        (25832, 691_000, 5_334_000, 11.567053, 48.130570),
+        (31468, 4_468_000, 5_333_000, 11.568627, 48.134224),
+        (2056, 2_683_000, 1_248_000, 8.537690, 47.377607),
+        (28992, 121_000, 487_000, 4.887971, 52.369826),
+        (2263, 988_000, 212_000, -73.986466, 40.748567),
+        (32756, 334_000, 6_252_000, 151.205515, -33.859262),
+        (3035, 4_552_000, 3_273_000, 13.404278, 52.517607),
+    ] {
+        folder.write("grid.csv", format!("easting,northing\n{x},{y}\n"));
+        let row = &folder.rows(&format!("sites grid.csv --crs EPSG:{code}"))[0];
+        assert!((row.num("west") - lon).abs() < 5e-5 && (row.num("south") - lat).abs() < 5e-5, "{code}: {row:?}");
+    }
+}
+
+#[test]
+fn a_region_is_the_same_from_every_format() {
+    let ring = |pair: &dyn Fn(f64, f64) -> String, separator: &str, inset: f64| {
+        [(inset, inset), (0.1 - inset, inset), (0.1 - inset, 0.1 - inset), (inset, 0.1 - inset), (inset, inset)]
+            .map(|(x, y)| pair(10.0 + x, y))
+            .join(separator)
+    };
+    let [json, wkt, kml] = [0, 1, 2].map(|kind| {
+        [0.0, 0.025].map(|inset| {
+            ring(
+                &|x, y| [format!("[{x},{y}]"), format!("{x} {y}"), format!("{x},{y}")][kind].clone(),
+                [",", ",", " "][kind],
+                inset,
+            )
+        })
+    });
+    let boundary = |kind: &str, ring: &str| {
+        format!("<{kind}BoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></{kind}BoundaryIs>")
+    };
+    for text in [
+        format!(r#"{{"type":"Polygon","coordinates":[[{}],[{}]]}}"#, json[0], json[1]),
+        format!("name,WKT\na,\"MULTIPOLYGON((({}),({})))\"\n", wkt[0], wkt[1]),
+        format!(
+            "<kml><Placemark><Polygon>{}{}</Polygon></Placemark></kml>",
+            boundary("outer", &kml[0]),
+            boundary("inner", &kml[1])
+        ),
+    ] {
+        let (region, _) = read_region(Folder::new().write("region", &text), &ReadOptions::default(), None).unwrap();
+        // At the equator a degree is 111.3195 km east and 110.5743 km north.
+        close(region.area_km2(), 0.75 * 11.13195 * 11.05743, 1e-5, text);
+    }
+}
+
+#[test]
+fn merging_ignores_the_order_of_rows_and_does_not_chain() {
+    let folder = Folder::new();
+    let street: Vec<String> = (0..30).map(|mast| format!("{},500\n", 1000 + 8 * mast)).collect();
+    folder.write("a.csv", format!("x,y\n{}1000,500\n", street.concat()));
+    folder.write(
+        "b.csv",
+        format!("x,y\n1000,500\n{}", (0..30).map(|at| street[at * 7 % 30].as_str()).collect::<String>()),
+    );
+    let sites = |flags: &str| folder.rows(&format!("sites a.csv {flags}"))[0].int("sites");
+    assert_eq!((sites("--merge off"), sites(""), sites("--merge 10")), (31, 30, 15));
+    assert!(folder.run("sites a.csv").1.contains("--merge 10"));
+    ["a", "b"].into_iter().for_each(|name| drop(folder.run(&format!("sites {name}.csv --merge 10 --out {name}"))));
+    assert!(
+        folder.read("a/sites.csv") == folder.read("b/sites.csv")
+            && folder.read("a/sites.csv").starts_with("x,y\n1004,500\n1020,500\n")
+    );
+}
+
+#[test]
+fn filters_repeat_take_several_values_and_cross_the_antimeridian() {
+    let folder = Folder::new();
+    folder.write(
+        "fiji.csv",
+        "radio,net,lon,lat\nLTE,1,179.9,-17\nlte,2,-179.9,-17.1\nNR,1.0,-179.8,-17.2\nGSM,1,178,-18\nLTE,1,0.5,-17\n",
+    );
+    let count = |flags: &str| {
+        folder
+            .rows(&format!("sites fiji.csv {flags}"))
+            .first()
+            .map(|row| (row.int("sites"), row.int("filtered")))
+            .unwrap()
+    };
+    assert_eq!(count("--where radio=LTE,NR"), (4, 1));
+    assert_eq!(count("--where radio=LTE --where RADIO=NR --where net=1"), (3, 2));
+    let row = &folder.rows("sites fiji.csv --bbox 179,-18,-179,-16")[0];
+    assert_eq!((row.int("sites"), row.num("west"), row.num("east")), (3, 179.9, -179.8));
+}
+
+#[test]
+fn far_rows_change_nothing_under_a_region_and_get_a_box_without_one() {
+    let folder = Folder::new();
+    folder.write(
+        "world.csv",
+        folder.read("city.csv") + "LTE,1,1,1,1,0,151.2,-33.9,1,1,0,0,0,0\nLTE,1,1,1,1,0,13.4,52.5,1,1,0,0,0,0\n",
+    );
+    let result = |flags: &str| folder.run(&format!("eval --k 2 --samples 5000 --format csv --sites {flags}")).0;
+    assert_eq!(result("world.csv --region city.geojson"), result("city.csv --region city.geojson"));
+    let (_, messages) = folder.run("sites world.csv");
+    let bbox =
+        messages.lines().find_map(|line| line.strip_prefix("warning: 2 of the sites")?.split_once("give ")).unwrap().1;
+    assert_eq!(result(&format!("world.csv {bbox}")), result("city.csv"));
+}

@@ -1,0 +1,23 @@
+//! All integration tests, as one binary so that they link once.
+//!
+//! Statistical tests are seeded, so they do not flicker. Each says how often its limit would be crossed by chance if
+//! the seeds were changed.
+
+mod churn;
+mod cli;
+mod common;
+mod evaluate;
+mod geometry;
+mod input_errors;
+mod input_forms;
+mod node_repair;
+mod outputs;
+mod overlay;
+mod periodic;
+mod placement;
+mod process;
+mod retrieval;
+mod study;
+mod theory;
+mod threshold;
+mod towers;
