@@ -164,7 +164,7 @@ pub fn describe(file: &SiteFile) -> String {
 /// Where the result may say more about the data's edge or the region's shape than about the network.
 fn doubts(sites: &Sites, clients: &Clients, is_default: bool, reach: Metres) -> Result<Vec<String>> {
     let mut doubts = vec![];
-    if let (true, Some(density)) = (is_default, clients.density_of(sites)) {
+    if let Some(density) = is_default.then(|| clients.density_of(sites)).flatten() {
         let far = Metres::new(crate::report::number::rounded(3000.0 / density.as_per_km2().sqrt(), 2))?;
         let share = clients.share_farther_than(sites, far);
         doubts.extend((share > 0.1).then(|| {

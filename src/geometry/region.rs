@@ -159,7 +159,7 @@ impl Region {
 
     /// Whether a point lies inside or on the boundary.
     pub fn contains(&self, point: Point) -> bool {
-        self.edges.enclose(point)
+        if self.is_rectangle { self.bounds().contains(point) } else { self.edges.enclose(point) }
     }
 
     /// The share of its bounds that the region covers.

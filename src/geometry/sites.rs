@@ -100,7 +100,7 @@ impl Sites {
 
     /// The sites per area inside a region; `None` if there are none.
     pub fn density_in(&self, region: &Region) -> Option<Density> {
-        let inside = self.points.iter().filter(|&&point| region.contains(point)).count();
+        let inside = self.points.par_iter().with_min_len(1 << 14).filter(|&&point| region.contains(point)).count();
         Density::per_km2(inside as f64 / region.area_km2()).ok()
     }
 

@@ -15,7 +15,7 @@ fn plain(text: &str) -> Option<f64> {
 /// A field that is digits with a decimal point and nothing else, which reads the same as an angle and as a number.
 #[inline]
 pub(super) fn bare(field: &[u8]) -> Option<f64> {
-    fast_float2::parse(field).ok().filter(|value: &f64| value.is_finite() && !field.iter().any(|&byte| byte == b'E'))
+    fast_float2::parse(field).ok().filter(|value: &f64| value.is_finite() && !field.contains(&b'E'))
 }
 
 /// Without outer spaces or a spreadsheet's marks for text (`'1`, `="1"`), and with a plain minus sign.

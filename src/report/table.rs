@@ -29,6 +29,10 @@ impl Cell {
         }
     }
 
+    pub fn into_text(self) -> String {
+        if let Self::Text(text) = self { text } else { self.text().into_owned() }
+    }
+
     /// With every digit.
     pub fn text(&self) -> Cow<'_, str> {
         match self {
@@ -180,7 +184,7 @@ pub fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),
     };
-    let mut writer = csv::Writer::from_writer(out);
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
     writer.write_record(columns.iter().map(|column| defused(column.as_ref()).into_owned())).map_err(plain)?;
     for row in rows {
         row?.into_iter().try_for_each(|text| writer.write_field(defused(text.as_ref()).as_bytes())).map_err(plain)?;

@@ -43,7 +43,7 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
     let (swept, mut warnings, mut rows) = (plan.swept_columns(), Vec::<String>::new(), 0);
     let mut columns = swept.clone();
     for index in 0..plan.len() {
-        let Some(stored) = store.load(&plan.case(index))? else { continue };
+        let Some(stored) = store.outline(&plan.case(index)) else { continue };
         rows += stored.table.rows.len();
         stored
             .table
@@ -64,7 +64,7 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
                 first
                     .rows
                     .extend(rows.iter().filter(|_| first.rows.len() < MAX_PLOTTED_ROWS).cloned().collect::<Vec<_>>());
-                rows.into_iter().map(|row| Ok(row.into_iter().map(|cell| cell.text().into_owned()))).collect()
+                rows.into_iter().map(|row| Ok(row.into_iter().map(Cell::into_text))).collect()
             }
             Err(failure) => vec![Err(io::Error::other(failure.to_string()))],
         };

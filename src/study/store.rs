@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{Case, FORMAT, Plan};
@@ -19,8 +20,21 @@ pub struct Stored {
     command: String,
     settings: BTreeMap<String, Vec<String>>,
     seed: u64,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
     pub table: Table,
+}
+
+/// A stored case without its numbers, which is several times faster to read.
+#[derive(Deserialize)]
+pub struct Outline {
+    pub warnings: Vec<String>,
+    pub table: TableOutline,
+}
+
+#[derive(Deserialize)]
+pub struct TableOutline {
+    pub columns: Vec<String>,
+    pub rows: Vec<IgnoredAny>,
 }
 
 pub struct Store {
@@ -55,6 +69,11 @@ impl Store {
 
     fn path(&self, case: &Case) -> PathBuf {
         self.folder.join("cases").join(format!("{}.json", case.id))
+    }
+
+    /// For a case that a run has just loaded or saved; `None` for one that failed.
+    pub fn outline(&self, case: &Case) -> Option<Outline> {
+        serde_json::from_slice(&fs::read(self.path(case)).ok()?).ok()
     }
 
     /// `None` if the case has not been done, or if its file is damaged, so that it is done again.

@@ -35,6 +35,9 @@ pub(super) enum Outcome<T = Design> {
     Stopped,
 }
 
+/// Blocks and retrieval sets as the solver gives them, not yet checked.
+type Answer = (Vec<Block>, Vec<Vec<usize>>);
+
 /// What the solver may leave out or must respect.
 #[derive(Clone, Copy)]
 struct Rules {
@@ -90,7 +93,7 @@ impl Program {
         }
     }
 
-    fn run(&self, problem: &Problem, rules: Rules) -> Result<Outcome<(Vec<Block>, Vec<Vec<usize>>)>> {
+    fn run(&self, problem: &Problem, rules: Rules) -> Result<Outcome<Answer>> {
         let packets = f64::from(problem.needs.packets);
         let (repair_unit, storage_unit) =
             (typical(self.edges.iter().map(|edge| edge.repair)), typical(self.edges.iter().map(|edge| edge.storage)));
