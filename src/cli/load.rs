@@ -1,14 +1,15 @@
 //! From the flags of a layout to sites and clients, with what the user should know about them.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
 use cachescape::Metres;
 use cachescape::geometry::{Clients, Frame, LonLat, Point, Rect, Region, Sites};
 use cachescape::input::{self, Bounds, Keep, Report, SiteFile};
 
-use super::console::{Message, lock};
+use super::console::Message;
 use super::job::Context;
+use super::memo::Memo;
 use super::options::{ClientArgs, ReadArgs};
 use super::{Failure, Result};
 use crate::report::number::{length, percent, short};
@@ -16,43 +17,22 @@ use crate::report::number::{length, percent, short};
 /// Sites up to this far from a region are kept at the least, so that one reading serves every usual range.
 const MARGIN: f64 = 25_000.0;
 
-type Slot<T> = Arc<OnceLock<Result<Arc<T>>>>;
-
-/// The last few values, each made once even if several threads ask for it together.
-struct Memo<T> {
-    capacity: usize,
-    slots: Mutex<Vec<(String, Slot<T>)>>,
-}
-
-impl<T> Memo<T> {
-    fn new(capacity: usize) -> Self {
-        Self { capacity, slots: Mutex::default() }
-    }
-
-    fn get(&self, key: &str, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        let mut slots = lock(&self.slots);
-        let entry = slots
-            .iter()
-            .position(|(other, _)| other == key)
-            .map_or_else(|| (key.into(), Slot::default()), |at| slots.remove(at));
-        let slot = Arc::clone(&entry.1);
-        slots.insert(0, entry);
-        slots.truncate(self.capacity);
-        drop(slots);
-        slot.get_or_init(|| make().map(Arc::new)).clone()
-    }
-}
-
 /// What the cases of a study share.
 pub struct Cache {
     regions: Memo<(Region, Report)>,
     files: Memo<SiteFile>,
     settings: Memo<Loaded>,
+    doubts: Memo<Vec<String>>,
 }
 
 impl Cache {
     pub fn new(capacity: usize) -> Self {
-        Self { regions: Memo::new(capacity), files: Memo::new(capacity), settings: Memo::new(capacity) }
+        Self {
+            regions: Memo::new(capacity),
+            files: Memo::new(capacity),
+            settings: Memo::new(capacity),
+            doubts: Memo::new(capacity),
+        }
     }
 }
 
@@ -211,7 +191,8 @@ pub fn load(
         .map(|_| Metres::new((MARGIN * doublings.exp2()).min(1e12)))
         .transpose()?;
     let file_key = format!("{path:?} {options:?} {region_key} {margin:?}");
-    let loaded = cache.settings.get(&format!("{file_key} {args:?} {:?}", needs.reach), || {
+    let setting_key = format!("{file_key} {args:?}");
+    let loaded = cache.settings.get(&setting_key, || {
         let read_region =
             |path| cache.regions.get(&region_key, || Ok(input::read_region(path, &region_options, None)?));
         let region = args.region.region.as_ref().map(read_region).transpose()?;
@@ -245,13 +226,16 @@ pub fn load(
             messages.push(Message::Note(format!("clients: {about}{}{advice}", density.unwrap_or_default())));
             clients
         });
-        if let (Ok(clients), Some(reach)) = (&clients, needs.reach) {
-            messages.extend(doubts(sites, clients, !args.is_given(), reach)?.into_iter().map(Message::Warning));
-        }
         Ok(Loaded { file: Arc::clone(&file), clients, reports, messages, strays })
     })?;
     loaded.messages.iter().take(1).for_each(|message| context.console.add(message.clone()));
     loaded.reports.iter().for_each(|report| context.record(report));
     loaded.messages.iter().for_each(|message| context.console.add(message.clone()));
+    if let (Ok(clients), Some(reach)) = (&loaded.clients, needs.reach) {
+        let doubts = cache
+            .doubts
+            .get(&format!("{setting_key} {reach}"), || doubts(loaded.sites(), clients, !args.is_given(), reach))?;
+        doubts.iter().for_each(|doubt| context.console.warn(doubt));
+    }
     Ok(loaded)
 }

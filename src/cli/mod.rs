@@ -10,6 +10,7 @@ pub mod job;
 mod list;
 pub mod load;
 mod map;
+mod memo;
 mod options;
 mod pattern;
 mod place;

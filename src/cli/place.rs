@@ -128,7 +128,7 @@ impl Job for Place {
         self.layout.check(flags, &self.clients)?;
         flags.idle(self.layout.sites.is_some(), "density", "on a plan for --sites")?;
         flags.idle(self.clients.clients.is_some(), "precision samples", "with --clients, whose score is exact")?;
-        self.search().labels()?;
+        self.search().check()?;
         self.stop.check(flags)
     }
 

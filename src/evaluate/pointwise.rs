@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::Case;
 use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
+use super::scene::check_placement;
 use super::sums::{Measure, Totals};
+use super::{Case, Question};
 use crate::Result;
 use crate::coding::{Placement, Scheme};
-use crate::error::invalid;
+
 use crate::estimate::stream;
 use crate::geometry::{Group, InstructionSet, LANES, Point, Rect, Sites, hilbert_order};
 use crate::theory::Expectation;
@@ -18,7 +19,7 @@ const DRAWS: usize = 64;
 /// Points in one unit of work.
 const BLOCK: usize = 4096;
 
-/// The wait and miss of a client at each point, averaged exactly over the random placements.
+/// For each case of the question, the wait and miss of a client at each point, averaged exactly over the random placements.
 ///
 /// For [`Scheme::Placement`], `placement` says what the sites hold. If its caches may be absent, each point is the mean
 /// of 64 draws from `seed`.
@@ -26,19 +27,27 @@ pub fn at_points(
     sites: &Sites,
     placement: Option<&Placement>,
     points: &[Point],
+    question: &Question,
+    seed: u64,
+) -> Result<Vec<Vec<Expectation>>> {
+    let cases = question.cases()?;
+    check_placement(placement, sites, &cases)?;
+    points.iter().try_for_each(|point| point.checked().map(drop))?;
+    if !points.is_empty() {
+        sites.check_accuracy(Rect::around(points.iter().copied()), question.reach().get())?;
+    }
+    let order = hilbert_order(points);
+    cases.iter().map(|case| of_case(sites, placement, (points, &order), case, seed)).collect()
+}
+
+fn of_case(
+    sites: &Sites,
+    placement: Option<&Placement>,
+    (points, order): (&[Point], &[u32]),
     case: &Case,
     seed: u64,
 ) -> Result<Vec<Expectation>> {
-    case.scheme.check(case.k)?;
-    if case.scheme == Scheme::Placement {
-        placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), case.k)?;
-    }
-    points.iter().try_for_each(|point| point.checked().map(drop))?;
-    if points.is_empty() {
-        return Ok(vec![]);
-    }
-    sites.check_accuracy(Rect::around(points.iter().copied()), case.reach())?;
-    let (cases, level, order) = ([*case], InstructionSet::Best.level()?, hilbert_order(points));
+    let (cases, level) = ([*case], InstructionSet::Best.level()?);
     let block_totals = |(index, block): (usize, &[u32])| -> Result<Vec<Totals>> {
         let group = |run: &[u32]| Group::of(sites.frame(), run.len(), |lane| (points[run[lane] as usize], 1.0));
         let groups = block.chunks(LANES).map(group);

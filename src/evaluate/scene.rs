@@ -54,20 +54,26 @@ impl<'a> Scene<'a> {
     }
 
     pub(super) fn check(&self, cases: &[Case], reach: Metres) -> Result<()> {
-        let given = cases.iter().filter(|case| case.scheme == Scheme::Placement).map(|case| case.k).max();
         match self.layout {
             Layout::Fixed { sites, clients } => {
-                if let Some(k) = given {
-                    self.placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), k)?;
-                }
+                check_placement(self.placement, sites, cases)?;
                 clients.check_against(sites, reach.get())
             }
             Layout::Random { process, density, clients } => {
-                require!(given.is_none(), "--placement needs --sites; a process has no columns");
+                require!(
+                    cases.iter().all(|case| case.scheme != Scheme::Placement),
+                    "--placement needs --sites; a process has no columns"
+                );
                 let scale = clients.map_or(1.0, |clients| clients.frame().largest_scale(clients.bounds()));
                 require!(scale < 1.0005, "the clients cover too much of the globe for a --process, which is planar");
                 process.check(density)
             }
         }
     }
+}
+
+/// Checks that the cases of a given placement have one, with labels enough.
+pub(super) fn check_placement(placement: Option<&Placement>, sites: &Sites, cases: &[Case]) -> Result<()> {
+    let largest = cases.iter().filter(|case| case.scheme == Scheme::Placement).map(|case| case.k).max();
+    largest.map_or(Ok(()), |k| placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), k))
 }

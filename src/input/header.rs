@@ -1,16 +1,21 @@
 //! Finding the header of a table among its first rows, and reading the rows below it.
 
+use std::borrow::Cow;
+use std::cell::Cell;
+
 use super::collector::{Collector, Want};
 use super::locator::{Locator, Sample, field, find_column};
 use super::row::Row;
 use super::shape::Shape;
-use super::text::decode;
+use super::text::{STRAY_BYTES, decode};
 use super::{Cause, Decimal, MAX_COLUMNS, Reading, listed, stop};
 
 /// The rows from which a table's layout is judged.
 pub(super) const SAMPLE_ROWS: usize = 300;
 /// The most rows above a header.
 const MAX_TITLE_ROWS: usize = 50;
+/// What a spreadsheet writes before the sums of its columns.
+const TOTALS: [&str; 6] = ["total", "totals", "sum", "summe", "gesamt", "grand total"];
 const OPENCELLID: &str = "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal";
 
 pub(super) struct Header {
@@ -153,6 +158,9 @@ impl Header {
             let cause = if self.exact_width { "a space in a value" } else { "an unquoted separator in a value" };
             return Err(format!("it has {} fields where the header has {expected} ({cause}?)", row.len()));
         }
+        if TOTALS.iter().any(|word| row.get(0).eq_ignore_ascii_case(word.as_bytes())) {
+            return Err("it is a row of totals".into());
+        }
         self.locator.as_ref().map_or(Ok(Shape::EMPTY), |locator| locator.locate(row))
     }
 
@@ -169,6 +177,16 @@ impl Header {
             self.skip -= 1;
             return Ok(());
         }
-        collector.row(line, |column| field(row, column), || self.shape(row))
+        let is_recoded = Cell::new(false);
+        let text = |column: usize| {
+            let text = field(row, column);
+            is_recoded.set(is_recoded.get() || matches!(text, Cow::Owned(_)));
+            text
+        };
+        collector.row(line, text, || self.shape(row))?;
+        if is_recoded.get() && !collector.report.warnings.iter().any(|warning| warning == STRAY_BYTES) {
+            collector.report.warnings.push(STRAY_BYTES.into());
+        }
+        Ok(())
     }
 }

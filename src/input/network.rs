@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::collector::{Collector, Purpose, Want};
+use super::numbers::name;
 use super::{Keep, ReadOptions};
 use crate::Result;
 
@@ -14,11 +15,7 @@ fn read(path: &Path, columns: &'static [&'static str]) -> Result<Vec<(Vec<String
     let (names, cost) = indices.split_at(indices.len() - 1);
     let mut table = vec![];
     for (row, cost) in file.rows.iter().zip(file.numbers(cost[0], 0.0)?) {
-        // A spreadsheet may have turned node 1 into 1.0.
-        let plain = |name: &str| {
-            name.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(name).to_string()
-        };
-        let names: Vec<String> = names.iter().map(|&column| plain(row.fields[column].trim())).collect();
+        let names: Vec<String> = names.iter().map(|&column| name(&row.fields[column])).collect();
         if names.iter().any(String::is_empty) {
             return Err(file.error(format!("{} {}: a node's name is blank", file.unit, row.line)));
         }

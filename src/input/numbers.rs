@@ -18,11 +18,25 @@ pub(super) fn bare(field: &[u8]) -> Option<f64> {
     fast_float2::parse(field).ok().filter(|value: &f64| value.is_finite() && !field.contains(&b'E'))
 }
 
-/// Without outer spaces or a spreadsheet's marks for text (`'1`, `="1"`), and with a plain minus sign.
+/// Without outer spaces or a spreadsheet's marks for text (`'1`, `="1"`), and with plain digits and minus signs.
 fn cleaned(text: &str) -> String {
     let text = text.trim();
     let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
-    text.strip_prefix('\'').unwrap_or(text).trim().replace(['\u{2212}', '\u{2013}'], "-")
+    let plain = |letter: char| match letter {
+        '\u{2212}' | '\u{2013}' => '-',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        _ => letter,
+    };
+    text.strip_prefix('\'').unwrap_or(text).trim().chars().map(plain).collect()
+}
+
+/// A name, with a whole number in one spelling: a spreadsheet may have turned `1` into `1.0` or `1E+00`.
+pub(super) fn name(text: &str) -> String {
+    let text = text.trim();
+    let is_rewritten = text.ends_with(".0") || text.ends_with(",0") || text.contains("E+");
+    let whole =
+        plain(&text.replace(',', ".")).filter(|value| is_rewritten && value.fract() == 0.0 && value.abs() < 1e15);
+    whole.map_or_else(|| text.into(), |value| value.to_string())
 }
 
 /// What a number shows about its decimal mark, if anything: `1,5` and `1.234,5` do, `1,234` does not.

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::locator::find_column;
 use super::names::folded;
+use super::numbers::name;
 use super::{Filter, Reading, listed, quoted, stop};
 
 /// Distinct values of a column whose verdict is remembered, and that a message can choose from.
@@ -23,13 +24,9 @@ pub(super) struct Selection {
     any_passed: bool,
 }
 
-/// Equal as a person reads them. A spreadsheet may have turned `1` into `1.0`.
+/// Equal as a person reads them.
 fn same(a: &str, b: &str) -> bool {
-    let whole = |text: &str| {
-        let is_zeros = |(_, fraction): &(&str, &str)| fraction.bytes().all(|byte| byte == b'0');
-        folded(text.split_once(['.', ',']).filter(is_zeros).map_or(text, |(whole, _)| whole))
-    };
-    whole(a) == whole(b)
+    folded(&name(a)) == folded(&name(b))
 }
 
 impl Selection {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::collector::{Area, Collector, Kept, Purpose, Want};
 use super::locator::find_column;
 use super::places::to_plane;
-use super::{Bounds, Keep, Merge, ReadOptions, Report, listed, quoted};
+use super::{Bounds, Keep, Merge, ReadOptions, Report, listed, numbers, quoted};
 use crate::coding::Placement;
 use crate::geometry::{Frame, Point, Region, Sites, merge_within};
 use crate::{Error, Metres, Result};
@@ -109,7 +109,7 @@ impl SiteFile {
     }
 
     /// The placement that a kept column gives: names or numbers, several between `;` or `|`, or blank for none. Rows
-    /// that became one site pool their labels. `1`, `01` and `1.0` are one label.
+    /// that became one site pool their labels. `1` and `1.0` are one label.
     pub fn placement(&self, column: &str) -> Result<Placement> {
         let fail = |what: String| Error::input(&self.report.file, format!("--placement {}: {what}", quoted(column)));
         let index = find_column(&self.columns, column)
@@ -117,9 +117,8 @@ impl SiteFile {
         let mut held = vec![vec![]; self.sites.len()];
         for (site, row) in &self.rows {
             for name in row.fields.get(index).unwrap_or_default().split([';', '|']).map(str::trim) {
-                let whole = name.strip_suffix(".0").or(name.strip_suffix(",0")).unwrap_or(name).parse::<u64>();
                 if !["", "NA", "#N/A", "NaN", "nan", "NULL", "null"].contains(&name) {
-                    held[*site as usize].push(whole.map_or_else(|_| name.to_string(), |number| number.to_string()));
+                    held[*site as usize].push(numbers::name(name));
                 }
             }
         }
@@ -166,9 +165,7 @@ impl SiteFile {
 fn share_on_one_mast(sites: &Sites) -> f64 {
     let probes = || sites.points().iter().step_by(sites.len() / 4000 + 1);
     let is_crowded = |point: &&Point| {
-        let mut count = 0;
-        sites.within(**point, SAME_MAST, |_, _| count += 1);
-        count > 1
+        sites.squared_outwards(**point).nth(1).is_some_and(|(_, squared)| squared <= SAME_MAST * SAME_MAST)
     };
     probes().filter(is_crowded).count() as f64 / probes().count() as f64
 }

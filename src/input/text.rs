@@ -29,13 +29,21 @@ pub(super) fn encodings(head: &[u8], options: &ReadOptions) -> Reading<(Vec<&'st
     let start = &head[..head.len().min(2048)];
     let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
-        (0, 0) => {}
+        (even, odd) if even + odd <= start.len() / 500 => {}
         (even, odd) if odd > start.len() / 8 && even <= odd / 8 => return sure(UTF_16LE),
         (even, odd) if even > start.len() / 8 && odd <= even / 8 => return sure(UTF_16BE),
         _ => stop!("it is binary, and none of CSV, xlsx, GeoJSON, KML, OpenStreetMap XML, gzip and zip"),
     }
     // The head may end in the middle of a character.
     if std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none()) {
+        return sure(UTF_8);
+    }
+    // A stray byte in UTF-8 spoils only its own field. A code page hardly ever forms UTF-8 by chance.
+    let accents = head
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|letter| !letter.is_ascii()).count())
+        .sum::<usize>();
+    if accents >= 2 * head.utf8_chunks().count() {
         return sure(UTF_8);
     }
     let prolog = String::from_utf8_lossy(start);
@@ -46,6 +54,9 @@ pub(super) fn encodings(head: &[u8], options: &ReadOptions) -> Reading<(Vec<&'st
         _ => Ok((vec![WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, WINDOWS_1257, GBK, SHIFT_JIS], true)),
     }
 }
+
+pub(super) const STRAY_BYTES: &str =
+    "some of its text is not UTF-8, and was read as windows-1252; if accents look wrong, give --encoding";
 
 pub(super) fn guess_warning(encoding: &'static Encoding) -> String {
     format!("it is not UTF-8, and was read as {}; if accents look wrong, give --encoding", encoding.name())

@@ -97,8 +97,12 @@ impl Search {
         self.question(self.scheme).reach()
     }
 
-    /// Checks the settings, and returns the number of labels.
-    pub fn labels(&self) -> Result<u32> {
+    /// Checks the settings, without searching.
+    pub fn check(&self) -> Result<()> {
+        self.labels().map(drop)
+    }
+
+    fn labels(&self) -> Result<u32> {
         self.question(self.scheme).cases()?;
         let (k, scheme) = (self.k, self.scheme);
         let labels =

@@ -27,7 +27,7 @@ pub struct Scores {
 impl Search {
     /// Scores a placement with the search's `k`, range, cap and exponent.
     pub fn score(&self, sites: &Sites, clients: &Clients, placement: &Placement, effort: &Effort) -> Result<Scores> {
-        self.labels()?;
+        self.check()?;
         let row = |sites: &Sites, scheme: Scheme, effort: &Effort| -> Result<Row> {
             let scene = Scene::sites(sites, clients).with_placement(placement);
             Ok(evaluate(&scene, &self.question(scheme), Method::Average, effort)?[0])

@@ -98,7 +98,7 @@ impl StudyFile {
         let Some(name) = table.get("command").and_then(Value::as_str) else {
             refuse!("it needs a line such as: command = \"eval\"")
         };
-        let name = name.split_whitespace().collect::<Vec<_>>().join(" ");
+        let name = name.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
         let command = name
             .split(' ')
             .try_fold(grammar, |command, word| command.find_subcommand(word))

@@ -17,7 +17,7 @@ use crate::report::table::Cell;
 const MAX_CASES: usize = 10_000_000;
 const MAX_FILE_BYTES: u64 = 16 << 20;
 /// Keys that decide what is read, slowest to change first, so that cases which share a file run together.
-const READ_ORDER: [&str; 13] = [
+const READ_ORDER: [&str; 15] = [
     "sites",
     "file",
     "region",
@@ -31,6 +31,8 @@ const READ_ORDER: [&str; 13] = [
     "placement",
     "clients",
     "window",
+    "range",
+    "cap",
 ];
 
 pub struct Plan {

@@ -109,8 +109,11 @@ fn fewer_sites_than_parts_is_a_certain_miss() {
 #[test]
 fn the_average_is_the_mean_of_literal_retrievals() {
     let (sites, client) = (drawn("thomas:size=5,spread=100", 30.0, 1500.0, 4), Point::new(700.0, 800.0));
-    for case in question("uncoded,coded:2,coded:65536,mds:6", &[4], 400.0).cases().unwrap() {
-        let expected = at_points(&sites, None, &[client], &case, 1).unwrap()[0].wait;
+    let question = question("uncoded,coded:2,coded:65536,mds:6", &[4], 400.0);
+    for (case, expected) in
+        question.cases().unwrap().iter().zip(at_points(&sites, None, &[client], &question, 1).unwrap())
+    {
+        let expected = expected[0].wait;
         let wait = |seed| {
             from_random_placement(&sites, case.scheme, seed, client, 4)
                 .unwrap()

@@ -98,6 +98,20 @@ fn unusable_rows_are_counted_and_named_by_line_and_refused_under_strict() {
 }
 
 #[test]
+fn a_stray_byte_spoils_no_other_field_and_a_row_of_totals_is_no_site() {
+    let folder = Folder::new();
+    folder.write(
+        "file",
+        ["kind,x,y\nTélé,1000,2000\nTélé,1500,2500\n".as_bytes(), b"T\xe9l\xe9,1700,2100\nTotal,4200,6600\n"].concat(),
+    );
+    let (csv, messages) = folder.run("sites file --where kind=Télé,Total --format csv");
+    assert!(
+        csv.contains("\n4,1,0,3,") && messages.contains("row of totals") && messages.contains("--encoding"),
+        "{csv} {messages}"
+    );
+}
+
+#[test]
 fn every_guess_is_announced() {
     let folder = Folder::new();
     let cases: [(&[u8], &str); 4] = [

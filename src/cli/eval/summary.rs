@@ -120,10 +120,15 @@ impl Run<'_> {
         context.console.warnings().iter().for_each(|warning| page.warning(warning));
         page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
         if let Some(subject) = subject {
-            let cases: Vec<_> = self.usual().iter().take(3).map(|row| row.case).collect();
+            let mut first = self.question.clone();
+            first.k = vec![self.usual()[0].case.k];
+            first.schemes.truncate(3);
+            first.ranges.truncate(1);
+            first.availabilities.truncate(1);
+            first.intervals.truncate(1);
             let mut maps = subject.sites_map(false)?.draw_apart()?;
             // The heat map covers more than the clients do, and may be refused where the result was not.
-            if let Ok(map) = subject.heat_map(Quantity::Miss, &cases, 360, context.seed) {
+            if let Ok(map) = subject.heat_map(Quantity::Miss, &first, 360, context.seed) {
                 maps.extend(map.draw_apart()?);
             }
             page.figures("Maps", &maps);

@@ -146,7 +146,7 @@ impl Job for MapCommand {
             }
         };
         let k = self.k.or(subject.placement.as_ref().map(|placement| placement.names().len() as u32)).unwrap_or(4);
-        let cases = || self.question.question(vec![k]).cases();
+        let question = self.question.question(vec![k]);
         let side = if ending == "geojson" { 100 } else { 620 };
         let (map, table) = match show {
             Show::Sites => {
@@ -154,10 +154,10 @@ impl Job for MapCommand {
                 let shown = subject.sites().points().iter().filter(|&&site| map.view.contains(site)).count();
                 (map, Table::from_iter([Record::default().with("sites", shown)]))
             }
-            Show::Retrieval => retrieval::map(&subject, self.client(&subject)?, &cases()?, context)?,
+            Show::Retrieval => retrieval::map(&subject, self.client(&subject)?, &question.cases()?, context)?,
             Show::Miss | Show::Wait => {
                 let quantity = if show == Show::Miss { Quantity::Miss } else { Quantity::Wait };
-                let map = subject.heat_map(quantity, &cases()?, side, context.seed)?;
+                let map = subject.heat_map(quantity, &question, side, context.seed)?;
                 let mut records = vec![];
                 for panel in &map.panels {
                     if let Some(Layer::Heat(name, raster)) = panel.layers.first() {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use cachescape::Metres;
 use cachescape::coding::Placement;
-use cachescape::evaluate::{Case, at_points};
+use cachescape::evaluate::{Case, Question, at_points};
 use cachescape::geometry::{Clients, Frame, Point, Rect, Region, Sites};
 
 use crate::cli::load::{Loaded, short_name};
@@ -163,7 +163,8 @@ impl<'a> Subject<'a> {
     }
 
     /// One panel for each case, with `side` cells along the longer side.
-    pub fn heat_map(&self, quantity: Quantity, cases: &[Case], side: usize, seed: u64) -> Result<Map> {
+    pub fn heat_map(&self, quantity: Quantity, question: &Question, side: usize, seed: u64) -> Result<Map> {
+        let cases = question.cases()?;
         let view = if let (Some(clients), false) = (&self.clients, self.follows_clients) {
             view_of(clients.bounds())?
         } else {
@@ -182,9 +183,8 @@ impl<'a> Subject<'a> {
         let points: Vec<Point> =
             cells.iter().copied().flat_map(within).map(|(cell, u, v)| blank.point(cell, u, v)).collect();
         let mut rasters = vec![];
-        for case in cases {
-            let (values, mut raster) =
-                (at_points(&self.sites, self.placement.as_ref(), &points, case, seed)?, blank.clone());
+        for values in at_points(&self.sites, self.placement.as_ref(), &points, question, seed)? {
+            let mut raster = blank.clone();
             for (&cell, values) in cells.iter().zip(values.chunks(across * across)) {
                 let sum: f64 = values.iter().map(|at| if quantity == Quantity::Miss { at.miss } else { at.wait }).sum();
                 raster.values[cell] = sum / values.len() as f64;

@@ -1,0 +1,46 @@
+//! Remembering what was costly to make.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::Result;
+use super::console::lock;
+
+type Slot<T> = Arc<OnceLock<Result<Arc<T>>>>;
+
+/// The last few values, each made once even if several threads ask for it together.
+pub struct Memo<T> {
+    capacity: usize,
+    slots: Mutex<Vec<(String, Slot<T>)>>,
+}
+
+impl<T> Memo<T> {
+    pub fn new(capacity: usize) -> Self {
+        Self { capacity, slots: Mutex::default() }
+    }
+
+    pub fn get(&self, key: &str, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let mut slots = lock(&self.slots);
+        let entry = slots
+            .iter()
+            .position(|(other, _)| other == key)
+            .map_or_else(|| (key.into(), Slot::default()), |at| slots.remove(at));
+        let slot = Arc::clone(&entry.1);
+        slots.insert(0, entry);
+        slots.truncate(self.capacity);
+        drop(slots);
+        slot.get_or_init(|| make().map(Arc::new)).clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    #[test]
+    fn a_value_is_made_once_until_newer_ones_push_it_out() {
+        let (memo, made) = (super::Memo::new(2), AtomicUsize::new(0));
+        let get = |key: &str| *memo.get(key, || Ok(made.fetch_add(1, Ordering::Relaxed))).unwrap();
+        std::thread::scope(|scope| (0..8).for_each(|_| drop(scope.spawn(|| assert_eq!(get("a"), 0)))));
+        assert_eq!(["b", "a", "c", "a", "b"].map(get), [1, 0, 2, 0, 3]);
+    }
+}
