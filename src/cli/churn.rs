@@ -7,10 +7,11 @@ use cachescape::churn::{Area, Churn, Mobility, Outcome, Policy};
 use cachescape::input::{self, Crs};
 use clap::{ArgGroup, Args};
 
+use super::cell_options::{CellArgs, NamedCode, StrategyArg};
 use super::flags::{Flags, file_in};
 use super::job::{Context, Job, Output};
 use super::list::List;
-use super::options::{CellArgs, NamedCode, StopArgs, StrategyArg};
+use super::options::StopArgs;
 use super::{Result, refuse};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};

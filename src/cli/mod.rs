@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod cell_options;
 mod churn;
 pub mod console;
 mod eval;

@@ -11,6 +11,7 @@ mod hilbert;
 mod kernel;
 mod lanes;
 mod merge;
+mod narrow;
 mod point;
 mod region;
 mod sites;

@@ -16,8 +16,6 @@ use crate::report::view::View;
 
 /// The plots and the report are made from the first cases, up to about this many rows.
 const MAX_PLOTTED_ROWS: usize = 5000;
-/// Distinct warnings that are passed on.
-const MAX_WARNINGS: usize = 20;
 
 /// A case's rows under all the study's columns. Where a swept key is a column of the command too, the command's holds.
 fn widened(plan: &Plan, store: &Store, index: usize, columns: &[String]) -> Result<Vec<Vec<Cell>>> {
@@ -38,24 +36,13 @@ fn widened(plan: &Plan, store: &Store, index: usize, columns: &[String]) -> Resu
     Ok(stored.table.rows.iter().map(widen).collect())
 }
 
-/// Cases are read one at a time, twice: for the columns, and for the rows.
+/// Reads the cases one at a time, after a run of all of them.
 pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Console) -> Result {
-    let (swept, mut warnings, mut rows) = (plan.swept_columns(), Vec::<String>::new(), 0);
-    let mut columns = swept.clone();
-    for index in 0..plan.len() {
-        let Some(stored) = store.outline(&plan.case(index)) else { continue };
-        rows += stored.table.rows.len();
-        stored
-            .table
-            .columns
-            .into_iter()
-            .for_each(|column| columns.extend((!columns.contains(&column)).then_some(column)));
-        for warning in stored.warnings {
-            warnings.extend((warnings.len() < MAX_WARNINGS && !warnings.contains(&warning)).then_some(warning));
-        }
-    }
+    let (swept, rows) = (plan.swept_columns(), tally.rows);
+    let mut columns: Vec<String> =
+        swept.iter().chain(tally.columns.iter().filter(|column| !swept.contains(column))).cloned().collect();
     columns.extend((!swept.iter().any(|key| key == "seed")).then(|| "seed".into()));
-    warnings.iter().for_each(|warning| console.warn(warning));
+    tally.warnings.iter().for_each(|warning| console.warn(warning));
 
     let (folder, mut first) = (store.folder(), Table { columns: columns.clone(), rows: vec![] });
     write_atomically(&folder.join("results.csv"), Durability::Synced, |out| {
@@ -81,7 +68,7 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
         plan.len(),
         plan.command
     ));
-    tally.failures.iter().chain(&warnings).for_each(|warning| page.warning(warning));
+    tally.failures.iter().chain(tally.warnings.iter()).for_each(|warning| page.warning(warning));
     if first.rows.len() < rows {
         page.text(&format!("The plots are made from the first {} rows.", first.rows.len()));
     }

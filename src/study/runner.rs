@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use clap::Command;
 
+use super::store::Stored;
 use super::{Case, Plan, Store};
 use crate::cli::console::{Console, Voice, lock};
 use crate::cli::job::Context;
@@ -14,7 +15,7 @@ use crate::cli::load::Cache;
 use crate::cli::{Failure, Result, grammar};
 use crate::report::table::Table;
 
-/// Failures that are reported one by one.
+/// The failures, and the warnings, that are reported one by one.
 const MAX_LISTED: usize = 20;
 
 /// The `number`-th of `count` shares of the cases, from 1.
@@ -47,15 +48,48 @@ impl FromStr for Part {
     }
 }
 
+/// Distinct texts in the order in which the cases give them, whichever order the cases ran in.
+#[derive(Debug, Default)]
+pub struct Firsts(Vec<((usize, usize), String)>);
+
+impl Firsts {
+    fn add(&mut self, case: usize, texts: &[String], limit: usize) {
+        for (place, text) in texts.iter().enumerate() {
+            match self.0.iter_mut().find(|(_, known)| known == text) {
+                Some((first, _)) => *first = (*first).min((case, place)),
+                None => self.0.push(((case, place), text.clone())),
+            }
+        }
+        self.0.sort_unstable();
+        self.0.truncate(limit);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &String> {
+        self.0.iter().map(|(_, text)| text)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Tally {
     pub ran: usize,
     pub reused: usize,
     pub failed: usize,
-    /// The first few failures, by case.
-    pub failures: Vec<String>,
+    pub rows: usize,
+    pub columns: Firsts,
+    /// The first few.
+    pub warnings: Firsts,
+    pub failures: Firsts,
     /// The time spent in the command itself, averaged over the workers.
     pub evaluating: Duration,
+}
+
+impl Tally {
+    fn add(&mut self, case: &Case, stored: &Stored, is_reused: bool) {
+        *(if is_reused { &mut self.reused } else { &mut self.ran }) += 1;
+        self.rows += stored.table.rows.len();
+        self.columns.add(case.index, &stored.table.columns, usize::MAX);
+        self.warnings.add(case.index, &stored.warnings, MAX_LISTED);
+    }
 }
 
 fn evaluate(
@@ -81,26 +115,24 @@ pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<
     let workers = rayon::current_num_threads().min(total).max(1);
     let cache = Cache::new(workers + 1);
     let queue = Mutex::new(Some(plan.running_order().filter(|&index| part.has(index))));
-    let (tally, failures) = (Mutex::new(Tally::default()), Mutex::new(vec![]));
+    let tally = Mutex::new(Tally::default());
     let work = || -> Result {
         let (mut grammar, mut spent) = (grammar(), Duration::ZERO);
         let next = || lock(&queue).as_mut()?.next();
         while let Some(case) = next().map(|index| plan.case(index)) {
-            if store.load(&case)?.is_some() {
-                lock(&tally).reused += 1;
+            if let Some(stored) = store.load(&case)? {
+                lock(&tally).add(&case, &stored, true);
                 continue;
             }
             match evaluate(plan, &case, &mut grammar, &cache, &mut spent) {
                 Ok((table, warnings)) => {
-                    store.save(&case, table, warnings)?;
-                    lock(&tally).ran += 1;
+                    let stored = store.save(&case, table, warnings)?;
+                    lock(&tally).add(&case, &stored, false);
                 }
                 Err(failure) => {
-                    lock(&tally).failed += 1;
-                    let failures = &mut lock(&failures);
-                    failures.push((case.index, format!("{}: {failure}", plan.describe(&case))));
-                    failures.sort();
-                    failures.truncate(MAX_LISTED);
+                    let tally = &mut lock(&tally);
+                    tally.failed += 1;
+                    tally.failures.add(case.index, &[format!("{}: {failure}", plan.describe(&case))], MAX_LISTED);
                 }
             }
             let Tally { ran, reused, failed, .. } = *lock(&tally);
@@ -116,6 +148,5 @@ pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<
             .into_iter()
             .try_for_each(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })?;
-    let failures = lock(&failures).drain(..).map(|(_, failure)| failure).collect();
-    Ok(Tally { failures, ..std::mem::take(&mut lock(&tally)) })
+    Ok(std::mem::take(&mut lock(&tally)))
 }

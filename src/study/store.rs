@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{Case, FORMAT, Plan};
@@ -20,21 +19,8 @@ pub struct Stored {
     command: String,
     settings: BTreeMap<String, Vec<String>>,
     seed: u64,
-    warnings: Vec<String>,
-    pub table: Table,
-}
-
-/// A stored case without its numbers, which is several times faster to read.
-#[derive(Deserialize)]
-pub struct Outline {
     pub warnings: Vec<String>,
-    pub table: TableOutline,
-}
-
-#[derive(Deserialize)]
-pub struct TableOutline {
-    pub columns: Vec<String>,
-    pub rows: Vec<IgnoredAny>,
+    pub table: Table,
 }
 
 pub struct Store {
@@ -71,11 +57,6 @@ impl Store {
         self.folder.join("cases").join(format!("{}.json", case.id))
     }
 
-    /// For a case that a run has just loaded or saved; `None` for one that failed.
-    pub fn outline(&self, case: &Case) -> Option<Outline> {
-        serde_json::from_slice(&fs::read(self.path(case)).ok()?).ok()
-    }
-
     /// `None` if the case has not been done, or if its file is damaged, so that it is done again.
     pub fn load(&self, case: &Case) -> Result<Option<Stored>> {
         #[derive(Deserialize)]
@@ -103,13 +84,13 @@ impl Store {
         Ok(stored.filter(|stored| stored.settings == case.settings && is_whole(stored)))
     }
 
-    pub fn save(&self, case: &Case, table: Table, warnings: Vec<String>) -> Result {
+    pub fn save(&self, case: &Case, table: Table, warnings: Vec<String>) -> Result<Stored> {
         let (version, command, settings) =
             (env!("CARGO_PKG_VERSION").into(), self.command.clone(), case.settings.clone());
         let stored = Stored { format: FORMAT, version, command, settings, seed: case.seed, warnings, table };
         let written =
             write_atomically(&self.path(case), Durability::Cached, |out| Ok(serde_json::to_writer(out, &stored)?));
-        written.map_err(|error| {
+        written.map(|()| stored).map_err(|error| {
             Failure::Other(format!("{error}; the finished cases are kept, and another run goes on from there"))
         })
     }

@@ -55,7 +55,7 @@ fn eval_writes_results_settings_curves_and_a_report_that_stands_alone() {
     }
     let page = folder.read("out/report.html");
     assert!(
-        page.contains("the largest k with a miss of at most 1% is") && page.contains("than Poisson theory predicts")
+        page.contains("the largest k with a miss of at most 1% is") && page.contains("Poisson theory is furthest off")
     );
     assert!(
         !page.replace("xmlns=\"http://www.w3.org/2000/svg\"", "").contains("http:")

@@ -1,7 +1,9 @@
 //! The report of `eval`, which leads with the answer.
 
+use cachescape::Estimate;
 use cachescape::coding::Scheme;
 use cachescape::evaluate::{Method, Question, Row, largest_k};
+use cachescape::theory::Expectation;
 
 use super::curves;
 use crate::cli::Result;
@@ -99,18 +101,37 @@ impl Run<'_> {
                     .then(|| format!("At k = {}, {} than random uncoded parts.", case.k, savings.join(" and "))),
             );
         }
-        if let Some((row, poisson)) =
-            usual.iter().find_map(|row| Some((row, row.poisson?))).filter(|_| self.method != Method::Theory)
-        {
-            let (scheme, wait) = (row.case.scheme, against(row.wait.mean(), poisson.wait));
-            sentences.push(format!(
-                "For {scheme} at k = {}, the wait is {wait} than Poisson theory predicts, and the miss is {} where it predicts {}.",
-                case.k,
-                miss_in_words(row),
-                percent(poisson.miss)
-            ));
-        }
+        sentences.extend(self.against_poisson());
         sentences.join(" ")
+    }
+
+    /// Where Poisson theory is furthest off.
+    fn against_poisson(&self) -> Option<String> {
+        let rows = self
+            .leading()
+            .into_iter()
+            .flatten()
+            .filter(|_| self.method != Method::Theory)
+            .filter_map(|row| Some((row, row.poisson?)));
+        let error = |(row, poisson): &(&Row, Expectation)| {
+            (row.miss.mean() - poisson.miss).abs().max(0.01 * (row.wait.mean() / poisson.wait - 1.0).abs())
+        };
+        let (row, poisson) = rows.clone().max_by(|a, b| error(a).total_cmp(&error(b)))?;
+        let is_near = |estimate: Estimate, value: f64| (estimate.mean() - value).abs() <= 2.0 * estimate.margin();
+        if rows
+            .into_iter()
+            .all(|(row, poisson)| is_near(row.wait, poisson.wait) && is_near(row.miss.estimate(), poisson.miss))
+        {
+            return Some("Poisson theory agrees at every k, within the sampling error.".into());
+        }
+        Some(format!(
+            "Poisson theory is furthest off for {} at k = {}: the miss is {} where it predicts {}, and the wait is {} than it predicts.",
+            row.case.scheme,
+            row.case.k,
+            miss_in_words(row),
+            percent(poisson.miss),
+            against(row.wait.mean(), poisson.wait)
+        ))
     }
 
     /// With no subject, as for a process too wide to draw, the page has no maps.
@@ -129,7 +150,7 @@ impl Run<'_> {
             let mut maps = subject.sites_map(false)?.draw_apart()?;
             // The heat map covers more than the clients do, and may be refused where the result was not.
             if let Ok(map) = subject.heat_map(Quantity::Miss, &first, 360, context.seed) {
-                maps.extend(map.draw_apart()?);
+                maps.splice(0..0, map.draw_apart()?);
             }
             page.figures("Maps", &maps);
         }

@@ -6,10 +6,11 @@ use cachescape::repair::node::{Algorithm, MeanTraffic, NodeRepair, Weighting};
 use clap::{Args, ValueEnum};
 
 use crate::cli::Result;
+use crate::cli::cell_options::NamedCode;
 use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
-use crate::cli::options::{NamedCode, StopArgs};
+use crate::cli::options::StopArgs;
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::table::Record;

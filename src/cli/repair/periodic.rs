@@ -5,10 +5,10 @@ use cachescape::repair::Cell;
 use cachescape::repair::periodic::{Band, Periodic, best_codes, candidates};
 use clap::Args;
 
+use crate::cli::cell_options::{CellArgs, NamedCode};
 use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
-use crate::cli::options::{CellArgs, NamedCode};
 use crate::cli::{Result, refuse};
 use crate::report::chart::{Chart, Scale, Series};
 use crate::report::curves::{Figure, Plot, Plots};

@@ -6,10 +6,10 @@ use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
 use crate::cli::Result;
+use crate::cli::cell_options::{NamedCode, StrategyArg};
 use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
-use crate::cli::options::{NamedCode, StrategyArg};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::table::Record;
