@@ -20,7 +20,7 @@ pub struct Metres(pub(crate) f64);
 impl Metres {
     /// Fails unless the distance lies between 0 and 1e12 m.
     pub fn new(metres: f64) -> Result<Self> {
-        require!((0.0..=1e12).contains(&metres), "a distance must lie between 0 and 1e12 m, not {metres}");
+        require!((0.0..=1e12).contains(&metres), "a distance must lie between 0 and 1e12 m, not {metres:?}");
         Ok(Self(metres))
     }
 

@@ -156,11 +156,8 @@ fn doubts(sites: &Sites, clients: &Clients, is_default: bool, reach: Metres) -> 
         }));
     }
     let share = Region::hull(*sites.frame(), sites.points()).map_or(1.0, |hull| clients.share_near_edge(&hull, reach));
-    if sites.is_empty() {
-        doubts.push(
-            "no site lies near --region; are the two files of the same place, with their axes in the same order?"
-                .into(),
-        );
+    if !is_default && clients.share_farther_than(sites, Metres::new(reach.get().max(MARGIN))?) == 1.0 {
+        doubts.push("no site lies near the clients; are they in the same place, and is the longitude first in --window and in both files?".into());
     } else if share > 0.05 {
         doubts.push(format!(
             "for {} of the clients, {} reaches past the edge of the data; if the network goes on there, wait and miss come out too high: give more sites or a smaller --region",

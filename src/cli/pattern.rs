@@ -51,15 +51,22 @@ fn envelope(pattern: &Pattern) -> Vec<[f64; 3]> {
 pub fn describe(pattern: &Pattern, record: Record, context: &Context) -> Record {
     let density = rounded(pattern.density.as_per_km2(), 5);
     context.console.note(format!(
-        "the sites are {} (global envelope test of L against 99 uniform patterns, p = {})",
-        pattern.verdict, pattern.p_value
+        "the {} sites in the region are {} (global envelope test of L against 99 uniform patterns, p = {})",
+        pattern.sites, pattern.verdict, pattern.p_value
     ));
+    if pattern.sites < 100 {
+        context.console.warn(format!(
+            "with only {} sites the test has little power; a larger --region or --window takes in more",
+            pattern.sites
+        ));
+    }
     if let Some(fit) = pattern.fit {
         context
             .console
             .note(format!("to evaluate the fitted process: cachescape eval --process {fit} --density {density}"));
     }
     record
+        .with("tested", pattern.sites)
         .with("verdict", pattern.verdict.to_string())
         .with("p_value", pattern.p_value)
         .with("process", pattern.fit.map(|fit| fit.to_string()))

@@ -13,7 +13,10 @@ pub struct LonLat {
 impl LonLat {
     /// Longitude first. Fails outside -180..180 and -90..90.
     pub fn new(lon: f64, lat: f64) -> Result<Self> {
-        require!(lon.abs() <= 180.0 && lat.abs() <= 90.0, "{lon},{lat} is not a longitude and a latitude in degrees");
+        require!(
+            lon.abs() <= 180.0 && lat.abs() <= 90.0,
+            "{lon:?},{lat:?} is not a longitude and a latitude in degrees"
+        );
         Ok(Self { lon, lat })
     }
 
@@ -56,7 +59,7 @@ impl Point {
 
     pub(crate) fn checked(self) -> Result<Self> {
         let Self { x, y } = self;
-        require!(x.abs() <= 1e12 && y.abs() <= 1e12, "{x},{y} is not a position within 1e12 m of the origin");
+        require!(x.abs() <= 1e12 && y.abs() <= 1e12, "{x:?},{y:?} is not a position within 1e12 m of the origin");
         Ok(self)
     }
 }

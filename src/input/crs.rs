@@ -40,7 +40,7 @@ impl Transform {
 
     /// The position in degrees or plain metres, or why it is not usable.
     pub(super) fn apply(&self, [x, y]: [f64; 2]) -> Result<[f64; 2], String> {
-        let out_of_range = || format!("{x},{y} is out of range");
+        let out_of_range = || format!("{x:?},{y:?} is out of range");
         let [lon, lat] = match self {
             // Adding zero turns -0 into 0, so that equal positions have equal bits.
             Self::Planar if x.abs() <= 1e12 && y.abs() <= 1e12 => return Ok([x + 0.0, y + 0.0]),
@@ -89,6 +89,11 @@ impl Looks {
     /// Nearly all positions fit the range of degrees; a few placeholders such as 999 may not.
     pub(super) fn fit_degrees(&self) -> bool {
         self.count > 0 && 10 * self.small >= 9 * self.count
+    }
+
+    /// Several positions, all on whole or half degrees, as no real sites are.
+    pub(super) fn are_all_round(&self) -> bool {
+        self.small >= 3 && self.fractional == 0
     }
 
     pub(super) fn like_degrees(&self) -> bool {

@@ -25,8 +25,9 @@ pub(super) struct Header {
     locator: Option<Locator>,
     /// Whether a short row would shift its fields, as it does between spaces.
     exact_width: bool,
-    /// How many of the sampled rows it gives a position, and how many of them have its width.
-    pub score: (usize, usize),
+    /// How many of the sampled rows it gives a position, how many of them have its width, and, if it gives none,
+    /// its width: the widest header makes for the clearest message.
+    pub score: (usize, usize, usize),
     /// Whether that is all of them, so that no other header need be tried.
     pub explains_all: bool,
 }
@@ -103,10 +104,14 @@ impl Header {
                 },
             };
             let mut header =
-                Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0), explains_all: false };
+                Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0, 0), explains_all: false };
             let usable = rows.iter().filter(|row| header.shape(row).is_ok()).count();
-            header.score = (usable, rows.iter().filter(|row| row.len() == header.columns.len()).count());
-            header.explains_all = !rows.is_empty() && header.score == (rows.len(), rows.len());
+            header.score = (
+                usable,
+                rows.iter().filter(|row| row.len() == header.columns.len()).count(),
+                if usable == 0 { header.width() } else { 0 },
+            );
+            header.explains_all = !rows.is_empty() && header.score == (rows.len(), rows.len(), 0);
             Ok(Some(header))
         };
         // R writes an index column without a name, and without a place for one. That is believed only where every row

@@ -10,6 +10,9 @@ const LONGITUDE: &str = "lon lng long longitude longitudes longitud longitudine 
     долгота довгота 经度 經度 経度 경도";
 const LATITUDE: &str = "lat latitude latitudes lattitude latitud latitudine breite breitengrad breedte breedtegraad \
     breddegrad szerokosc szer sirka szelesseg enlem lintang leveysaste laiuskraad ylat широта 纬度 緯度 위도";
+/// Those of the words above that also mean length or width, as of an antenna.
+const DIMENSIONS: &str =
+    "lange laenge lengte dlugosc dlug delka dlzka hosszusag breite breedte szerokosc szer sirka szelesseg";
 const EASTING: &str = "x easting eastings east rechtswert ostwert xcoord coordx xcoordinate xpos posx utmx";
 const NORTHING: &str = "y northing northings north hochwert nordwert ycoord coordy ycoordinate ypos posy utmy";
 /// Words that leave a name as telling as it is without them.
@@ -53,6 +56,13 @@ fn words(name: &str) -> Vec<String> {
             let is_known = |rest: &&str| PARTS.iter().chain(&[LONGITUDE, LATITUDE, FILLER]).any(|list| has(list, rest));
             word.strip_prefix(axis).filter(is_known).map(|rest| [axis, rest])
         });
+        // Split gpslatitude and sitelat.
+        let halves = halves.or_else(|| {
+            let owner = ["gps", "geo", "site", "cell", "tower", "bts", "wgs"]
+                .into_iter()
+                .find(|owner| word.starts_with(owner))?;
+            Some([owner, &word[owner.len()..]]).filter(|[_, rest]| has(LONGITUDE, rest) || has(LATITUDE, rest))
+        });
         words.extend(halves.map_or(vec![word], Vec::from).into_iter().map(String::from));
     }
     words
@@ -68,7 +78,8 @@ pub(super) enum Meaning {
     Both(Option<Axis>),
 }
 
-/// A name's meaning, and how sure that is: 2 for the bare word, 1 with harmless extras, 0 with others.
+/// A name's meaning, and how sure that is: 2 for the bare word, 1 with harmless extras, 0 with others or for a word
+/// that may mean something else.
 pub(super) fn meaning(name: &str) -> Option<(Meaning, u8)> {
     let words = words(name);
     let is_abbreviated = |word: &str| word == "dl" && words.iter().any(|other| other.starts_with("geo"));
@@ -77,9 +88,16 @@ pub(super) fn meaning(name: &str) -> Option<(Meaning, u8)> {
     let sureness = |at: usize| {
         let extras = || words.iter().enumerate().filter(|(index, _)| *index != at).map(|(_, word)| word);
         u8::from(extras().all(|word| has(FILLER, word) || has(PARTS[0], word))) + u8::from(words.len() == 1)
+            - 2 * u8::from(words.len() == 1 && has(DIMENSIONS, &words[at]))
     };
     let angle = |axis: Axis, at: usize| {
-        (Meaning::Angle(axis, PARTS.iter().position(|part| find(part).is_some())), sureness(at))
+        (
+            Meaning::Angle(
+                axis,
+                PARTS.iter().position(|part| find(part).is_some()).filter(|_| !counts_backwards(name, axis)),
+            ),
+            sureness(at),
+        )
     };
     match (find(LONGITUDE), find(LATITUDE), find(EASTING), find(NORTHING)) {
         (Some(lon), Some(lat), ..) => Some((Meaning::Both(Some(if lon < lat { Axis::Lon } else { Axis::Lat })), 2)),
@@ -91,4 +109,17 @@ pub(super) fn meaning(name: &str) -> Option<(Meaning, u8)> {
         _ if words.concat() == "geopoint2d" => Some((Meaning::Both(Some(Axis::Lat)), 2)),
         _ => find(BOTH).map(|at| (Meaning::Both(None), sureness(at).min(1))),
     }
+}
+
+/// The part of an angle that a name stands for without naming an axis, as `Min` or `N/S` do. A column with no name, such as
+/// one under a merged header, may be any part.
+pub(super) fn is_bare_part(name: &str, part: usize) -> bool {
+    let word = words(name).concat();
+    word.is_empty() || word.starts_with("unnamed") || has(PARTS[part], &word)
+}
+
+/// Whether the name says that its degrees count south or west, as `Latitude (S)` does.
+pub(super) fn counts_backwards(name: &str, axis: Axis) -> bool {
+    let sides = if axis == Axis::Lon { "w west" } else { "s south" };
+    name.contains(['(', '[', '°']) && words(name).last().is_some_and(|word| has(sides, word))
 }

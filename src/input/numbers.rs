@@ -105,7 +105,7 @@ pub(super) fn angle(text: &str, axis: Axis) -> Option<f64> {
             ("s" | "south", Axis::Lat) | ("w" | "west", Axis::Lon) => signs.push(-1.0),
             ("d" | "m", _) if !parts.is_empty() => lettered_units = true,
             ("" | "deg" | "min" | "sec", _) => {}
-            _ if first.is_whitespace() || "+-:°º˚'\"′″’”‘“´`".contains(first) => {}
+            _ if first.is_whitespace() || "+-:°º˚度分秒'\"′″’”‘“´`".contains(first) => {}
             _ => return None,
         }
     }

@@ -101,7 +101,10 @@ pub fn read_clients(
             file.report.positions += &format!(", weight in {}", quoted(&file.columns[column]));
             file.numbers(column, 0.0)?
         }
-        Err(_) => vec![1.0; file.positions.len()],
+        Err(_) => {
+            file.report.positions += ", equal weights, as no column is named 'weight'";
+            vec![1.0; file.positions.len()]
+        }
     };
     let points = file.positions.iter().map(|&position| to_plane(&frame, position));
     let clients = ClientPoints::new(frame, points.zip(weights)).map_err(|error| file.error(error))?;

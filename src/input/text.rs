@@ -43,7 +43,7 @@ pub(super) fn encodings(head: &[u8], options: &ReadOptions) -> Reading<(Vec<&'st
         .utf8_chunks()
         .map(|chunk| chunk.valid().chars().filter(|letter| !letter.is_ascii()).count())
         .sum::<usize>();
-    if accents >= 2 * head.utf8_chunks().count() {
+    if accents + 1 >= head.utf8_chunks().count().max(2) {
         return sure(UTF_8);
     }
     let prolog = String::from_utf8_lossy(start);

@@ -1,5 +1,7 @@
 //! Excel workbooks.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, Read, Seek};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -34,12 +36,28 @@ fn each_row<R: Read + Seek>(
     sheet: &str,
     mut visit: impl FnMut(u64, &Row) -> Reading<ControlFlow<()>>,
 ) -> Reading {
+    // A cell that is merged downwards holds its value in every row that it covers.
+    let mut merges = workbook.merge_cells_by_sheet_name(sheet)?;
+    merges.retain(|merge| merge.start.0 < merge.end.0 && (merge.start.1 as usize) < MAX_COLUMNS);
+    merges.sort_by_key(|merge| Reverse(merge.start.0));
+    let mut covering: BTreeMap<usize, (u32, Vec<u8>)> = BTreeMap::new();
+    let mut finish = |number: u32, row: &Row| {
+        while let Some(merge) = merges.pop_if(|merge| merge.start.0 <= number) {
+            let column = merge.start.1 as usize;
+            covering.extend((merge.start.0 == number).then(|| (column, (merge.end.0, row.get(column).to_vec()))));
+        }
+        covering.retain(|_, (last, _)| *last >= number);
+        let (mut filled, width) = (Row::default(), covering.keys().last().map_or(0, |last| last + 1));
+        (0..row.len().max(width))
+            .for_each(|column| filled.push(covering.get(&column).map_or(row.get(column), |(_, value)| value)));
+        visit(u64::from(number) + 1, &filled)
+    };
     let mut cells = workbook.worksheet_cells_reader(sheet)?;
     let (mut row, mut number) = (Row::default(), 0);
     while let Some(cell) = cells.next_cell()? {
         let (at, column) = cell.get_position();
         if at != number {
-            if visit(u64::from(number) + 1, &row)?.is_break() {
+            if finish(number, &row)?.is_break() {
                 return Ok(());
             }
             row.clear();
@@ -51,7 +69,7 @@ fn each_row<R: Read + Seek>(
         row.resize(row.len().max(column as usize));
         row.push(Data::from(cell.get_value().clone()).to_string().as_bytes());
     }
-    visit(u64::from(number) + 1, &row).map(drop)
+    finish(number, &row).map(drop)
 }
 
 fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading {

@@ -82,19 +82,21 @@ impl<'a> Chain<'a> {
         Self { training, worths, gains: vec![0.0; 2 * state.width()], state, open, rng, scratch: vec![] }
     }
 
-    /// A site that might take over the cache of `site`: mostly a neighbour, sometimes one near any client.
+    /// A site that might take over the cache of `site`: a neighbour, one near another cache, or one near any client.
     fn rival(&mut self, site: usize) -> Option<usize> {
         let (training, rng) = (self.training, &mut self.rng);
         if self.open.len() == training.useful.len() {
             return None;
         }
-        let client = if rng.random_bool(0.75) {
-            training.clients_of.of(site).choose(rng)?.other as usize
-        } else {
-            rng.random_range(0..training.clients.len())
+        let client = match rng.random_range(0..4) {
+            0 => rng.random_range(0..training.clients.len()),
+            1 => training.clients_of.of(*self.open.choose(rng)?).choose(rng)?.other as usize,
+            _ => training.clients_of.of(site).choose(rng)?.other as usize,
         };
-        Some(training.sites_of.of(client).choose(rng)?.other as usize)
-            .filter(|&rival| self.state.labels[rival].is_none())
+        // The nearer of a client's sites are likelier, or a long list would make every move a long one.
+        let list = training.sites_of.of(client);
+        let rival = list[(rng.random::<f32>().powi(2) * list.len() as f32) as usize % list.len()].other as usize;
+        self.state.labels[rival].is_none().then_some(rival)
     }
 
     /// Returns whether anything changed.
@@ -106,13 +108,15 @@ impl<'a> Chain<'a> {
             self.state.gains(site, hope, &mut self.gains[..width], &mut self.scratch);
             let mut worth = self.worths[site];
             if let Some(rival) = rival {
-                self.state.set(site, None);
-                self.state.gains(rival, hope, &mut self.gains[labels..][..width], &mut self.scratch);
+                self.state.gains_of_move((site, rival), hope, &mut self.gains[labels..][..width], &mut self.scratch);
                 worth = 0.5 * (worth + self.worths[rival]);
             }
             let choices = &self.gains[..labels * (1 + usize::from(rival.is_some()))];
             let choice = draw(choices, current, heat * worth, &mut self.rng);
             self.open[index] = rival.filter(|_| choice >= labels).unwrap_or(site);
+            if self.open[index] != site {
+                self.state.set(site, None);
+            }
             self.state.set(self.open[index], Some((choice % labels) as u8));
             changed |= choice != current;
         }

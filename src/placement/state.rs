@@ -13,6 +13,8 @@ pub(super) struct State<'a> {
     width: usize,
     /// For each client, the cost from the nearest holder of each label, and then from the second nearest.
     costs: Vec<f32>,
+    /// For each client, the cost from the cache that is being moved; NaN otherwise.
+    moving: Vec<f32>,
 }
 
 impl<'a> State<'a> {
@@ -20,7 +22,13 @@ impl<'a> State<'a> {
     pub(super) fn new(training: &'a Training) -> Self {
         let width = training.labels.next_multiple_of(4);
         let costs = training.clients.iter().flat_map(|&(_, lacking)| std::iter::repeat_n(lacking, 2 * width)).collect();
-        Self { training, labels: vec![None; training.useful.len() + training.idle.len()], width, costs }
+        Self {
+            training,
+            labels: vec![None; training.useful.len() + training.idle.len()],
+            width,
+            costs,
+            moving: vec![f32::NAN; training.clients.len()],
+        }
     }
 
     pub(super) fn width(&self) -> usize {
@@ -57,29 +65,57 @@ impl<'a> State<'a> {
     /// Under [`Objective::Miss`], a client who still lacks parts earns `hope` times the squared share that it has. That
     /// gives the search a slope where the miss alone is flat.
     pub(super) fn gains(&self, site: usize, hope: f32, gains: &mut [f32], scratch: &mut Vec<f32>) {
+        self.gains_without(site, (site, |link| link.cost), hope, gains, scratch);
+    }
+
+    /// The same for the empty site `rival`, were the cache of `site` taken away.
+    pub(super) fn gains_of_move(
+        &mut self,
+        (site, rival): (usize, usize),
+        hope: f32,
+        gains: &mut [f32],
+        scratch: &mut Vec<f32>,
+    ) {
+        let links = self.training.clients_of.of(site);
+        links.iter().for_each(|link| self.moving[link.other as usize] = link.cost);
+        self.gains_without(rival, (site, |link| self.moving[link.other as usize]), hope, gains, scratch);
+        links.iter().for_each(|link| self.moving[link.other as usize] = f32::NAN);
+    }
+
+    /// The gains of `site` without the cache of `gone`, whose cost for a client of `site` is `gone_cost`.
+    fn gains_without(
+        &self,
+        site: usize,
+        (gone, gone_cost): (usize, impl Fn(Link) -> f32),
+        hope: f32,
+        gains: &mut [f32],
+        scratch: &mut Vec<f32>,
+    ) {
         let Training { objective, k, labels, ref clients, .. } = *self.training;
-        let own = self.labels[site].map(usize::from);
+        let own = self.labels[gone].map(usize::from);
         gains.fill(0.0);
         let links = self.training.clients_of.of(site);
         if objective == Objective::Wait && labels == k {
             let mut own_gain = 0.0;
-            for &Link { other: client, cost } in links {
+            for &link @ Link { other: client, cost } in links {
                 let ((first, second), weight) = (self.row(client), clients[client as usize].0);
                 for (gains, first) in gains.as_chunks_mut::<4>().0.iter_mut().zip(first.as_chunks::<4>().0) {
                     *gains = std::array::from_fn(|at| gains[at] + weight * above(first[at], cost));
                 }
                 if let Some(own) = own {
-                    own_gain += if first[own] == cost { weight * (second[own] - cost) } else { 0.0 };
+                    own_gain +=
+                        weight * above(if first[own] == gone_cost(link) { second[own] } else { first[own] }, cost);
                 }
             }
             return own.into_iter().for_each(|own| gains[own] = own_gain);
         }
         let value = |held: usize| if held >= k { 1.0 } else { hope * (held as f32 / k as f32).powi(2) };
-        for &Link { other: client, cost } in links {
+        for &link @ Link { other: client, cost } in links {
             let ((first, second), weight) = (self.row(client), clients[client as usize].0);
             let first = &first[..labels];
-            let without =
-                |label: usize| if own == Some(label) && first[label] == cost { second[label] } else { first[label] };
+            let without = |label: usize| {
+                if own == Some(label) && first[label] == gone_cost(link) { second[label] } else { first[label] }
+            };
             scratch.clear();
             scratch.extend((0..labels).map(without));
             // A new label replaces the dearest of the k that the client takes, and is useless if k are nearer already.

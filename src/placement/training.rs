@@ -76,7 +76,8 @@ impl Training {
         let nearby = sites.points().iter().filter(|&&site| around.contains(site)).count().max(1);
         let caches = search.caches.unwrap_or(sites.len());
         // A good plan has all labels among a client's nearest 2k caches or so.
-        let depth = ((3 * k + 6) as f64 * (nearby as f64 / caches as f64).max(1.0)) as usize;
+        let sparseness = (nearby as f64 / caches as f64).max(1.0);
+        let depth = ((3 * k + 6) as f64 * sparseness) as usize;
         let nearest =
             |client: Point| sites.squared_outwards(client).take_while(move |(_, squared)| *squared <= reach * reach);
 
@@ -89,7 +90,9 @@ impl Training {
         let length = probes.iter().map(|(client, _)| nearest(*client).take(depth).count()).sum::<usize>() as f64
             / probes.len() as f64;
         let most = MAX_BYTES / (16.0 * length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0);
-        let points = sample((CLIENTS_PER_CACHE * caches.min(nearby) as f64).max(MIN_CLIENTS).min(0.95 * most));
+        // Long lists make each client dear, and come with few caches, which need few clients.
+        let fewest = MIN_CLIENTS * ((3 * k + 6) as f64 / length).clamp(0.1, 1.0);
+        let points = sample((CLIENTS_PER_CACHE * caches.min(nearby) as f64).max(fewest).min(0.95 * most));
         require!(
             !points.is_empty() && points.len() as f64 <= most.max(1000.0),
             "{} clients are too many for the search at this --k; merge some and give them a weight",

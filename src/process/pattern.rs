@@ -61,6 +61,8 @@ impl fmt::Display for Verdict {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Pattern {
+    /// The sites inside the region, which are those that were tested.
+    pub sites: usize,
     /// The density inside the region.
     pub density: Density,
     /// Ripley's K, in m².
@@ -141,7 +143,10 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
         Curve::from_values(k.step(), values.collect())
     };
     let near = Observed::new(sites.points(), region, largest.min(2.0 * spacing))?;
+    // The curves end where the first of them runs out of points far enough from the edge.
+    let k = Curve::from_values(k.step(), k.values()[..steps].to_vec());
     Ok(Pattern {
+        sites: count,
         density,
         l: Curve::from_values(k.step(), l_of(&k)),
         l_low: edge(-1.0),

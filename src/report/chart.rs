@@ -92,8 +92,12 @@ impl Chart {
     pub fn draw(&self) -> Svg {
         let x_axis = Axis::new(self.x.1, self.points().map(|(x, _)| x));
         let ceiling = if self.y.1 == Scale::Probability { 1.0 } else { f64::INFINITY };
+        // A formula that plunges far below every estimate must not flatten them.
+        let lowest =
+            self.marks().map(|mark| mark.y).filter(|&y| y > 0.0 && self.y.1 == Scale::Probability).reduce(f64::min);
+        let floor = lowest.map_or(f64::NEG_INFINITY, |lowest| 1e-6 * lowest);
         let y_axis = if self.rows.is_empty() {
-            Axis::new(self.y.1, self.points().map(|(_, y)| y.min(ceiling)))
+            Axis::new(self.y.1, self.points().map(|(_, y)| if y == 0.0 { y } else { y.min(ceiling).max(floor) }))
         } else {
             Axis::named(&self.rows)
         };

@@ -192,6 +192,7 @@ fn empty_land_and_the_edge_of_the_data_are_warned_of() {
     let warnings = |flags: &str| folder.run(&format!("eval --quiet --k 1 --samples 999 --sites {flags}")).1;
     assert!(warnings("islands.csv").contains("from every site; if that is sea or empty land, give --region"));
     assert!(warnings("city.csv --range 5km").contains("past the edge of the data"));
+    assert!(warnings("city.csv --window 44.9,-30.1,45.1,-29.9").contains("longitude first"));
     assert_eq!(warnings("city.csv --region city.geojson"), "");
 }
 

@@ -11,7 +11,8 @@ fn a_file_that_cannot_be_trusted_is_refused_with_the_cause_and_the_flag() {
     let folder = Folder::new();
     let packed = gzip(folder.read("city.csv"));
     let nested = |open: &str| open.repeat(100_000);
-    let cases: [(Vec<u8>, &str, &[&str]); 24] = [
+    let cases: [(Vec<u8>, &str, &[&str]); 25] = [
+        ("id;latitud;longitud\n1;34.6 S;58.4 O\n".into(), "", &["'58.4 O'", "W or E"]),
         (vec![], "", &["empty"]),
         ("lon,lat\n".into(), "", &["no rows"]),
         ("a,b\n1,2\n".into(), "", &["'a', 'b'", "--columns"]),
@@ -114,7 +115,9 @@ fn a_stray_byte_spoils_no_other_field_and_a_row_of_totals_is_no_site() {
 #[test]
 fn every_guess_is_announced() {
     let folder = Folder::new();
-    let cases: [(&[u8], &str); 4] = [
+    let cases: [(&[u8], &str); 6] = [
+        (b"zone,easting,northing\n32U,700000,5300000\n33U,290000,5300000\n", "UTM zones"),
+        (b"lat,a,lon,b\n52,31,13,24\n52,32,13,25\n52,30,13,20\n", "round number of degrees"),
         (b"id;coordinates\n1;52.5, 13.4\n", "--columns 'coordinates:lonlat'"),
         (b"name,lon,lat\nK\xf6ln,6.9,50.9\n", "--encoding"),
         (b"x,y\n1490000,6890000\n", "Web Mercator"),

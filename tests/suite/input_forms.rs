@@ -48,10 +48,11 @@ pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// A workbook with one sheet for each table, whose cells are between commas.
+/// A workbook with one sheet for each table, whose cells are between commas. A `^` is merged with the cell above it.
 pub fn xlsx(sheets: &[&str]) -> Vec<u8> {
     let cell = |(text, place): (&str, String)| match text.parse::<f64>() {
         Ok(_) => format!(r#"<c r="{place}"><v>{text}</v></c>"#),
+        Err(_) if text == "^" => String::new(),
         Err(_) => format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#),
     };
     let row = |(line, number): (&str, u32)| {
@@ -87,10 +88,13 @@ pub fn xlsx(sheets: &[&str]) -> Vec<u8> {
         ),
     ];
     for (at, sheet) in sheets.iter().enumerate() {
+        let merged = sheet.lines().zip(2..).filter(|(line, _)| line.starts_with('^'));
+        let merges: String =
+            merged.map(|(_, number)| format!(r#"<mergeCell ref="B{}:B{number}"/>"#, number - 1)).collect();
         members.push((
             format!("xl/worksheets/s{at}.xml"),
             format!(
-                "<worksheet><sheetData>{}</sheetData></worksheet>",
+                "<worksheet><sheetData>{}</sheetData><mergeCells>{merges}</mergeCells></worksheet>",
                 sheet.lines().zip(2..).map(row).collect::<String>()
             ),
         ));
@@ -182,6 +186,21 @@ pub fn forms() -> Vec<(&'static str, Vec<u8>)> {
             ),
         ),
         ("hemispheres in fields", table("lat,lat_hem,lon,lon_hem", |_, lon, lat| format!("{},S,{},W", -lat, -lon))),
+        (
+            "hemispheres under names of their own",
+            table("Latitude,N/S,Longitude,Hemisphere", |_, lon, lat| format!("{},S,{},W", -lat, -lon)),
+        ),
+        ("hemispheres in the names", table("Latitude (S),Longitude [°W]", |_, lon, lat| format!("{},{}", -lat, -lon))),
+        (
+            "one name over four fields",
+            table("Latitude,,,,Longitude,,,", |_, lon, lat| {
+                format!("{:?},S,{:?},W", dms(lat), dms(lon)).replace(['(', ')', ' '], "")
+            }),
+        ),
+        (
+            "an antenna's size beside the position",
+            table("Länge;Breite;GPSLatitude;Geo_Lon", |_, lon, lat| format!("2.1;0.3;{lat};{lon}")),
+        ),
         ("lat, lon in one field", table("id;geo_point_2d", |_, lon, lat| format!("1;{lat}, {lon}"))),
         ("lon lat in one field", table("id,LonLat", |_, lon, lat| format!("1,{lon} {lat}"))),
         ("WKT", table("id,the_geom", |_, lon, lat| format!("1,POINT ({lon} {lat})"))),
@@ -281,6 +300,13 @@ fn flags_settle_what_the_file_leaves_open() {
     let mut second = ReadOptions::default();
     second.layer = Some("s1".into());
     assert_is_the_sample("second sheet", &xlsx(&["lon,lat\n1.5,2.5", &clean()]), &second);
+}
+
+#[test]
+fn a_merged_cell_holds_for_every_row_that_it_covers() {
+    let folder = Folder::new();
+    folder.write("book", xlsx(&["op,lon,lat\na,1.1,2.1\n^,1.2,2.2\nb,1.3,2.3\n^,1.4,2.4\na,1.6,2.6"]));
+    assert_eq!(folder.rows("sites book --where op=a")[0].int("sites"), 3);
 }
 
 #[test]

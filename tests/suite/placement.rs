@@ -90,6 +90,18 @@ fn on_500_poisson_sites_the_search_closes_85_percent_of_the_gap() {
     }
 }
 
+/// No client is served until four caches stand together, so the miss alone gives the search no slope.
+#[test]
+fn a_few_caches_among_many_sites_gather_to_serve_someone() {
+    let (sites, clients) = (drawn("thomas", 5.0, 15_000.0, 1), Clients::from(region(square(15_000.0))));
+    let (mut search, effort) = (Search::default(), effort(Stop::Samples(100_000), 1));
+    (search.caches, search.objective) = (Some(12), Objective::Miss);
+    let scores =
+        search.score(&sites, &clients, &search.run(&sites, &clients, &effort).unwrap().placement, &effort).unwrap();
+    let disc = std::f64::consts::PI * 0.49 / 225.0;
+    assert!(1.0 - scores.optimized.miss.mean() > 1.5 * disc, "{scores:?}");
+}
+
 #[test]
 fn a_plan_keeps_the_columns_and_reads_back_with_the_same_score() {
     let folder = Folder::new();

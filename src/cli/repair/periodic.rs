@@ -71,7 +71,7 @@ fn band_name(band: &Band) -> String {
 /// Which choice is cheapest where, and what it costs there.
 fn band_figure(bands: &[Band], cell: Cell) -> Result<Figure> {
     let last = 10.0 * cell.lifetime;
-    let first = bands.get(1).map_or(1e-3 * last, |band| 0.3 * band.from_interval);
+    let first = bands.get(1).map_or(1e-3 * last, |band| 10f64.powf((0.5 * band.from_interval).log10().floor()));
     let (mut bars, mut envelope) = (vec![], vec![]);
     for (row, band) in bands.iter().enumerate() {
         let (from, to) = (band.from_interval.max(first), bands.get(row + 1).map_or(last, |next| next.from_interval));

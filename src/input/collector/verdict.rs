@@ -10,7 +10,12 @@ impl Collector {
             stop!("--layer {} names no sheet or member of it", quoted(layer));
         }
         if self.report.rows == 0 {
-            stop!("it has no rows of data");
+            let hint = if self.unit == "row" {
+                "; if it has formulas, open and save it so that their values are stored"
+            } else {
+                ""
+            };
+            stop!("it has no rows of data{hint}");
         }
         self.selection.check_columns(&self.columns)?;
         self.report.warnings.extend(self.selection.check_values()?);
@@ -53,6 +58,9 @@ impl Collector {
                 stop!(
                     "many latitudes are beyond 90 degrees, so the axes seem swapped; name the longitude first in --columns"
                 )
+            }
+            (true, _) if self.want == Want::Points && looks.are_all_round() => {
+                "every position is a round number of degrees; are the minutes and seconds in other columns?".into()
             }
             (false, false) if looks.like_degrees() => {
                 stop!("its coordinates look like degrees, not like {crs}; check {flag}")

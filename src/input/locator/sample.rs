@@ -1,61 +1,27 @@
-//! Which columns of a table hold the position, and how to read them.
+//! What a header and the first rows below it say about the position columns.
 
 use std::borrow::Cow;
 
-use super::crs::{Looks, Transform, could_be_degrees};
-use super::names::{Meaning, folded, meaning};
-use super::numbers::{Axis, angle, bare, decimal_mark, number, pair};
-use super::row::Row;
-use super::shape::{Parsed, Shape, without_srid};
-use super::text::decode;
-use super::{Crs, Decimal, ReadOptions, Reading, listed, quoted, stop};
-
-#[derive(Debug, Clone, PartialEq)]
-enum Source {
-    /// For x and for y: one column, or those of the degrees, minutes, seconds and hemisphere.
-    Columns([Vec<usize>; 2]),
-    /// Both coordinates in one field.
-    Pair { column: usize, first: Axis },
-    /// WKT or GeoJSON in one field.
-    Geometry(usize),
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Locator {
-    source: Source,
-    /// Whether the coordinates are degrees.
-    pub angular: bool,
-    decimal: Decimal,
-    /// The coordinate system that the fields themselves name.
-    pub declared: Option<Crs>,
-    pub warning: Option<String>,
-}
-
-pub(super) fn field(row: &Row, column: usize) -> Cow<'_, str> {
-    decode(row.get(column))
-}
-
-/// The column of a name. An exact match goes before one that differs in letter case.
-pub(super) fn find_column(columns: &[String], name: &str) -> Option<usize> {
-    let wanted = folded(name);
-    columns
-        .iter()
-        .position(|column| column == name)
-        .or_else(|| columns.iter().position(|column| folded(column) == wanted))
-}
+use super::{Locator, Source, field, find_column};
+use crate::input::crs::could_be_degrees;
+use crate::input::names::{Meaning, folded, is_bare_part, meaning};
+use crate::input::numbers::{Axis, angle, decimal_mark, number};
+use crate::input::row::Row;
+use crate::input::shape::Shape;
+use crate::input::{Decimal, ReadOptions, Reading, listed, quoted, stop};
 
 /// A header and some rows below it.
-pub(super) struct Sample<'a> {
-    columns: &'a [String],
-    meanings: Vec<Option<(Meaning, u8)>>,
-    rows: &'a [Row],
-    options: &'a ReadOptions,
+pub(in crate::input) struct Sample<'a> {
+    pub(super) columns: &'a [String],
+    pub(super) meanings: Vec<Option<(Meaning, u8)>>,
+    pub(super) rows: &'a [Row],
+    pub(super) options: &'a ReadOptions,
     /// The decimal mark that goes with the table's separator, if one does.
     usual_decimal: Option<Decimal>,
 }
 
 impl<'a> Sample<'a> {
-    pub(super) fn new(
+    pub(in crate::input) fn new(
         columns: &'a [String],
         rows: &'a [Row],
         options: &'a ReadOptions,
@@ -64,7 +30,7 @@ impl<'a> Sample<'a> {
         Self { columns, meanings: columns.iter().map(|name| meaning(name)).collect(), rows, options, usual_decimal }
     }
 
-    fn texts(&self, column: usize) -> impl Iterator<Item = Cow<'_, str>> {
+    pub(super) fn texts(&self, column: usize) -> impl Iterator<Item = Cow<'_, str>> {
         self.rows.iter().map(move |row| field(row, column)).filter(|text| !text.is_empty())
     }
 
@@ -108,6 +74,55 @@ impl<'a> Sample<'a> {
         Ok(self.surest(whole)?.map(parts))
     }
 
+    /// Adds the columns that continue an angle although their names do not say whose they are: minutes and seconds after
+    /// whole degrees, and a column of hemisphere letters.
+    pub(super) fn completed(&self, mut parts: Vec<usize>, axis: Axis) -> Vec<usize> {
+        let numbers = |column: usize| self.texts(column).filter_map(|text| angle(&text, axis)).collect::<Vec<f64>>();
+        for part in parts.len()..3 {
+            let (last, next) = (parts[parts.len() - 1], parts[parts.len() - 1] + 1);
+            let is_part =
+                self.columns.get(next).is_some_and(|name| is_bare_part(name, part)) && !numbers(next).is_empty();
+            if !(is_part
+                && numbers(last).iter().all(|value| value.fract() == 0.0)
+                && numbers(next).iter().all(|value| (0.0..=60.0).contains(value)))
+            {
+                break;
+            }
+            parts.push(next);
+        }
+        let sides = if axis == Axis::Lon { ["e", "w", "east", "west"] } else { ["n", "s", "north", "south"] };
+        let holds_sides = |&column: &usize| {
+            let (all, lettered) = (
+                self.texts(column).count(),
+                self.texts(column).filter(|text| sides.contains(&folded(text).as_str())).count(),
+            );
+            // A second header row may stand among them.
+            column < self.columns.len() && lettered > 0 && lettered + usize::from(all > 2) >= all
+        };
+        if !parts.iter().any(holds_sides) {
+            let named = (0..self.columns.len()).filter(|&column| is_bare_part(&self.columns[column], 3));
+            parts.extend([parts[parts.len() - 1] + 1].into_iter().chain(named).find(holds_sides));
+        }
+        parts
+    }
+
+    /// A warning if the rows name more than one zone of a grid, which one coordinate system cannot all fit.
+    pub(super) fn mixed_zones(&self) -> Option<String> {
+        let is_zone = |name: &String| {
+            ["zone", "utmzone", "huso", "fuso", "fuseau"].contains(&folded(name).replace([' ', '_'], "").as_str())
+        };
+        let column = self.columns.iter().position(is_zone)?;
+        let zone = |text: Cow<str>| {
+            text.trim_end_matches(char::is_alphabetic).trim().parse::<u8>().ok().filter(|zone| (1..=60).contains(zone))
+        };
+        let zones: Vec<u8> = self.texts(column).map(zone).collect::<Option<_>>()?;
+        let is_filtered =
+            self.options.filters.iter().any(|filter| find_column(self.columns, &filter.column) == Some(column));
+        (!is_filtered && zones.iter().any(|&other| other != zones[0])).then(|| {
+format!("{} has several values; if they are UTM zones, distances across them are wrong: take one at a time with --where", quoted(&self.columns[column]))
+})
+    }
+
     fn one_field(&self, column: usize, first: Option<Axis>) -> Option<(Source, Option<String>)> {
         if self.holds_geometry(column) {
             return Some((Source::Geometry(column), None));
@@ -136,7 +151,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The position columns that `--columns` names; `None` if this header lacks one.
-    fn given(&self) -> Reading<Option<(Source, Option<String>)>> {
+    pub(super) fn given(&self) -> Reading<Option<(Source, Option<String>)>> {
         let find = |name: &str| {
             let by_number = || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < self.columns.len());
             find_column(self.columns, name).or_else(by_number)
@@ -157,7 +172,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The position columns by their names and content; `None` if there are none.
-    fn found(&self, on_grid: bool, want_polygons: bool) -> Reading<Option<(Source, Option<String>)>> {
+    pub(super) fn found(&self, on_grid: bool, want_polygons: bool) -> Reading<Option<(Source, Option<String>)>> {
         let two = |x: Option<Vec<usize>>, y: Option<Vec<usize>>| x.zip(y).map(|(x, y)| (Source::Columns([x, y]), None));
         let plain = || -> Reading<_> {
             let column = |axis| self.surest(self.named(|meaning| meaning == Meaning::Plain(axis)));
@@ -188,7 +203,7 @@ impl<'a> Sample<'a> {
         searches.iter().find_map(|search| search().transpose()).transpose()
     }
 
-    fn decimal(&self, columns: &[usize]) -> Reading<Decimal> {
+    pub(super) fn decimal(&self, columns: &[usize]) -> Reading<Decimal> {
         let texts = || columns.iter().flat_map(|&column| self.texts(column));
         if let Some(decimal) = self.options.decimal.or_else(|| texts().find_map(|text| decimal_mark(&text))) {
             return Ok(decimal);
@@ -199,109 +214,6 @@ impl<'a> Sample<'a> {
         match texts().find(|text| text.contains(doubtful) && number(text, usual).is_some()) {
             Some(text) => stop!("{} could have decimals or thousands; give --decimal point or comma", quoted(&text)),
             None => Ok(usual),
-        }
-    }
-}
-
-impl Locator {
-    fn new(source: Source, angular: bool) -> Self {
-        Self { source, angular, decimal: Decimal::Point, declared: None, warning: None }
-    }
-
-    /// `None` if the header has no position columns.
-    pub(super) fn find(sample: &Sample, want_polygons: bool) -> Reading<Option<Self>> {
-        let stated = sample.options.crs.map(Transform::new).transpose()?.map(|transform| transform.is_angular());
-        let is_given = !sample.options.columns.is_empty();
-        let found = if is_given { sample.given()? } else { sample.found(stated == Some(false), want_polygons)? };
-        let Some((source, warning)) = found else { return Ok(None) };
-        let mut locator = Self { warning, ..Self::new(source, true) };
-        let mut looks = Looks::default();
-        for shape in sample.rows.iter().filter_map(|row| locator.locate(row).ok()) {
-            shape.positions().for_each(|position| looks.see(position));
-        }
-        let evident = match &locator.source {
-            Source::Columns([x, y]) => {
-                let names = [x[0], y[0]].map(|column| sample.meanings[column].map(|(meaning, _)| meaning));
-                let has_marks =
-                    sample.texts(y[0]).any(|text| text.contains(['°', 'N', 'S']) && angle(&text, Axis::Lat).is_some());
-                match names {
-                    [Some(Meaning::Angle(..)), Some(Meaning::Angle(..))] => true,
-                    [Some(Meaning::Plain(_)), Some(Meaning::Plain(_))] => has_marks,
-                    _ => has_marks || looks.like_degrees(),
-                }
-            }
-            Source::Pair { .. } => true,
-            Source::Geometry(column) => {
-                let srid = sample.texts(*column).find_map(|text| without_srid(&text).0.map(str::parse::<Crs>));
-                locator.declared = srid.transpose()?;
-                looks.like_degrees()
-            }
-        };
-        locator.angular = stated.unwrap_or(evident);
-        if let (Source::Columns([x, y]), false) = (&locator.source, locator.angular) {
-            locator.decimal = if looks.like_degrees() && stated.is_none() {
-                sample.decimal(&[x[0], y[0]]).unwrap_or(Decimal::Comma)
-            } else {
-                sample.decimal(&[x[0], y[0]])?
-            };
-        }
-        Ok(Some(locator))
-    }
-
-    pub(super) fn describe(&self, columns: &[String]) -> String {
-        let names = |indices: &[usize]| indices.iter().map(|&at| quoted(&columns[at])).collect::<Vec<_>>().join(" + ");
-        match &self.source {
-            Source::Columns([x, y]) if self.angular => format!("longitude in {}, latitude in {}", names(x), names(y)),
-            Source::Columns([x, y]) => format!("x in {}, y in {}", names(x), names(y)),
-            Source::Pair { column, first: Axis::Lat } => format!("latitude, then longitude in {}", names(&[*column])),
-            Source::Pair { column, .. } => format!("longitude, then latitude in {}", names(&[*column])),
-            Source::Geometry(column) => format!("geometry in {}", names(&[*column])),
-        }
-    }
-
-    fn coordinate(&self, text: &str, axis: Axis) -> Result<f64, String> {
-        let value = if self.angular { angle(text, axis) } else { number(text, self.decimal) };
-        value.ok_or_else(|| match (text.trim(), self.angular, axis) {
-            ("", ..) => "the position is blank".into(),
-            (_, true, Axis::Lon) => format!("{} is not a longitude", quoted(text)),
-            (_, true, Axis::Lat) => format!("{} is not a latitude", quoted(text)),
-            _ => format!("{} is not a number", quoted(text)),
-        })
-    }
-
-    #[inline]
-    pub(super) fn locate(&self, row: &Row) -> Parsed {
-        // Two plain numbers are what nearly every row of a large file has.
-        if let (Source::Columns([x, y]), Decimal::Point) = (&self.source, self.decimal)
-            && let ([x], [y]) = (&x[..], &y[..])
-            && let Some((x, y)) = bare(row.get(*x)).zip(bare(row.get(*y)))
-        {
-            return Ok(Shape::Point([x, y]));
-        }
-        self.locate_any(row)
-    }
-
-    fn locate_any(&self, row: &Row) -> Parsed {
-        match &self.source {
-            Source::Columns([x, y]) => {
-                let text = |columns: &[usize]| match columns {
-                    [column] => field(row, *column),
-                    // Without its degrees, a row's minutes must not pass for them.
-                    [degrees, ..] if field(row, *degrees).is_empty() => "".into(),
-                    _ => columns.iter().map(|&column| field(row, column)).collect::<Vec<_>>().join(" ").into(),
-                };
-                Ok(Shape::Point([self.coordinate(&text(x), Axis::Lon)?, self.coordinate(&text(y), Axis::Lat)?]))
-            }
-            Source::Pair { column, first } => {
-                let text = field(row, *column);
-                let (a, b) = pair(&text).ok_or_else(|| format!("{} is not two coordinates", quoted(&text)))?;
-                let (x, y) = if *first == Axis::Lon { (a, b) } else { (b, a) };
-                Ok(Shape::Point([self.coordinate(x, Axis::Lon)?, self.coordinate(y, Axis::Lat)?]))
-            }
-            Source::Geometry(column) => match field(row, *column) {
-                text if text.is_empty() => Ok(Shape::EMPTY),
-                text => Shape::from_text(&text).unwrap_or_else(|| Err(format!("{} is no geometry", quoted(&text)))),
-            },
         }
     }
 }
