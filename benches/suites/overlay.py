@@ -57,7 +57,7 @@ def size(folder: Path) -> None:
             result = cachescape(f"repair overlay --failures 2 --degree 5 --k 4 --sets 100 --method {method}", *files)
             show(f"{name}, {method}: time", result.seconds, "s", at_most=10)
             show(f"{name}, {method}: peak memory", result.megabytes, "MB", at_most=1000)
-            show(f"{name}, {method}: repair cost x 1000", 1000 * result.json()[0]["repair_cost"], "")
+            show(f"{name}, {method}: repair cost", result.json()[0]["repair_cost"], "")
 
     design("150 random nodes", network(folder, 150, 0))
     melbourne = Path(os.environ.get("CACHESCAPE_TOWERS", "")) / "melbourne_eua_sites.csv"

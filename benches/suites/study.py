@@ -19,5 +19,6 @@ def run(folder: Path) -> None:
     small, large = study(folder, 1000), study(folder, 10_000)
     evaluating = float(re.findall(r"([\d.]+) s evaluating", large.stderr)[0])
     show("time per case", 1000 * large.seconds / 10_000, "ms")
+    show("time per case outside evaluation", 1000 * (large.seconds - evaluating) / 10_000, "ms")
     show("share of the time outside evaluation", 100 * (1 - evaluating / large.seconds), "%", at_most=10)
     show("peak memory, 10,000 cases / 1,000", large.megabytes / small.megabytes, "x", at_most=1.1)

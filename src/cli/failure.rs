@@ -26,7 +26,11 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (Self::Usage(message) | Self::Other(message)) = self;
-        f.write_str(message)
+        // Rust writes 1e300 out in full, which would bury the cause.
+        let brief = |word: &str| {
+            word.parse::<f64>().ok().filter(|_| word.len() > 30).map_or(word.into(), |huge| format!("{huge:e}"))
+        };
+        f.write_str(&message.split(' ').map(brief).collect::<Vec<_>>().join(" "))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use cachescape::process::{Curve, Pattern};
+use cachescape::process::{Curve, Pattern, Process};
 
 use super::job::Context;
 use crate::report::chart::{Chart, Scale, Series};
@@ -59,6 +59,11 @@ pub fn describe(pattern: &Pattern, record: Record, context: &Context) -> Record 
             "with only {} sites the test has little power; a larger --region or --window takes in more",
             pattern.sites
         ));
+    }
+    if let (Some(Process::Thomas { spread, .. }), Some((largest, _))) = (pattern.fit, pattern.k.points().last())
+        && 2.0 * spread.get() > largest.get()
+    {
+        context.console.warn("the fitted clusters are wider than the distances examined, so they are poorly determined; if the density varies across the region, choose an even part with --window");
     }
     if let Some(fit) = pattern.fit {
         context

@@ -66,11 +66,10 @@ impl Axis {
         let ticks: Vec<(f64, String)>;
         if is_log {
             high = (high - 1e-9).ceil();
-            low = (low + 1e-9).floor().min(high - 1.0).max(if scale == Scale::Probability {
-                high - DECADES
-            } else {
-                -300.0
-            });
+            low = (low + 1e-9)
+                .floor()
+                .max(if scale == Scale::Probability { high - DECADES } else { -300.0 })
+                .min(high - 1.0);
             let step = ((high - low) / 8.0).ceil();
             let exponents = (low as i32..=high as i32).rev().step_by(step as usize);
             let is_plain = low >= -4.0 && high <= 4.0;
@@ -114,5 +113,23 @@ impl Axis {
     pub fn share(&self, value: f64) -> f64 {
         let value = if self.is_log { value.max(1e-320).log10() } else { value };
         ((value - self.low) / (self.high - self.low)).clamp(-50.0, 50.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_axis_holds_its_largest_value_and_has_ticks() {
+        for scale in [Scale::Linear, Scale::Whole, Scale::FromZero, Scale::Log, Scale::Probability] {
+            for values in [[1.0, 1.0], [0.3, 700.0], [1e-300, 1e-300], [1e-200, 1e200]] {
+                let axis = Axis::new(scale, values.into_iter());
+                assert!(
+                    (0.0..=1.0).contains(&axis.share(values[1])) && (2..=12).contains(&axis.ticks.len()),
+                    "{scale:?} {values:?}"
+                );
+            }
+        }
     }
 }
