@@ -19,7 +19,7 @@ pub fn write_atomically(
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     let write = |file: &File| {
-        let mut out = BufWriter::with_capacity(1 << 16, file);
+        let mut out = BufWriter::with_capacity(1 << 14, file);
         fill(&mut out).and_then(|()| out.flush())
     };
     let outcome = || {
@@ -30,12 +30,11 @@ pub fn write_atomically(
             Err(_) => path.to_path_buf(),
         };
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        if !folder.is_dir() {
-            fs::create_dir_all(folder)?;
-        }
+
         // Opened as any new file is, so that it gets the usual permissions and not a temporary file's.
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let temporary = tempfile::Builder::new().prefix(".cachescape-").make_in(folder, create)?;
+        let make = || tempfile::Builder::new().prefix(".cachescape-").make_in(folder, create);
+        let temporary = make().or_else(|_| fs::create_dir_all(folder).and_then(|()| make()))?;
         write(temporary.as_file())?;
         if durability == Durability::Synced {
             temporary.as_file().sync_all()?;

@@ -2,7 +2,13 @@
 
 /// Every digit, so that it reads back as the same number.
 pub fn full(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
+    if value != 0.0 && !(1e-5..1e16).contains(&value.abs()) {
+        return format!("{value:e}");
+    }
+    // Several times as fast as `to_string`, which a study's results.csv would feel.
+    let mut buffer = zmij::Buffer::new();
+    let text = buffer.format_finite(value + 0.0);
+    text.strip_suffix(".0").unwrap_or(text).into()
 }
 
 /// Rounded to `digits` significant digits.
@@ -71,6 +77,15 @@ pub fn wait_unit(exponent: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_full_number_reads_back_and_has_an_exponent_only_at_the_extremes() {
+        let values = [-0.0, 700.0, -0.25, 1e-5, 9e-6, 9e15, 1e16];
+        assert_eq!(values.map(full), ["0", "700", "-0.25", "0.00001", "9e-6", "9000000000000000", "1e16"]);
+        for value in (-300..300).map(|power| 1.234_567_f64.powi(power)) {
+            assert_eq!(full(value).parse(), Ok(value));
+        }
+    }
 
     #[test]
     fn a_mean_is_shown_as_far_as_its_error_allows() {

@@ -29,10 +29,6 @@ impl Cell {
         }
     }
 
-    pub fn into_text(self) -> String {
-        if let Self::Text(text) = self { text } else { self.text().into_owned() }
-    }
-
     /// With every digit.
     pub fn text(&self) -> Cow<'_, str> {
         match self {
@@ -173,22 +169,37 @@ fn defused(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Writes rows as they come. Every CSV of the program goes through here.
 pub fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
     out: impl Write,
     columns: &[impl AsRef<str>],
     rows: impl Iterator<Item = io::Result<R>>,
 ) -> io::Result<()> {
-    // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be known as one.
-    let plain = |error: csv::Error| match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    };
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
-    writer.write_record(columns.iter().map(|column| defused(column.as_ref()).into_owned())).map_err(plain)?;
+    let mut csv = CsvWriter::new(out, columns)?;
     for row in rows {
-        row?.into_iter().try_for_each(|text| writer.write_field(defused(text.as_ref()).as_bytes())).map_err(plain)?;
-        writer.write_record(None::<&[u8]>).map_err(plain)?;
+        csv.row(row?)?;
     }
-    writer.flush()
+    csv.finish()
+}
+
+/// Writes rows as they come, with every text defused. Every CSV of the program goes through here.
+pub struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    pub fn new(out: W, columns: &[impl AsRef<str>]) -> io::Result<Self> {
+        let mut csv = Self(csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out));
+        csv.row(columns).map(|()| csv)
+    }
+
+    pub fn row(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+        let fields = texts.into_iter().try_for_each(|text| self.0.write_field(defused(text.as_ref()).as_bytes()));
+        // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be known as one.
+        fields.and_then(|()| self.0.write_record(None::<&[u8]>)).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }

@@ -4,36 +4,33 @@ use std::io;
 
 use serde_json::json;
 
-use super::{FORMAT, Plan, Store, Tally};
+use super::{Case, FORMAT, Plan, Store, Tally};
 use crate::cli::Result;
 use crate::cli::console::Console;
 use crate::cli::flags::shell_word;
 use crate::cli::job::{bytes, figure_files};
 use crate::report::files::{Durability, write_atomically};
 use crate::report::page::Page;
-use crate::report::table::{Cell, Table, write_csv};
+use crate::report::table::{Cell, CsvWriter, Table};
 use crate::report::view::View;
 
-/// The plots and the report are made from the first cases, up to about this many rows.
+/// The plots and the report are made from the first rows, up to this many.
 const MAX_PLOTTED_ROWS: usize = 5000;
 
-/// A case's rows under all the study's columns. Where a swept key is a column of the command too, the command's holds.
-fn widened(plan: &Plan, store: &Store, index: usize, columns: &[String]) -> Result<Vec<Vec<Cell>>> {
-    let (case, swept) = (plan.case(index), plan.swept_columns());
-    let Some(stored) = store.load(&case)? else { return Ok(vec![]) };
-    let source = |column: &String| match (
-        stored.table.columns.iter().position(|own| own == column),
-        swept.iter().position(|key| key == column),
-    ) {
-        (Some(own), _) => Ok(own),
-        (None, Some(key)) => Err(case.swept[key].clone()),
-        (None, None) => Err(if column == "seed" { case.seed.into() } else { Cell::Blank }),
+/// A case's rows under all the study's columns, which begin with the swept keys. Where such a key is a column of the
+/// command too, the command's holds.
+fn widened(case: &Case, own: Table, columns: &[String]) -> impl Iterator<Item = Vec<Cell>> + use<> {
+    let source = |(at, column): (usize, &String)| {
+        own.columns.iter().position(|own| own == column).ok_or_else(|| match case.swept.get(at) {
+            Some(value) => value.clone(),
+            None if column == "seed" => case.seed.into(),
+            None => Cell::Blank,
+        })
     };
-    let sources: Vec<_> = columns.iter().map(source).collect();
-    let widen = |row: &Vec<Cell>| {
+    let sources: Vec<_> = columns.iter().enumerate().map(source).collect();
+    own.rows.into_iter().map(move |row| {
         sources.iter().map(|source| source.as_ref().map_or_else(Cell::clone, |&own| row[own].clone())).collect()
-    };
-    Ok(stored.table.rows.iter().map(widen).collect())
+    })
 }
 
 /// Reads the cases one at a time, after a run of all of them.
@@ -46,16 +43,17 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
 
     let (folder, mut first) = (store.folder(), Table { columns: columns.clone(), rows: vec![] });
     write_atomically(&folder.join("results.csv"), Durability::Synced, |out| {
-        let of_case = |index: usize| match widened(plan, store, index, &columns) {
-            Ok(rows) => {
-                first
-                    .rows
-                    .extend(rows.iter().filter(|_| first.rows.len() < MAX_PLOTTED_ROWS).cloned().collect::<Vec<_>>());
-                rows.into_iter().map(|row| Ok(row.into_iter().map(Cell::into_text))).collect()
+        let mut csv = CsvWriter::new(out, &columns)?;
+        for case in (0..plan.len()).map(|index| plan.case(index)) {
+            let stored = store.load(&case).map_err(|failure| io::Error::other(failure.to_string()))?;
+            for row in stored.into_iter().flat_map(|stored| widened(&case, stored.table, &columns)) {
+                csv.row(row.iter().map(Cell::text))?;
+                if first.rows.len() < MAX_PLOTTED_ROWS {
+                    first.rows.push(row);
+                }
             }
-            Err(failure) => vec![Err(io::Error::other(failure.to_string()))],
-        };
-        write_csv(out, &columns, (0..plan.len()).flat_map(of_case))
+        }
+        csv.finish()
     })?;
 
     let figures = plan.plots.figures(&first, &swept);

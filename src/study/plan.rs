@@ -170,14 +170,9 @@ impl Plan {
         let own = Sha256::new_with_prefix(json!([self.command, settings]).to_string());
         let derived = own.clone().finalize().iter().take(6).fold(0, |seed, &byte| seed << 8 | u64::from(byte));
         let seed = settings.get("seed").and_then(|words| words[0].parse().ok()).unwrap_or(derived);
-        let id = own
-            .chain_update(json!(inputs).to_string())
-            .finalize()
-            .iter()
-            .take(16)
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        Case { index, swept, settings, seed, id }
+        let digest = own.chain_update(json!(inputs).to_string()).finalize();
+        let id = digest.iter().take(16).fold(0, |id, &byte| id << 8 | u128::from(byte));
+        Case { index, swept, settings, seed, id: format!("{id:032x}") }
     }
 
     pub fn describe(&self, case: &Case) -> String {
