@@ -5,18 +5,19 @@ use std::str::FromStr;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use clap::Command;
-
 use super::store::Stored;
 use super::{Case, Plan, Store};
 use crate::cli::console::{Console, Voice, lock};
+use crate::cli::flags::Flags;
 use crate::cli::job::Context;
 use crate::cli::load::Cache;
-use crate::cli::{Failure, Result, grammar};
+use crate::cli::{Cli, Failure, Result, grammar};
 use crate::report::table::Table;
 
 /// The failures, and the warnings, that are reported one by one.
 const MAX_LISTED: usize = 20;
+/// Parsing one case between two evaluations finds the processor's caches cold, and takes four times as long.
+const PARSED_TOGETHER: usize = 32;
 
 /// The `number`-th of `count` shares of the cases, from 1.
 #[derive(Debug, Clone, Copy)]
@@ -92,14 +93,26 @@ impl Tally {
     }
 }
 
+/// The part's cases in running order, each with its command line.
+fn parsed_cases(plan: &Plan, part: Part) -> impl Iterator<Item = (Case, Result<(Cli, Flags)>)> + Send {
+    let (mut grammar, mut order) = (grammar(), plan.running_order().filter(move |&index| part.has(index)));
+    let next_block = move || {
+        let parse = |case: Case| {
+            let parsed = plan.parse(&case, &mut grammar);
+            (case, parsed)
+        };
+        let block: Vec<_> = order.by_ref().take(PARSED_TOGETHER).map(|index| plan.case(index)).map(parse).collect();
+        (!block.is_empty()).then_some(block)
+    };
+    std::iter::from_fn(next_block).flatten()
+}
+
 fn evaluate(
     plan: &Plan,
-    case: &Case,
-    grammar: &mut Command,
+    (cli, flags): (Cli, Flags),
     cache: &Cache,
     spent: &mut Duration,
 ) -> Result<(Table, Vec<String>)> {
-    let (cli, flags) = plan.parse(case, grammar)?;
     let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", plan.command)))?;
     let (context, started) = (Context::new(&cli.shared, flags, Console::new(Voice::Silent), cache), Instant::now());
     let output = catch_unwind(AssertUnwindSafe(|| job.run(&context)))
@@ -114,17 +127,17 @@ pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<
     // The workers are plain threads that hand their parallel loops to rayon, so one may wait for another's file.
     let workers = rayon::current_num_threads().min(total).max(1);
     let cache = Cache::new(workers + 1);
-    let queue = Mutex::new(Some(plan.running_order().filter(|&index| part.has(index))));
+    let queue = Mutex::new(Some(parsed_cases(plan, part)));
     let tally = Mutex::new(Tally::default());
     let work = || -> Result {
-        let (mut grammar, mut spent) = (grammar(), Duration::ZERO);
+        let mut spent = Duration::ZERO;
         let next = || lock(&queue).as_mut()?.next();
-        while let Some(case) = next().map(|index| plan.case(index)) {
+        while let Some((case, parsed)) = next() {
             if let Some(stored) = store.load(&case)? {
                 lock(&tally).add(&case, &stored, true);
                 continue;
             }
-            match evaluate(plan, &case, &mut grammar, &cache, &mut spent) {
+            match parsed.and_then(|parsed| evaluate(plan, parsed, &cache, &mut spent)) {
                 Ok((table, warnings)) => {
                     let stored = store.save(&case, table, warnings)?;
                     lock(&tally).add(&case, &stored, false);
