@@ -2,6 +2,7 @@
 
 mod cli;
 mod report;
+mod shell;
 mod study;
 
 fn main() -> std::process::ExitCode {

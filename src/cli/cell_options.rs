@@ -10,7 +10,7 @@ use cachescape::repair::{Cell, Prices};
 use clap::{Args, ValueEnum};
 
 use super::job::Context;
-use super::{Failure, Result};
+use crate::shell::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "The cell")]

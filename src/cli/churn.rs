@@ -8,16 +8,16 @@ use cachescape::input::{self, Crs};
 use clap::{ArgGroup, Args};
 
 use super::cell_options::{CellArgs, NamedCode, StrategyArg};
-use super::flags::{Flags, file_in};
 use super::job::{Context, Job, Output};
 use super::list::List;
 use super::options::StopArgs;
-use super::{Result, refuse};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::number::{percent, short};
 use crate::report::table::Record;
 use crate::report::view::View;
+use crate::shell::flags::{Flags, file_in};
+use crate::shell::{Result, refuse};
 
 const FORMULA: &str = "exact formula";
 const PLOTS: Plots = Plots {

@@ -3,14 +3,14 @@
 use cachescape::input::Bounds;
 use clap::Args;
 
-use super::Result;
-use super::flags::Flags;
 use super::job::{Context, Job, Output};
 use super::load::planar_window;
 use super::options::ProcessArgs;
 use crate::report::number::full;
 use crate::report::table::{Record, Table, write_csv};
 use crate::report::view::View;
+use crate::shell::Result;
+use crate::shell::flags::Flags;
 
 /// Draw a point process, to standard output or as CSV to --out FILE
 #[derive(Args)]

@@ -1,6 +1,5 @@
 //! What every command is: options in, a table and files out.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -9,14 +8,15 @@ use cachescape::input::{self, Crs, ReadOptions, Report};
 use cachescape::{Effort, Stop};
 use serde_json::json;
 
-use super::console::{Console, lock};
-use super::flags::Flags;
+use super::Shared;
 use super::load::Cache;
-use super::{Result, Shared, refuse};
 use crate::report::curves::{Figure, Plots};
-use crate::report::files::{Durability, write_atomically};
+use crate::report::files::{Content, Durability, bytes, figure_files, write_atomically};
 use crate::report::table::Table;
 use crate::report::view::View;
+use crate::shell::console::{Console, lock};
+use crate::shell::flags::Flags;
+use crate::shell::{Result, refuse};
 
 pub trait Job: Sync {
     /// Refuses bad settings without doing the work, so that a study can be checked before it starts.
@@ -33,13 +33,6 @@ pub trait Job: Sync {
     fn writes_one_file(&self) -> bool {
         false
     }
-}
-
-/// Writes a file's content once the table has been printed.
-pub type Content = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()>>;
-
-pub fn bytes(content: impl AsRef<[u8]> + 'static) -> Content {
-    Box::new(move |out| out.write_all(content.as_ref()))
 }
 
 pub fn csv(table: Table) -> Content {
@@ -187,17 +180,4 @@ impl<'a> Context<'a> {
         });
         Ok(())
     }
-}
-
-/// Each figure as SVG, and as PNG too if that is wanted.
-pub fn figure_files(figures: &[Figure], png: bool) -> io::Result<Vec<(String, Content)>> {
-    let mut files = vec![];
-    for figure in figures {
-        let drawing = figure.drawing();
-        files.push((format!("{}.svg", figure.name), bytes(drawing.document())));
-        if png {
-            files.push((format!("{}.png", figure.name), bytes(drawing.png()?)));
-        }
-    }
-    Ok(files)
 }

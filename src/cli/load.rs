@@ -7,12 +7,12 @@ use cachescape::Metres;
 use cachescape::geometry::{Clients, Frame, LonLat, Point, Rect, Region, Sites};
 use cachescape::input::{self, Bounds, Keep, Report, SiteFile};
 
-use super::console::Message;
 use super::job::Context;
 use super::memo::Memo;
 use super::options::{ClientArgs, ReadArgs};
-use super::{Failure, Result};
 use crate::report::number::{length, percent, short};
+use crate::shell::console::Message;
+use crate::shell::{Failure, Result};
 
 /// Sites up to this far from a region are kept at the least, so that one reading serves every usual range.
 const MARGIN: f64 = 25_000.0;

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::Result;
-use super::console::lock;
+use crate::shell::Result;
+use crate::shell::console::lock;
 
 type Slot<T> = Arc<OnceLock<Result<Arc<T>>>>;
 

@@ -2,14 +2,11 @@
 
 mod cell_options;
 mod churn;
-pub mod console;
 mod eval;
-mod failure;
-pub mod flags;
 mod generate;
-pub mod job;
+mod job;
 mod list;
-pub mod load;
+mod load;
 mod map;
 mod memo;
 mod options;
@@ -28,14 +25,13 @@ use cachescape::geometry::InstructionSet;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
-use console::{Console, Voice};
-pub(crate) use failure::refuse;
-pub use failure::{Failure, Result};
-use flags::Flags;
 use job::{Context, Job};
 
 use crate::report::table::Table;
 use crate::report::view::View;
+use crate::shell::console::{self, Console, Voice};
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result, refuse};
 
 /// If a file is spread over caches in the plane, coded or uncoded, how long does a client wait, and how often does it miss?
 #[derive(Parser)]

@@ -10,10 +10,10 @@ use cachescape::process::Process;
 use cachescape::{Density, Metres, Stop};
 use clap::Args;
 
-use super::Result;
-use super::flags::Flags;
 use super::job::Context;
 use super::list::{List, count};
+use crate::shell::Result;
+use crate::shell::flags::Flags;
 
 pub const READING: &str = "crs columns where bbox merge layer";
 

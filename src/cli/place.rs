@@ -11,19 +11,20 @@ use cachescape::input::{Keep, SiteFile};
 use cachescape::placement::{Objective, Search};
 use clap::{Args, ValueEnum};
 
-use super::flags::Flags;
-use super::job::{Content, Context, Job, Output};
+use super::job::{Context, Job, Output};
 use super::list::duration;
 use super::load::{self, Needs};
 use super::map::Subject;
 use super::options::{ClientArgs, CostArgs, LayoutArgs, ReadArgs, StopArgs};
 use super::sites::{position, position_columns};
-use super::{Failure, Result};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
+use crate::report::files::Content;
 use crate::report::number::{full, percent};
 use crate::report::table::{Record, write_csv};
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result};
 
 const PLOTS: Plots = Plots {
     settings: &["placement", "k"],

@@ -8,16 +8,17 @@ use cachescape::input::Keep;
 use cachescape::process::{PatternOptions, analyse};
 use clap::Args;
 
-use super::flags::Flags;
 use super::job::{Context, Job, Output, csv};
 use super::load::{self, Needs};
 use super::map::Subject;
 use super::options::{ClientArgs, ReadArgs, RegionArgs};
-use super::{Result, pattern};
+use super::pattern;
 use crate::report::curves::Figure;
 use crate::report::number::full;
 use crate::report::table::{Record, write_csv};
 use crate::report::view::View;
+use crate::shell::Result;
+use crate::shell::flags::Flags;
 
 /// Show what is read from a tower file, and how; --out DIR gets the clean sites
 #[derive(Args)]

@@ -5,12 +5,17 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::console::{Console, say};
-use super::flags::Flags;
-use super::{Failure, Result, Shared, print, refuse};
+use super::job::Context;
+use super::load::Cache;
+use super::{Cli, Shared, grammar, print};
+use crate::report::curves::Plots;
 use crate::report::table::{Cell, Record, Table};
 use crate::report::view::View;
-use crate::study::{self, Part, Plan, Store};
+use crate::shell::console::{Console, Voice, say};
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result, refuse};
+use crate::study::slurm::{self, Forwarded};
+use crate::study::{self, Commands, Part, Plan, Store};
 
 /// Run every combination of a study file into --out DIR; run again, it does only what is missing
 #[derive(Args)]
@@ -35,6 +40,33 @@ pub struct Study {
     /// With --slurm: options for sbatch, after --
     #[arg(last = true, value_name = "SBATCH_OPTIONS")]
     sbatch: Vec<String>,
+}
+
+/// Runs the cases as jobs that share the files they read.
+struct Jobs(Cache);
+
+impl Commands for Jobs {
+    type Checked = (Cli, Flags);
+
+    fn grammar(&self) -> clap::Command {
+        grammar()
+    }
+
+    fn check(&self, grammar: &mut clap::Command, words: Vec<String>) -> Result<Self::Checked> {
+        let (cli, mut flags) = Cli::parse_with(grammar, words)?;
+        cli.job().map_or(Ok(()), |job| job.check(&mut flags))?;
+        Ok((cli, flags))
+    }
+
+    fn plots(&self, (cli, _): &Self::Checked) -> Plots {
+        cli.job().map(|job| job.plots()).unwrap_or_default()
+    }
+
+    fn run(&self, (cli, flags): Self::Checked) -> Result<(Table, Vec<String>)> {
+        let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", flags.command)))?;
+        let context = Context::new(&cli.shared, flags, Console::new(Voice::Silent), &self.0);
+        Ok((job.run(&context)?.table, context.console.warnings()))
+    }
 }
 
 impl Study {
@@ -63,7 +95,9 @@ impl Study {
         if shared.out.is_none() && !self.dry_run {
             refuse!("study needs --out DIR, the folder for its cases and results");
         }
-        let plan = Plan::read(&self.file, flags.is_given("seed").then_some(shared.seed))?;
+        let seed = flags.is_given("seed").then_some(shared.seed);
+        let jobs = Jobs(Cache::new(rayon::current_num_threads() + 1));
+        let plan = Plan::read(&self.file, seed, &jobs)?;
         let store = shared.out.as_deref().map(|out| Store::at(out, &plan)).transpose()?;
         let Some(store) = store.as_ref().filter(|_| !self.dry_run) else {
             return print(&self.list(&plan, store.as_ref())?, &View::Everything, shared.format);
@@ -71,8 +105,8 @@ impl Study {
         store.create()?;
         if self.slurm {
             let parts = self.parts.map_or(16, |parts| parts as usize).min(plan.len());
-            let jobs =
-                study::slurm::submit(&self.file, store.folder(), parts, shared, flags.is_given("seed"), &self.sbatch)?;
+            let forwarded = Forwarded { threads: shared.threads, seed, png: shared.png };
+            let ids = slurm::submit(&self.file, store.folder(), parts, &forwarded, &self.sbatch)?;
             console.note(format!(
                 "submitted {} cases in {parts} parts; the last job writes results.csv to {}",
                 plan.len(),
@@ -80,12 +114,12 @@ impl Study {
             ));
             let table = ["parts", "gather"]
                 .into_iter()
-                .zip(jobs)
+                .zip(ids)
                 .map(|(job, id)| Record::default().with("job", job).with("id", id))
                 .collect();
             return print(&table, &View::Everything, shared.format);
         }
-        let tally = study::run(&plan, store, self.part.unwrap_or_default(), console)?;
+        let tally = study::run(&plan, store, self.part.unwrap_or_default(), &jobs, console)?;
         console.clear();
         if self.part.is_none() && tally.ran + tally.reused > 0 {
             study::gather(&plan, store, &tally, shared.png, console)?;

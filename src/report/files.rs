@@ -1,8 +1,30 @@
-//! Writing a file whole or not at all.
+//! Output files, written whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+
+use super::curves::Figure;
+
+/// Writes a file's content once the table has been printed.
+pub type Content = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()>>;
+
+pub fn bytes(content: impl AsRef<[u8]> + 'static) -> Content {
+    Box::new(move |out| out.write_all(content.as_ref()))
+}
+
+/// Each figure as SVG, and as PNG too if that is wanted.
+pub fn figure_files(figures: &[Figure], png: bool) -> io::Result<Vec<(String, Content)>> {
+    let mut files = vec![];
+    for figure in figures {
+        let drawing = figure.drawing();
+        files.push((format!("{}.svg", figure.name), bytes(drawing.document())));
+        if png {
+            files.push((format!("{}.png", figure.name), bytes(drawing.png()?)));
+        }
+    }
+    Ok(files)
+}
 
 /// Whether to wait until the bytes are on the disk.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,9 +4,9 @@ use clap::{ArgAction, Command};
 use toml::{Table, Value};
 
 use super::FORMAT;
-use crate::cli::flags::DELIVERY;
-use crate::cli::{Failure, Result, refuse};
 use crate::report::table::Cell;
+use crate::shell::flags::DELIVERY;
+use crate::shell::{Failure, Result, refuse};
 
 const COMMANDS: [&str; 9] = [
     "eval",

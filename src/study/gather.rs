@@ -5,11 +5,11 @@ use std::io;
 use serde_json::json;
 
 use super::{Case, FORMAT, Plan, Store, Tally};
-use crate::cli::Result;
-use crate::cli::console::Console;
-use crate::cli::flags::shell_word;
-use crate::cli::job::{bytes, figure_files};
-use crate::report::files::{Durability, write_atomically};
+use crate::shell::Result;
+use crate::shell::console::Console;
+use crate::shell::flags::shell_word;
+
+use crate::report::files::{Durability, bytes, figure_files, write_atomically};
 use crate::report::page::Page;
 use crate::report::table::{Cell, CsvWriter, Table};
 use crate::report::view::View;

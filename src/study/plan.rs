@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cachescape::input;
-use clap::Command;
+
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
+use super::Commands;
 use super::file::{Choice, Key, StudyFile};
-use crate::cli::flags::{Flags, file_in};
-use crate::cli::{Cli, Failure, Result, grammar, refuse};
 use crate::report::curves::Plots;
 use crate::report::table::Cell;
+use crate::shell::flags::file_in;
+use crate::shell::{Failure, Result, refuse};
 
 const MAX_CASES: usize = 10_000_000;
 const MAX_FILE_BYTES: u64 = 16 << 20;
@@ -59,7 +60,7 @@ pub struct Case {
 
 impl Plan {
     /// Reads a study, and checks every case and that every input is there. `seed` is that of the command line.
-    pub fn read(path: &Path, seed: Option<u64>) -> Result<Self> {
+    pub fn read(path: &Path, seed: Option<u64>, commands: &impl Commands) -> Result<Self> {
         let in_file = |failure: Failure| Failure::Usage(format!("{}: {failure}", path.display()));
         let read = || -> Result<Self> {
             if std::fs::metadata(path)?.len() > MAX_FILE_BYTES {
@@ -71,7 +72,7 @@ impl Plan {
                 refuse!("it is not UTF-8 text; save it as UTF-8");
             }
             let text = text.replace("\r\n", "\n").replace('\r', "\n");
-            let mut grammar = grammar();
+            let mut grammar = commands.grammar();
             let StudyFile { command, mut keys } = StudyFile::parse(&text, &grammar)?;
             if let Some(seed) = seed {
                 if keys.iter().any(|key| key.flag == "seed") {
@@ -94,10 +95,10 @@ impl Plan {
             plan.checksums = plan.read_checksums()?;
             for index in 0..plan.len() {
                 let case = plan.case(index);
-                let (cli, _) = plan
-                    .parse(&case, &mut grammar)
+                let checked = commands
+                    .check(&mut grammar, plan.words(&case))
                     .map_err(|failure| Failure::Usage(format!("{}: {failure}", plan.describe(&case))))?;
-                plan.plots = cli.job().map(|job| job.plots()).unwrap_or_default();
+                plan.plots = commands.plots(&checked);
             }
             Ok(plan)
         };
@@ -189,8 +190,8 @@ impl Plan {
         )
     }
 
-    /// The case as the command line would give it, parsed and checked.
-    pub fn parse(&self, case: &Case, grammar: &mut Command) -> Result<(Cli, Flags)> {
+    /// The case as the command line would give it.
+    pub fn words(&self, case: &Case) -> Vec<String> {
         let mut words: Vec<String> =
             ["cachescape"].into_iter().chain(self.command.split(' ')).map(String::from).collect();
         words.extend((!case.settings.contains_key("seed")).then(|| format!("--seed={}", case.seed)));
@@ -206,8 +207,7 @@ impl Plan {
                 }
             }
         }
-        let (cli, mut flags) = Cli::parse_with(grammar, words.into_iter().chain(positional))?;
-        cli.job().map_or(Ok(()), |job| job.check(&mut flags))?;
-        Ok((cli, flags))
+        words.extend(positional);
+        words
     }
 }

@@ -6,13 +6,9 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::store::Stored;
-use super::{Case, Plan, Store};
-use crate::cli::console::{Console, Voice, lock};
-use crate::cli::flags::Flags;
-use crate::cli::job::Context;
-use crate::cli::load::Cache;
-use crate::cli::{Cli, Failure, Result, grammar};
-use crate::report::table::Table;
+use super::{Case, Commands, Plan, Store};
+use crate::shell::console::{Console, lock};
+use crate::shell::{Failure, Result};
 
 /// The failures, and the warnings, that are reported one by one.
 const MAX_LISTED: usize = 20;
@@ -94,11 +90,15 @@ impl Tally {
 }
 
 /// The part's cases in running order, each with its command line.
-fn parsed_cases(plan: &Plan, part: Part) -> impl Iterator<Item = (Case, Result<(Cli, Flags)>)> + Send {
-    let (mut grammar, mut order) = (grammar(), plan.running_order().filter(move |&index| part.has(index)));
+fn parsed_cases<C: Commands>(
+    plan: &Plan,
+    part: Part,
+    commands: &C,
+) -> impl Iterator<Item = (Case, Result<C::Checked>)> + Send {
+    let (mut grammar, mut order) = (commands.grammar(), plan.running_order().filter(move |&index| part.has(index)));
     let next_block = move || {
         let parse = |case: Case| {
-            let parsed = plan.parse(&case, &mut grammar);
+            let parsed = commands.check(&mut grammar, plan.words(&case));
             (case, parsed)
         };
         let block: Vec<_> = order.by_ref().take(PARSED_TOGETHER).map(|index| plan.case(index)).map(parse).collect();
@@ -107,27 +107,13 @@ fn parsed_cases(plan: &Plan, part: Part) -> impl Iterator<Item = (Case, Result<(
     std::iter::from_fn(next_block).flatten()
 }
 
-fn evaluate(
-    plan: &Plan,
-    (cli, flags): (Cli, Flags),
-    cache: &Cache,
-    spent: &mut Duration,
-) -> Result<(Table, Vec<String>)> {
-    let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", plan.command)))?;
-    let (context, started) = (Context::new(&cli.shared, flags, Console::new(Voice::Silent), cache), Instant::now());
-    let output = catch_unwind(AssertUnwindSafe(|| job.run(&context)))
-        .unwrap_or_else(|_| Err(Failure::Other("an internal error".into())));
-    *spent += started.elapsed();
-    Ok((output?.table, context.console.warnings()))
-}
-
 /// A failing case is counted and the rest go on; a folder that cannot be written stops them all.
-pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<Tally> {
+pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, console: &Console) -> Result<Tally> {
     let total = (plan.len() + part.count - part.number) / part.count;
     // The workers are plain threads that hand their parallel loops to rayon, so one may wait for another's file.
     let workers = rayon::current_num_threads().min(total).max(1);
-    let cache = Cache::new(workers + 1);
-    let queue = Mutex::new(Some(parsed_cases(plan, part)));
+
+    let queue = Mutex::new(Some(parsed_cases(plan, part, commands)));
     let tally = Mutex::new(Tally::default());
     let work = || -> Result {
         let mut spent = Duration::ZERO;
@@ -137,7 +123,10 @@ pub fn run(plan: &Plan, store: &Store, part: Part, console: &Console) -> Result<
                 lock(&tally).add(&case, &stored, true);
                 continue;
             }
-            match parsed.and_then(|parsed| evaluate(plan, parsed, &cache, &mut spent)) {
+            let started = Instant::now();
+            let outcome = catch_unwind(AssertUnwindSafe(|| commands.run(parsed?)));
+            spent += started.elapsed();
+            match outcome.unwrap_or_else(|_| Err(Failure::Other("an internal error".into()))) {
                 Ok((table, warnings)) => {
                     let stored = store.save(&case, table, warnings)?;
                     lock(&tally).add(&case, &stored, false);

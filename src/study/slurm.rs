@@ -4,8 +4,15 @@ use std::io::{self, Write};
 use std::path::{self, Path};
 use std::process::{Command, Stdio};
 
-use crate::cli::flags::shell_word;
-use crate::cli::{Failure, Result, Shared, refuse};
+use crate::shell::flags::shell_word;
+use crate::shell::{Failure, Result, refuse};
+
+/// The flags of this run that the jobs get too.
+pub struct Forwarded {
+    pub threads: Option<u16>,
+    pub seed: Option<u64>,
+    pub png: bool,
+}
 
 /// Submits a script and returns the job's id. The user's options come last, so they overrule ours.
 fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<String> {
@@ -35,14 +42,7 @@ fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<String> {
 }
 
 /// Returns the ids of the array and of the gathering job.
-pub fn submit(
-    file: &Path,
-    folder: &Path,
-    parts: usize,
-    shared: &Shared,
-    has_seed: bool,
-    options: &[String],
-) -> Result<[String; 2]> {
+pub fn submit(file: &Path, folder: &Path, parts: usize, flags: &Forwarded, options: &[String]) -> Result<[String; 2]> {
     let is_ours = |option: &&String| {
         ["--array", "-a", "--dependency", "-d", "--wrap"].iter().any(|ours| option.starts_with(ours))
     };
@@ -52,22 +52,22 @@ pub fn submit(
     let (folder, word) = (path::absolute(folder)?, |path: &Path| shell_word(&path.to_string_lossy()));
     let logs = folder.join("logs");
     std::fs::create_dir_all(&logs)?;
-    let threads = shared.threads.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
-    let seed = if has_seed { format!(" --seed {}", shared.seed) } else { String::new() };
+    let threads = flags.threads.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
+    let seed = flags.seed.map(|seed| format!(" --seed {seed}")).unwrap_or_default();
     let (program, file) = (word(&std::env::current_exe()?), word(&path::absolute(file)?));
     let study = format!("#!/bin/sh\nexec {program} study {file} --out {} --threads {threads}{seed}", word(&folder));
     let common = |name: &str, log: &str| {
         let output = format!("--output={}/{log}", logs.to_string_lossy().replace('%', "%%"));
         [format!("--job-name=cachescape-{name}"), output]
             .into_iter()
-            .chain(shared.threads.map(|threads| format!("--cpus-per-task={threads}")))
+            .chain(flags.threads.map(|threads| format!("--cpus-per-task={threads}")))
     };
     let ours: Vec<String> = common("part", "part-%A-%a.log").chain([format!("--array=1-{parts}")]).collect();
     let array = sbatch(&ours, options, &format!("{study} --part \"$SLURM_ARRAY_TASK_ID/{parts}\"\n"))?;
     // After any outcome: the gathering job does what a part left undone, and reports what failed.
     let ours: Vec<String> =
         common("gather", "gather-%j.log").chain([format!("--dependency=afterany:{array}")]).collect();
-    let gather = sbatch(&ours, options, &format!("{study}{}\n", if shared.png { " --png" } else { "" }));
+    let gather = sbatch(&ours, options, &format!("{study}{}\n", if flags.png { " --png" } else { "" }));
     let gather = gather.map_err(|failure| {
         Failure::Other(format!("{failure}; the parts run as job {array}, and a plain run will gather them"))
     })?;

@@ -7,9 +7,9 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 
 use super::{Case, FORMAT, Plan};
-use crate::cli::{Failure, Result, refuse};
 use crate::report::files::{Durability, write_atomically};
 use crate::report::table::Table;
+use crate::shell::{Failure, Result, refuse};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Stored {

@@ -7,6 +7,7 @@ mod churn;
 mod cli;
 mod common;
 mod evaluate;
+mod floors;
 mod geometry;
 mod input_errors;
 mod input_forms;

@@ -8,18 +8,19 @@ use cachescape::geometry::Clients;
 use cachescape::process::Process;
 use clap::{Args, ValueEnum};
 
-use super::flags::Flags;
-use super::job::{Context, Job, Output, bytes, csv};
+use super::job::{Context, Job, Output, csv};
 use super::list::List;
 use super::load::{self, Needs};
 use super::map::Subject;
 use super::options::{ClientArgs, LayoutArgs, QuestionArgs, ReadArgs, StopArgs};
-use super::{Failure, Result, refuse};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
+use crate::report::files::bytes;
 use crate::report::number::short;
 use crate::report::table::{Record, Table};
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result, refuse};
 
 const POISSON: &str = "Poisson theory at the same density";
 const PLOTS: Plots = Plots {

@@ -6,8 +6,6 @@ use cachescape::evaluate::{Method, Question, Row, largest_k};
 use cachescape::theory::Expectation;
 
 use super::curves;
-use crate::cli::Result;
-use crate::cli::console::Message;
 use crate::cli::job::Context;
 use crate::cli::map::{Quantity, Subject};
 use crate::report::curves::Figure;
@@ -15,6 +13,8 @@ use crate::report::number::{length, percent, upper_bound, wait_unit};
 use crate::report::page::Page;
 use crate::report::table::Table;
 use crate::report::view::View;
+use crate::shell::Result;
+use crate::shell::console::Message;
 
 /// The miss that the answer speaks of if no `--target-miss` is given.
 const USUAL_TARGET: f64 = 0.01;

@@ -11,15 +11,16 @@ use cachescape::Metres;
 use cachescape::geometry::{LonLat, Point};
 use clap::{Args, ValueEnum};
 
-use super::flags::Flags;
-use super::job::{Context, Job, Output, bytes};
+use super::job::{Context, Job, Output};
 use super::load::{self, Needs};
 use super::options::{ClientArgs, LayoutArgs, QuestionArgs, ReadArgs};
-use super::{Failure, Result, refuse};
+use crate::report::files::bytes;
 use crate::report::geojson;
 use crate::report::map::Layer;
 use crate::report::table::{Record, Table};
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result, refuse};
 
 const MAX_SCHEMES: usize = 6;
 

@@ -7,12 +7,12 @@ use cachescape::retrieval::{Fetch, from_random_placement, label_nearest};
 
 use super::Subject;
 use super::subject::legend_of;
-use crate::cli::Result;
 use crate::cli::job::Context;
 use crate::report::map::{Class, Layer, Map, Panel};
 use crate::report::number::{length, short, wait_unit};
 use crate::report::svg::{INK, Key};
 use crate::report::table::{Record, Table};
+use crate::shell::Result;
 
 const CODED: &str = "#9a9a9a";
 

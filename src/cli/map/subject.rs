@@ -9,12 +9,12 @@ use cachescape::geometry::{Clients, Frame, Point, Rect, Region, Sites};
 
 use crate::cli::load::{Loaded, short_name};
 use crate::cli::options::ProcessArgs;
-use crate::cli::{Failure, Result};
 use crate::report::heat::{ColourScale, Raster};
 use crate::report::map::{CELL_EDGE, Class, Layer, Map, Panel, REGION_FILL, view_of};
 use crate::report::number::{length, wait_unit};
 use crate::report::svg::{GREY, Key};
 use crate::report::voronoi;
+use crate::shell::{Failure, Result};
 
 /// Sites in the default window of a process.
 const USUAL_SITES: f64 = 500.0;

@@ -5,9 +5,7 @@ use cachescape::repair::Prices;
 use cachescape::repair::node::{Algorithm, MeanTraffic, NodeRepair, Weighting};
 use clap::{Args, ValueEnum};
 
-use crate::cli::Result;
 use crate::cli::cell_options::NamedCode;
-use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
 use crate::cli::options::StopArgs;
@@ -15,6 +13,8 @@ use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::table::Record;
 use crate::report::view::View;
+use crate::shell::Result;
+use crate::shell::flags::Flags;
 
 const PLOTS: Plots = Plots {
     settings: &["code", "interval", "bs_cost"],

@@ -10,17 +10,18 @@ use cachescape::repair::overlay::{
 use clap::{Args, ValueEnum};
 
 use super::overlay_figures;
-use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output, csv};
 use crate::cli::list::duration;
+use crate::cli::load;
 use crate::cli::options::{READING, ReadArgs};
 use crate::cli::sites::{position, position_columns};
-use crate::cli::{Failure, Result, load};
 use crate::report::chart::Scale;
 use crate::report::curves::{Figure, Plot, Plots};
 use crate::report::number::short;
 use crate::report::table::{Record, Table};
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result};
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum MethodArg {

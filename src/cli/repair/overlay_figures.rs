@@ -6,11 +6,11 @@ use std::f64::consts::TAU;
 use cachescape::geometry::{Frame, Point, Rect, Sites};
 use cachescape::repair::overlay::{Baseline, Design, Network};
 
-use crate::cli::Result;
 use crate::report::chart::{Chart, Mark, Scale, Series};
 use crate::report::map::{Class, Layer, Map, Panel, view_of};
 use crate::report::number::short;
 use crate::report::svg::{INK, Key, Svg, colour};
+use crate::shell::Result;
 
 /// The most blocks that the legend lists, and the most nodes that are named.
 const MAX_LISTED: usize = 16;

@@ -6,15 +6,15 @@ use cachescape::repair::periodic::{Band, Periodic, best_codes, candidates};
 use clap::Args;
 
 use crate::cli::cell_options::{CellArgs, NamedCode};
-use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
-use crate::cli::{Result, refuse};
 use crate::report::chart::{Chart, Scale, Series};
 use crate::report::curves::{Figure, Plot, Plots};
 use crate::report::number::{rounded, short};
 use crate::report::table::Record;
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Result, refuse};
 
 const PER_TIME: &str = "cost per unit of time";
 const BS_ALONE: &str = "base station alone";

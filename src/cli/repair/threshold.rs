@@ -5,15 +5,15 @@ use cachescape::repair::threshold::{Speed, Threshold, Variant};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
-use crate::cli::Result;
 use crate::cli::cell_options::{NamedCode, StrategyArg};
-use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::table::Record;
 use crate::report::view::View;
+use crate::shell::Result;
+use crate::shell::flags::Flags;
 
 const PLOTS: Plots = Plots {
     settings: &["code", "threshold"],

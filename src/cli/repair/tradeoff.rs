@@ -3,14 +3,14 @@
 use cachescape::coding::tradeoff;
 use clap::Args;
 
-use crate::cli::flags::Flags;
 use crate::cli::job::{Context, Job, Output};
 use crate::cli::list::List;
-use crate::cli::{Failure, Result};
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::table::{Record, Table};
 use crate::report::view::View;
+use crate::shell::flags::Flags;
+use crate::shell::{Failure, Result};
 
 const PLOTS: Plots = Plots {
     settings: &["repair_traffic", "helpers"],

@@ -13,7 +13,7 @@ pub enum Failure {
 
 /// Returns a [`Failure::Usage`] with a formatted message.
 macro_rules! refuse {
-    ($($message:tt)*) => { return Err($crate::cli::Failure::Usage(format!($($message)*))) };
+    ($($message:tt)*) => { return Err($crate::shell::Failure::Usage(format!($($message)*))) };
 }
 pub(crate) use refuse;
 
