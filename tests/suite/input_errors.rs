@@ -4,7 +4,7 @@ use cachescape::input::*;
 use proptest::prelude::*;
 
 use crate::common::*;
-use crate::input_forms::{clean, forms, gzip, xlsx, zip};
+use crate::sample::{clean, forms, gzip, xlsx, zip};
 
 #[test]
 fn a_file_that_cannot_be_trusted_is_refused_with_the_cause_and_the_flag() {

@@ -18,6 +18,7 @@ mod periodic;
 mod placement;
 mod process;
 mod retrieval;
+mod sample;
 mod study;
 mod theory;
 mod threshold;
