@@ -35,7 +35,7 @@ impl Job for Generate {
         let points = self.random.process.draw(self.random.density(), planar_window(self.window)?, context.seed)?;
         context.console.note(format!("{} sites of {}", points.len(), self.random.describe()));
         if context.out.is_some() {
-            let rows = points.into_iter().map(|point| Ok([full(point.x), full(point.y)]));
+            let rows = points.into_iter().map(|point| [full(point.x), full(point.y)]);
             return Ok(Output {
                 files: vec![("", Box::new(|out| write_csv(out, &["x", "y"], rows)))],
                 ..Output::default()

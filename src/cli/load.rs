@@ -64,15 +64,15 @@ impl Loaded {
     pub fn clients(&self) -> Result<&Clients> {
         self.clients.as_ref().map_err(Clone::clone)
     }
+}
 
-    /// Adds the box to paste to a refusal that strays may have caused.
-    pub fn explain(&self, error: cachescape::Error) -> Failure {
-        match (Failure::from(error), &self.strays) {
-            (Failure::Usage(message), Some(advice)) if message.contains("--bbox") => {
-                Failure::Usage(format!("{message} ({advice})"))
-            }
-            (failure, _) => failure,
+/// Adds the box to paste to a refusal that a file's strays may have caused.
+pub fn explain(loaded: Option<&Loaded>, error: cachescape::Error) -> Failure {
+    match (Failure::from(error), loaded.and_then(|loaded| loaded.strays.as_ref())) {
+        (Failure::Usage(message), Some(advice)) if message.contains("--bbox") => {
+            Failure::Usage(format!("{message} ({advice})"))
         }
+        (failure, _) => failure,
     }
 }
 

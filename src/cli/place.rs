@@ -23,8 +23,8 @@ use crate::report::files::Content;
 use crate::report::number::{full, percent};
 use crate::report::table::{Record, write_csv};
 use crate::report::view::View;
+use crate::shell::Result;
 use crate::shell::flags::Flags;
-use crate::shell::{Failure, Result};
 
 const PLOTS: Plots = Plots {
     settings: &["placement", "k"],
@@ -98,7 +98,7 @@ fn with_parts(file: Arc<SiteFile>, placement: Placement) -> Content {
         columns.extend(added.into_iter().map(String::from));
         let row = |(site, fields): (usize, Vec<&str>)| {
             let position = position(frame, file.sites().points()[site]).map(full).into_iter().take(positions.len());
-            Ok(fields.into_iter().map(String::from).chain(position).chain([part(&placement, site)]).collect::<Vec<_>>())
+            fields.into_iter().map(String::from).chain(position).chain([part(&placement, site)]).collect::<Vec<_>>()
         };
         write_csv(out, &columns, file.rows().map(row))
     })
@@ -107,8 +107,7 @@ fn with_parts(file: Arc<SiteFile>, placement: Placement) -> Content {
 fn drawn_with_parts(sites: Sites, placement: Placement) -> Content {
     Box::new(move |out| {
         let [x, y] = position_columns(sites.frame());
-        let row =
-            |(site, &point)| Ok(position(sites.frame(), point).map(full).into_iter().chain([part(&placement, site)]));
+        let row = |(site, &point)| position(sites.frame(), point).map(full).into_iter().chain([part(&placement, site)]);
         write_csv(out, &[x, y, "part"], sites.points().iter().enumerate().map(row))
     })
 }
@@ -160,10 +159,7 @@ impl Job for Place {
                 (drawn.0.sites(), &drawn.1)
             }
         };
-        let explain = |error| match &loaded {
-            Some(loaded) => loaded.explain(error),
-            None => Failure::from(error),
-        };
+        let explain = |error| load::explain(loaded.as_deref(), error);
         let plan = search.run(sites, clients, &context.effort(self.stop.stop(), 0, 1)).map_err(explain)?;
         let scores = search.score(sites, clients, &plan.placement, &context.effort(self.stop.stop(), 0, 1))?;
         if plan.was_hurried {

@@ -91,7 +91,7 @@ impl Job for Sites {
             let mut options = PatternOptions::default();
             (options.max_distance, options.seed, options.progress) =
                 (self.max_distance, context.seed, context.console.progress(0, 1));
-            let pattern = analyse(sites, region, &options).map_err(|error| loaded.explain(error))?;
+            let pattern = analyse(sites, region, &options).map_err(|error| load::explain(Some(&loaded), error))?;
             record = pattern::describe(&pattern, record, context);
             figures = pattern::figures(&pattern);
             files.push(("pattern.csv", csv(pattern::table(&pattern))));
@@ -111,7 +111,7 @@ impl Job for Sites {
                     write_csv(
                         out,
                         &position_columns(frame),
-                        file.sites().points().iter().map(|&point| Ok(position(frame, point).map(full))),
+                        file.sites().points().iter().map(|&point| position(frame, point).map(full)),
                     )
                 }),
             ));

@@ -99,8 +99,7 @@ impl Plot {
         rows.sort_by(|a, b| get(a, x).unwrap_or(0.0).total_cmp(&get(b, x).unwrap_or(0.0)));
         let formula = |row: &[Cell]| get(row, self.formula?.0);
         let mark = |row: &&[Cell]| {
-            let bound = get(row, "miss_upper")
-                .filter(|_| self.y == "miss" && *table.cell(row, "miss_resolved") == Cell::Flag(false));
+            let bound = table.miss_bound(row).filter(|_| self.y == "miss");
             let error = get(row, &if self.y == "hit" { "miss_se".into() } else { format!("{}_se", self.y) });
             let margin = if bound.is_some() { 0.0 } else { T_95 * error.unwrap_or(0.0) };
             Some(Mark { x: get(row, x)?, y: bound.or(get(row, self.y))?, margin, is_bound: bound.is_some() })

@@ -138,13 +138,18 @@ impl Table {
         self.columns.iter().position(|name| name == column).and_then(|at| row.get(at)).unwrap_or(&Cell::Blank)
     }
 
+    /// The upper bound that stands for a row's miss, if that was too rare to be sampled.
+    pub fn miss_bound(&self, row: &[Cell]) -> Option<f64> {
+        self.cell(row, "miss_upper").number().filter(|_| *self.cell(row, "miss_resolved") == Cell::Flag(false))
+    }
+
     /// Whether a column has more than one value.
     pub fn varies(&self, column: &str) -> bool {
         self.rows.windows(2).any(|pair| self.cell(&pair[0], column) != self.cell(&pair[1], column))
     }
 
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        write_csv(out, &self.columns, self.rows.iter().map(|row| Ok(row.iter().map(Cell::text))))
+        write_csv(out, &self.columns, self.rows.iter().map(|row| row.iter().map(Cell::text)))
     }
 
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
@@ -172,12 +177,10 @@ fn defused(text: &str) -> Cow<'_, str> {
 pub fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
     out: impl Write,
     columns: &[impl AsRef<str>],
-    rows: impl Iterator<Item = io::Result<R>>,
+    mut rows: impl Iterator<Item = R>,
 ) -> io::Result<()> {
     let mut csv = CsvWriter::new(out, columns)?;
-    for row in rows {
-        csv.row(row?)?;
-    }
+    rows.try_for_each(|row| csv.row(row))?;
     csv.finish()
 }
 

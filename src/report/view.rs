@@ -34,8 +34,7 @@ pub fn heading(table: &Table, column: &str) -> String {
 }
 
 fn shown(table: &Table, row: &[Cell], column: &str) -> String {
-    let bound =
-        table.cell(row, "miss_upper").number().filter(|_| *table.cell(row, "miss_resolved") == Cell::Flag(false));
+    let bound = table.miss_bound(row);
     let error = |column: &str| table.cell(row, &format!("{column}_se")).number().unwrap_or(0.0);
     match (column, table.cell(row, column), bound) {
         ("miss", _, Some(bound)) => format!("< {}", short(upper_bound(bound), 2)),

@@ -20,7 +20,7 @@ use crate::report::number::short;
 use crate::report::table::{Record, Table};
 use crate::report::view::View;
 use crate::shell::flags::Flags;
-use crate::shell::{Failure, Result, refuse};
+use crate::shell::{Result, refuse};
 
 const POISSON: &str = "Poisson theory at the same density";
 const PLOTS: Plots = Plots {
@@ -224,10 +224,7 @@ impl Job for Eval {
                 .console
                 .note("the Poisson columns are blank, as no site lies among the clients; --density fills them");
         }
-        let explain = |error| match &loaded {
-            Some(loaded) => loaded.explain(error),
-            None => Failure::from(error),
-        };
+        let explain = |error| load::explain(loaded.as_deref(), error);
         let rows = evaluate(&scene, &question, method, &context.effort(self.stop.stop(), 0, 1)).map_err(explain)?;
         context.check_precision(
             self.stop.stop(),
