@@ -26,6 +26,12 @@ impl Stop {
         if let Self::Precision(precision) = self { precision } else { f64::INFINITY }
     }
 
+    /// The samples after which sampling gives up on its precision.
+    pub(crate) fn sample_limit(self) -> f64 {
+        let precision = self.precision();
+        (100.0 / (precision * precision)).max(1e8)
+    }
+
     /// Fails on a precision outside 1e-6..1 or a number of samples outside 1..1e12.
     pub fn check(self) -> Result<()> {
         match self {

@@ -110,6 +110,15 @@ impl Probability {
         Self { estimate: Estimate::exact(value), upper: value, resolved: true }
     }
 
+    /// A value that is exact but for an excess of up to `tolerance`. Beneath that it is only a bound.
+    pub(crate) fn within(value: f64, tolerance: f64) -> Self {
+        if value > 0.0 && value < tolerance {
+            Self { estimate: Estimate::exact(0.0), upper: tolerance, resolved: false }
+        } else {
+            Self::exact(value)
+        }
+    }
+
     /// Qualifies an estimate that rests on `trials` independent trials.
     pub(crate) fn sampled(estimate: Estimate, trials: f64) -> Self {
         let mean = estimate.mean.clamp(0.0, 1.0);

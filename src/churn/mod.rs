@@ -16,11 +16,13 @@ mod holders;
 mod motion;
 mod outcome;
 mod plan;
+mod recording;
 mod run;
 mod visitors;
 
 pub use exact::Theory;
 pub use outcome::Outcome;
+pub use recording::Recording;
 
 use crate::Metres;
 use crate::geometry::{Region, Track};
@@ -61,8 +63,8 @@ pub enum Mobility {
         /// The time for which it rests at each point.
         pause: f64,
     },
-    /// Each device follows its track, and leaves at its end or at the edge. The cell's number of devices and lifetime
-    /// play no part.
+    /// Each device follows its track, and leaves at its end or at the edge. Only the [`Recording`] is measured. The
+    /// cell's number of devices and lifetime play no part.
     Trace(Vec<Track>),
 }
 

@@ -1,8 +1,8 @@
 //! From the batches' counts to estimates.
 
-use super::Theory;
 use super::plan::Plan;
 use super::run::Tally;
+use super::{Recording, Theory};
 use crate::error::require;
 use crate::{Estimate, Probability, Result};
 
@@ -22,7 +22,7 @@ pub struct Outcome {
     pub repair_cost: Estimate,
     /// What the requests would cost if the base station served them all.
     pub base_station_cost: f64,
-    /// How often the holders came to lack the file.
+    /// How often the holders came to lack the file. For a trace it is the mean of one replay, rounded up.
     pub losses: u64,
     /// Losses per unit of time. Where fewer than ten were seen, its standard error is at least that of one.
     pub loss_rate: Estimate,
@@ -32,6 +32,8 @@ pub struct Outcome {
     pub delayed_repairs: f64,
     /// The mean stay of a device, where it follows from its path.
     pub stay: Option<Estimate>,
+    /// For a trace, the part of it that was measured.
+    pub recording: Option<Recording>,
     /// The requests that were simulated.
     pub requests: u64,
     /// The exact values, where a formula holds.
@@ -62,7 +64,13 @@ impl Outcome {
             let surplus = tally.download_cost - per_request.mean() * tally.requests;
             rate * (per_request.mean() * tally.time + surplus * all.time / all.requests)
         };
-        let (loss_rate, few_losses) = (ratio(&|tally| tally.losses, time), all.losses < Probability::RARE_EVENTS);
+        // Every replay of a trace meets the same departures, so all of them together have seen only one's losses.
+        let recording = plan.trace().map(|trace| trace.recording);
+        let replays = recording.map_or(1.0, |recording| (all.time / (recording.end - recording.start)).round());
+        let (losses, duration) = (all.losses / replays, all.time / replays);
+        let few_losses = losses < Probability::RARE_EVENTS;
+        let count_error = if recording.is_some() { losses.max(1.0).sqrt() } else { f64::from(few_losses) };
+        let simulated_stay = || (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors));
         Ok(Self {
             miss,
             wait: ratio(&|tally| tally.wait, requests),
@@ -70,11 +78,14 @@ impl Outcome {
             download_cost: per_request.scaled(rate).with_error_of_at_least(unseen),
             repair_cost: ratio(&|tally| tally.repair_cost, time),
             base_station_cost,
-            losses: all.losses as u64,
-            loss_rate: loss_rate.with_error_of_at_least(if few_losses { 1.0 / all.time } else { 0.0 }),
-            time_to_loss: (!few_losses).then(|| ratio(&time, |tally| tally.losses)),
+            losses: losses.ceil() as u64,
+            loss_rate: ratio(&|tally| tally.losses, time).with_error_of_at_least(count_error / duration),
+            time_to_loss: (!few_losses).then(|| {
+                ratio(&time, |tally| tally.losses).with_error_of_at_least(count_error * duration / (losses * losses))
+            }),
             delayed_repairs: all.delayed / all.repairs.max(1.0),
-            stay: (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors)),
+            stay: plan.trace().map_or_else(simulated_stay, |trace| trace.stay()),
+            recording,
             requests: all.requests as u64,
             theory,
         })

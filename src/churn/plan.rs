@@ -10,7 +10,7 @@ use super::holders::Stored;
 use super::motion::Wander;
 use super::run::{Span, Tally, run};
 use super::visitors::{Crossing, Trace, Visitors};
-use super::{Churn, Mobility, Outcome, Policy};
+use super::{Churn, Mobility, Outcome, Policy, Recording};
 use crate::coding::Code;
 use crate::error::{invalid, non_negative, positive, require};
 use crate::estimate::{Stream, stream};
@@ -90,8 +90,11 @@ impl<'a> Plan<'a> {
         let (population, devices, stay, moving) = match (&churn.mobility, ground) {
             (Mobility::Trace(tracks), _) => {
                 let trace = Trace::new(tracks, ground, holders)?;
-                let (devices, stay, visits) =
-                    (trace.devices, trace.mean_stay, trace.len() as f64 / (trace.end - trace.start));
+                let (devices, stay, visits) = (
+                    trace.devices,
+                    trace.mean_stay,
+                    trace.len() as f64 / (trace.recording.end - trace.recording.start),
+                );
                 (Population::Trace(trace), devices, stay, visits * stay)
             }
             (_, None) => return Err(invalid!("only a trace can do without --radius or --region")),
@@ -161,6 +164,10 @@ impl<'a> Plan<'a> {
         Ok(Self { churn, policy, stored, holders, devices, request_gap: 1.0 / requests, cycle, work_rate, population })
     }
 
+    pub(super) fn trace(&self) -> Option<&Trace<'a>> {
+        if let Population::Trace(trace) = &self.population { Some(trace) } else { None }
+    }
+
     /// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
     fn batch(&'a self, time: f64, rng: &mut Stream) -> Tally {
         let rounds = |cycles: f64| match self.policy {
@@ -183,8 +190,8 @@ impl<'a> Plan<'a> {
             }
             Population::Crossing(rules) => run(self, Visitors::crossing(*rules, self.holders, rng), span, rng),
             Population::Trace(trace) => {
-                let (span, mut tally) =
-                    (Span { start: trace.start, counted_from: trace.start, end: trace.end }, Tally::default());
+                let Recording { start, end, .. } = trace.recording;
+                let (span, mut tally) = (Span { start, counted_from: start, end }, Tally::default());
                 while tally.time < time {
                     tally.add(&run(self, Visitors::of_trace(trace), span, rng));
                 }

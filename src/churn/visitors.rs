@@ -7,10 +7,11 @@ use rand::RngExt;
 use super::crowd::{Crowd, exponential};
 use super::ground::{Ground, any_heading, moved};
 use super::motion::{Device, Motion};
-use crate::Result;
+use super::recording::{Recording, whole_span};
 use crate::error::invalid;
 use crate::estimate::{Stream, poisson_count};
 use crate::geometry::{Point, Track};
+use crate::{Estimate, Result};
 
 /// The rules of random direction.
 #[derive(Clone, Copy)]
@@ -57,10 +58,8 @@ pub(super) struct Visit<'a> {
 /// The visits of a trace, by time of arrival.
 pub(super) struct Trace<'a> {
     visits: Vec<Visit<'a>>,
-    /// The first moment with devices enough to hold the file.
-    pub start: f64,
-    pub end: f64,
-    /// The mean number of devices between the two.
+    pub recording: Recording,
+    /// The mean number of devices while it is measured.
     pub devices: f64,
     pub mean_stay: f64,
 }
@@ -95,19 +94,29 @@ impl<'a> Trace<'a> {
         visits.sort_by(|a, b| a.arrives.total_cmp(&b.arrives));
         let mut departures: Vec<f64> = visits.iter().map(|visit| visit.leaves).collect();
         departures.sort_by(f64::total_cmp);
-        let is_enough = |(index, visit): &(usize, &Visit)| {
-            index + 1 >= holders + departures.partition_point(|&left| left <= visit.arrives)
+        let whole = whole_span(tracks);
+        let present = |time: f64| {
+            visits.partition_point(|visit| visit.arrives <= time) - departures.partition_point(|&left| left <= time)
         };
-        let too_few =
-            || invalid!("the trace has too few devices: never {holders} at once inside the area to hold the file");
-        let (start, end) = (
-            visits.iter().enumerate().find(is_enough).ok_or_else(too_few)?.1.arrives,
-            departures[departures.len() - 1],
-        );
-        let devices =
-            visits.iter().map(|visit| (visit.leaves - visit.arrives.max(start)).max(0.0)).sum::<f64>() / (end - start);
+        let start = (visits.iter().map(|visit| visit.arrives.max(whole.start)))
+            .find(|&time| time < whole.end && present(time) >= holders)
+            .ok_or_else(|| {
+                invalid!("the trace has too few devices: never {holders} at once inside the area to hold the file")
+            })?;
+        let end = whole.end.min(departures[departures.len() - 1]);
+        let measured = |visit: &Visit| (visit.leaves.min(end) - visit.arrives.max(start)).max(0.0);
+        let devices = visits.iter().map(measured).sum::<f64>() / (end - start);
         let mean_stay = visits.iter().map(|visit| visit.leaves - visit.arrives).sum::<f64>() / visits.len() as f64;
-        Ok(Self { visits, start, end, devices, mean_stay })
+        let cut = visits.iter().filter(|visit| visit.arrives <= whole.start || visit.leaves >= whole.end).count();
+        let recording = Recording { start, end, cut_share: cut as f64 / visits.len() as f64 };
+        Ok(Self { visits, recording, devices, mean_stay })
+    }
+
+    /// The mean length of the visits, each counted once. `None` if no device is seen to leave.
+    pub(super) fn stay(&self) -> Option<Estimate> {
+        let lengths: Vec<f64> = self.visits.iter().map(|visit| visit.leaves - visit.arrives).collect();
+        let has_departure = self.visits.iter().any(|visit| visit.leaves < self.recording.end);
+        (has_departure && lengths.len() >= 2).then(|| Estimate::of_batches(&lengths))
     }
 
     pub(super) fn len(&self) -> usize {

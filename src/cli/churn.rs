@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use cachescape::Metres;
-use cachescape::churn::{Area, Churn, Mobility, Outcome, Policy};
+use cachescape::churn::{Area, Churn, Mobility, Outcome, Policy, Recording};
 use cachescape::input::{self, Crs};
 use clap::{ArgGroup, Args};
 
@@ -13,12 +13,14 @@ use super::list::List;
 use super::options::StopArgs;
 use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
-use crate::report::number::{percent, short};
+use crate::report::number::{full, percent, short};
 use crate::report::table::Record;
 use crate::report::view::View;
 use crate::shell::flags::{Flags, file_in};
 use crate::shell::{Result, refuse};
 
+/// The share of a trace's visits that may be cut short before their mean length gets a warning.
+const MAX_CUT_SHARE: f64 = 0.1;
 const FORMULA: &str = "exact formula";
 const PLOTS: Plots = Plots {
     settings: &["code", "interval", "threshold"],
@@ -138,6 +140,33 @@ impl ChurnCommand {
         Ok(churn)
     }
 
+    /// The settings with the region and the trace.
+    fn read(&self, context: &Context) -> Result<Churn> {
+        let (mut churn, mut frame) = (self.churn()?, None);
+        if let Some(path) = &self.region {
+            let (region, report) = input::read_region(path, &context.read_options(self.region_crs), None)?;
+            context.record(&report);
+            context.console.note(format!("cell: {}, {} km²", report.file, short(region.area_km2(), 4)));
+            (frame, churn.area) = (Some(*region.frame()), Area::Region(Box::new(region)));
+        }
+        if let Some(path) = self.trace() {
+            let (frame, tracks, report) = input::read_trace(path, &context.read_options(self.crs), frame.as_ref())?;
+            context.record(&report);
+            context.console.note(format!(
+                "{}: {} devices ({}); standard errors hold for this trace alone",
+                report.file,
+                tracks.len(),
+                report.positions
+            ));
+            if frame.is_georeferenced() && self.radius.is_some() {
+                refuse!("--radius is a disc around x,y = 0,0; for a trace in longitude and latitude give --region");
+            }
+            churn.area = if self.radius.is_none() && self.region.is_none() { Area::Unbounded } else { churn.area };
+            churn.mobility = Mobility::Trace(tracks);
+        }
+        Ok(churn)
+    }
+
     fn record(&self, code: &NamedCode, policy: Policy, outcome: &Outcome) -> Record {
         let (interval, threshold) = match policy {
             Policy::Periodic(interval) => (Some(interval), None),
@@ -210,29 +239,12 @@ impl Job for ChurnCommand {
         self.stop.check(flags)
     }
 
+    fn read_inputs(&self, context: &Context) -> Result {
+        self.read(context).map(drop)
+    }
+
     fn run(&self, context: &Context) -> Result<Output> {
-        let (mut churn, mut frame) = (self.churn()?, None);
-        if let Some(path) = &self.region {
-            let (region, report) = input::read_region(path, &context.read_options(self.region_crs), None)?;
-            context.record(&report);
-            context.console.note(format!("cell: {}, {} km²", report.file, short(region.area_km2(), 4)));
-            (frame, churn.area) = (Some(*region.frame()), Area::Region(Box::new(region)));
-        }
-        if let Some(path) = self.trace() {
-            let (frame, tracks, report) = input::read_trace(path, &context.read_options(self.crs), frame.as_ref())?;
-            context.record(&report);
-            context.console.note(format!(
-                "{}: {} devices ({}); standard errors hold for this trace alone",
-                report.file,
-                tracks.len(),
-                report.positions
-            ));
-            if frame.is_georeferenced() && self.radius.is_some() {
-                refuse!("--radius is a disc around x,y = 0,0; for a trace in longitude and latitude give --region");
-            }
-            churn.area = if self.radius.is_none() && self.region.is_none() { Area::Unbounded } else { churn.area };
-            churn.mobility = Mobility::Trace(tracks);
-        }
+        let churn = self.read(context)?;
         let policies = self.policies();
         let cases: Vec<(&NamedCode, Policy)> =
             self.code.iter().flat_map(|code| policies.iter().map(move |&policy| (code, policy))).collect();
@@ -247,6 +259,27 @@ impl Job for ChurnCommand {
             )?);
         }
         context.check_precision(self.stop.stop(), outcomes.iter().map(Outcome::largest_error));
+        if let Mobility::Waypoint { pause, .. } = churn.mobility {
+            let speed = if pause > 0.0 {
+                "--speed only sets the share of time that devices rest, at uniform points"
+            } else {
+                "every --speed gives the same result"
+            };
+            context.console.note(format!(
+                "transfers take no time, so under waypoint {speed}; what differs from static is that walking devices crowd towards the centre"
+            ));
+        }
+        for outcome in &outcomes {
+            let Some(Recording { start, end, cut_share, .. }) = outcome.recording else { continue };
+            let (start, end) = (full(start), full(end));
+            context.console.note(format!("measured from time {start} to {end}, where the recording is whole"));
+            if outcome.stay.is_some() && cut_share > MAX_CUT_SHARE {
+                context.console.warn(format!(
+                    "the recording cuts {} of the visits short, so devices stay longer than the column stay says",
+                    percent(cut_share)
+                ));
+            }
+        }
         let delayed = outcomes.iter().map(|outcome| outcome.delayed_repairs).fold(0.0, f64::max);
         if delayed > 0.0 {
             context.console.warn(format!("up to {} of the repairs had to wait for a spare device (column delayed_repairs); the theory columns assume that none does", percent(delayed)));

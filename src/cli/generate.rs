@@ -1,5 +1,6 @@
 //! `cachescape generate`.
 
+use cachescape::geometry::Frame;
 use cachescape::input::Bounds;
 use clap::Args;
 
@@ -7,6 +8,7 @@ use super::job::{Context, Job, Output};
 use super::load::planar_window;
 use super::options::ProcessArgs;
 use crate::report::number::full;
+use crate::report::points::PointFormat;
 use crate::report::table::{Record, Table, write_csv};
 use crate::report::view::View;
 use crate::shell::Result;
@@ -32,6 +34,9 @@ impl Job for Generate {
     }
 
     fn run(&self, context: &Context) -> Result<Output> {
+        if let Some(out) = &context.out {
+            PointFormat::of(out)?.check(&Frame::PLANAR)?;
+        }
         let points = self.random.process.draw(self.random.density(), planar_window(self.window)?, context.seed)?;
         context.console.note(format!("{} sites of {}", points.len(), self.random.describe()));
         if context.out.is_some() {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use cachescape::geometry::InstructionSet;
 use cachescape::input::{self, Crs, ReadOptions, Report};
@@ -11,7 +12,7 @@ use serde_json::json;
 use super::Shared;
 use super::load::Cache;
 use crate::report::curves::{Figure, Plots};
-use crate::report::files::{Content, Durability, bytes, figure_files, write_atomically};
+use crate::report::files::{Content, Durability, bytes, check_folder, figure_files, would_overwrite, write_atomically};
 use crate::report::table::Table;
 use crate::report::view::View;
 use crate::shell::console::{Console, lock};
@@ -21,6 +22,11 @@ use crate::shell::{Result, refuse};
 pub trait Job: Sync {
     /// Refuses bad settings without doing the work, so that a study can be checked before it starts.
     fn check(&self, flags: &mut Flags) -> Result;
+
+    /// Reads the files and gives their warnings, without computing anything.
+    fn read_inputs(&self, _: &Context) -> Result {
+        Ok(())
+    }
 
     fn run(&self, context: &Context) -> Result<Output>;
 
@@ -64,6 +70,8 @@ pub struct Context<'a> {
     instructions: InstructionSet,
     /// The name and checksum of every file that was read.
     inputs: Mutex<Vec<(String, String)>>,
+    /// The latest revision of the model that the reading of those files depends on.
+    pub revision: AtomicU32,
 }
 
 impl<'a> Context<'a> {
@@ -76,6 +84,7 @@ impl<'a> Context<'a> {
             out: shared.out.clone(),
             instructions: shared.instruction_set,
             inputs: Mutex::default(),
+            revision: AtomicU32::new(0),
         }
     }
 
@@ -97,6 +106,7 @@ impl<'a> Context<'a> {
     /// Records a file that the reader has reported on, and passes on its warnings.
     pub fn record(&self, report: &Report) {
         lock(&self.inputs).extend(report.checksum.clone().map(|checksum| (report.file.clone(), checksum)));
+        self.revision.fetch_max(0, Ordering::Relaxed);
         report.warnings.iter().for_each(|warning| self.console.warn(format!("{}: {warning}", report.file)));
     }
 
@@ -122,8 +132,7 @@ impl<'a> Context<'a> {
     }
 
     fn check_not_an_input(&self, path: &Path) -> Result {
-        let Ok(target) = path.canonicalize() else { return Ok(()) };
-        if let Some(input) = self.flags.inputs().find(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        if let Some(input) = self.flags.inputs().find(|input| would_overwrite(path, input)) {
             refuse!("--out would overwrite the input {}; choose another name", input.display());
         }
         Ok(())
@@ -134,9 +143,7 @@ impl<'a> Context<'a> {
         let Some(out) = &self.out else { return Ok(()) };
         match (is_one_file, out.is_dir()) {
             (true, true) => refuse!("--out must name a file for this command, and {} is a folder", out.display()),
-            (false, false) if out.exists() => {
-                refuse!("--out must name a folder for this command, and {} is a file", out.display())
-            }
+            (false, _) => Ok(check_folder(out)?),
             _ => self.check_not_an_input(out),
         }
     }

@@ -7,6 +7,7 @@ use cachescape::Metres;
 use cachescape::geometry::{Clients, Frame, LonLat, Point, Rect, Region, Sites};
 use cachescape::input::{self, Bounds, Keep, Report, SiteFile};
 
+use super::default_region;
 use super::job::Context;
 use super::memo::Memo;
 use super::options::{ClientArgs, ReadArgs};
@@ -141,20 +142,9 @@ pub fn describe(file: &SiteFile) -> String {
     format!("{name}: {} sites from {rows} rows{filtered} ({format}; {positions}; {crs})", file.sites().len())
 }
 
-/// Where the result may say more about the data's edge or the region's shape than about the network.
+/// Where the result may say more about the data's edge than about the network.
 fn doubts(sites: &Sites, clients: &Clients, is_default: bool, reach: Metres) -> Result<Vec<String>> {
     let mut doubts = vec![];
-    if let Some(density) = is_default.then(|| clients.density_of(sites)).flatten() {
-        let far = Metres::new(crate::report::number::rounded(3000.0 / density.as_per_km2().sqrt(), 2))?;
-        let share = clients.share_farther_than(sites, far);
-        doubts.extend((share > 0.1).then(|| {
-            format!(
-                "{} of the client region is over {} from every site; if that is sea or empty land, give --region",
-                percent(share),
-                length(far.get())
-            )
-        }));
-    }
     let share = Region::hull(*sites.frame(), sites.points()).map_or(1.0, |hull| clients.share_near_edge(&hull, reach));
     if !is_default && clients.share_farther_than(sites, Metres::new(reach.get().max(MARGIN))?) == 1.0 {
         doubts.push("no site lies near the clients; are they in the same place, and is the longitude first in --window and in both files?".into());
@@ -205,10 +195,6 @@ pub fn load(
             }
             None => given_clients(args, reading, Some(sites.frame()), context)?,
         };
-        let strays = given.is_none().then(|| file.strays()).flatten().map(|(count, core)| {
-            format!("{count} of the sites lie far from the rest; to leave them out give --bbox {core}")
-        });
-        messages.extend(strays.clone().map(Message::Warning));
         let default = || {
             let region = Region::inside_hull(sites)?;
             let about = uniform_in("the sites' convex hull, shrunk away from its edge", &region);
@@ -223,6 +209,9 @@ pub fn load(
             messages.push(Message::Note(format!("clients: {about}{}{advice}", density.unwrap_or_default())));
             clients
         });
+        let (strays, emptiness) =
+            if args.is_given() { (None, None) } else { default_region::check(&file, clients.as_ref().ok()) };
+        messages.extend(strays.iter().cloned().chain(emptiness).map(Message::Warning));
         Ok(Loaded { file: Arc::clone(&file), clients, reports, messages, strays })
     })?;
     loaded.messages.iter().take(1).for_each(|message| context.console.add(message.clone()));

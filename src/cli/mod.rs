@@ -2,6 +2,7 @@
 
 mod cell_options;
 mod churn;
+mod default_region;
 mod eval;
 mod generate;
 mod job;

@@ -21,7 +21,8 @@ use crate::report::chart::Scale;
 use crate::report::curves::{Plot, Plots};
 use crate::report::files::Content;
 use crate::report::number::{full, percent};
-use crate::report::table::{Record, write_csv};
+use crate::report::points::PointFormat;
+use crate::report::table::Record;
 use crate::report::view::View;
 use crate::shell::Result;
 use crate::shell::flags::Flags;
@@ -40,7 +41,7 @@ enum Minimize {
     Miss,
 }
 
-/// Choose which part each site holds; --out FILE gets the sites with a part column
+/// Choose which part each site holds; --out FILE.csv or .geojson gets the sites with a part column
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  cachescape place --sites towers.csv --region city.geojson --k 4 --out plan.csv\n  \
@@ -82,7 +83,7 @@ fn part(placement: &Placement, site: usize) -> String {
 }
 
 /// The file's rows with their own columns, a position if they have none, and the part.
-fn with_parts(file: Arc<SiteFile>, placement: Placement) -> Content {
+fn with_parts(file: Arc<SiteFile>, placement: Placement, format: PointFormat) -> Content {
     Box::new(move |out| {
         let frame = file.sites().frame();
         let positions = if file.has_position_columns() { vec![] } else { position_columns(frame).to_vec() };
@@ -100,19 +101,33 @@ fn with_parts(file: Arc<SiteFile>, placement: Placement) -> Content {
             let position = position(frame, file.sites().points()[site]).map(full).into_iter().take(positions.len());
             fields.into_iter().map(String::from).chain(position).chain([part(&placement, site)]).collect::<Vec<_>>()
         };
-        write_csv(out, &columns, file.rows().map(row))
+        let at = |site: usize| position(frame, file.sites().points()[site]);
+        format.write(out, &columns, file.rows().map(|(site, fields)| (at(site), row((site, fields)))))
     })
 }
 
-fn drawn_with_parts(sites: Sites, placement: Placement) -> Content {
+fn drawn_with_parts(sites: Sites, placement: Placement, format: PointFormat) -> Content {
     Box::new(move |out| {
         let [x, y] = position_columns(sites.frame());
-        let row = |(site, &point)| position(sites.frame(), point).map(full).into_iter().chain([part(&placement, site)]);
-        write_csv(out, &[x, y, "part"], sites.points().iter().enumerate().map(row))
+        let row = |(site, &point)| {
+            let at = position(sites.frame(), point);
+            (at, vec![full(at[0]), full(at[1]), part(&placement, site)])
+        };
+        format.write(out, &[x, y, "part"].map(String::from), sites.points().iter().enumerate().map(row))
     })
 }
 
 impl Place {
+    fn load(&self, context: &Context) -> Result<Option<Arc<load::Loaded>>> {
+        let keep = if context.out.is_some() { Keep::All } else { Keep::Nothing };
+        let needs = Needs { keep, reach: Some(self.search().reach()), all_sites: true };
+        self.layout
+            .sites
+            .as_ref()
+            .map(|path| load::load(path, &self.reading, &self.clients, needs, context))
+            .transpose()
+    }
+
     fn search(&self) -> Search {
         let mut search = Search::default();
         (search.scheme, search.k, search.range, search.cap, search.exponent) =
@@ -127,24 +142,23 @@ impl Job for Place {
     fn check(&self, flags: &mut Flags) -> Result {
         self.layout.check(flags, &self.clients)?;
         flags.idle(self.layout.sites.is_some(), "density", "on a plan for --sites")?;
-        flags.idle(self.clients.clients.is_some(), "precision samples", "with --clients, whose score is exact")?;
+        let is_exact = self.clients.clients.is_some() && self.caches.is_none();
+        flags.idle(is_exact, "precision samples", "with --clients and no --caches, whose score is exact")?;
         self.search().check()?;
         self.stop.check(flags)
     }
 
+    fn read_inputs(&self, context: &Context) -> Result {
+        match self.load(context)? {
+            Some(_) => Ok(()),
+            None => load::clients_alone(&self.clients, &self.reading, context).map(drop),
+        }
+    }
+
     fn run(&self, context: &Context) -> Result<Output> {
         let search = self.search();
-        let needs = Needs {
-            keep: if context.out.is_some() { Keep::All } else { Keep::Nothing },
-            reach: Some(search.reach()),
-            all_sites: true,
-        };
-        let loaded = self
-            .layout
-            .sites
-            .as_ref()
-            .map(|path| load::load(path, &self.reading, &self.clients, needs, context))
-            .transpose()?;
+        let format = context.out.as_deref().map_or(Ok(PointFormat::Csv), PointFormat::of)?;
+        let loaded = self.load(context)?;
         let drawn;
         let (sites, clients) = match &loaded {
             Some(loaded) => (loaded.sites(), loaded.clients()?),
@@ -159,9 +173,12 @@ impl Job for Place {
                 (drawn.0.sites(), &drawn.1)
             }
         };
+        format.check(sites.frame())?;
         let explain = |error| load::explain(loaded.as_deref(), error);
         let plan = search.run(sites, clients, &context.effort(self.stop.stop(), 0, 1)).map_err(explain)?;
         let scores = search.score(sites, clients, &plan.placement, &context.effort(self.stop.stop(), 0, 1))?;
+        let rows = [scores.random, scores.optimized, scores.ideal];
+        context.check_precision(self.stop.stop(), rows.iter().map(Row::largest_error));
         if plan.was_hurried {
             context.console.warn("the time limit shortened the search; a longer one may find a better plan");
         }
@@ -191,8 +208,8 @@ impl Job for Place {
             .into_iter()
             .collect();
         let content = match &loaded {
-            Some(loaded) => with_parts(Arc::clone(&loaded.file), plan.placement),
-            None => drawn_with_parts(sites.clone(), plan.placement),
+            Some(loaded) => with_parts(Arc::clone(&loaded.file), plan.placement, format),
+            None => drawn_with_parts(sites.clone(), plan.placement, format),
         };
         Ok(Output { files: vec![("", content)], ..Output::new(table, View::of("placement wait miss hit")) })
     }

@@ -58,15 +58,28 @@ fn median(mut values: Vec<Metres>) -> Option<f64> {
     Some(0.5 * (nth(count / 2) + nth(count.div_ceil(2))))
 }
 
+impl Sites {
+    fn clients(&self) -> ClientArgs {
+        ClientArgs { region: self.region.clone(), clients: None, clients_crs: None }
+    }
+
+    fn load(&self, context: &Context) -> Result<std::sync::Arc<load::Loaded>> {
+        let needs = Needs { keep: Keep::Nothing, reach: None, all_sites: false };
+        load::load(&self.file, &self.reading, &self.clients(), needs, context)
+    }
+}
+
 impl Job for Sites {
     fn check(&self, flags: &mut Flags) -> Result {
         flags.idle(!self.pattern, "max-distance", "without --pattern")
     }
 
+    fn read_inputs(&self, context: &Context) -> Result {
+        self.load(context).map(drop)
+    }
+
     fn run(&self, context: &Context) -> Result<Output> {
-        let clients = ClientArgs { region: self.region.clone(), clients: None, clients_crs: None };
-        let needs = Needs { keep: Keep::Nothing, reach: None, all_sites: false };
-        let loaded = load::load(&self.file, &self.reading, &clients, needs, context)?;
+        let (clients, loaded) = (self.clients(), self.load(context)?);
         let (sites, report) = (loaded.sites(), loaded.file.report());
         let region =
             loaded.clients().map(|clients| if let Clients::Region(region) = clients { Some(region) } else { None });

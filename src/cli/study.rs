@@ -15,7 +15,7 @@ use crate::shell::console::{Console, Voice, say};
 use crate::shell::flags::Flags;
 use crate::shell::{Failure, Result, refuse};
 use crate::study::slurm::{self, Forwarded};
-use crate::study::{self, Commands, Part, Plan, Store};
+use crate::study::{self, Commands, Part, Plan, Reading, Store, is_outdated};
 
 /// Run every combination of a study file into --out DIR; run again, it does only what is missing
 #[derive(Args)]
@@ -62,6 +62,12 @@ impl Commands for Jobs {
         cli.job().map(|job| job.plots()).unwrap_or_default()
     }
 
+    fn read(&self, (cli, flags): &Self::Checked) -> Option<Reading> {
+        let context = Context::new(&cli.shared, flags.clone(), Console::new(Voice::Silent), &self.0);
+        cli.job()?.read_inputs(&context).ok()?;
+        Some(Reading { warnings: context.console.warnings(), revision: context.revision.into_inner() })
+    }
+
     fn run(&self, (cli, flags): Self::Checked) -> Result<(Table, Vec<String>)> {
         let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", flags.command)))?;
         let context = Context::new(&cli.shared, flags, Console::new(Voice::Silent), &self.0);
@@ -70,7 +76,7 @@ impl Commands for Jobs {
 }
 
 impl Study {
-    fn list(&self, plan: &Plan, store: Option<&Store>) -> Result<Table> {
+    fn list(&self, plan: &Plan, store: Option<&Store>, jobs: &Jobs) -> Result<Table> {
         let mut table = Table {
             columns: ["case".into()].into_iter().chain(plan.swept_columns()).chain(["status".into()]).collect(),
             rows: vec![],
@@ -78,8 +84,12 @@ impl Study {
         for case in
             (0..plan.len()).filter(|&index| self.part.unwrap_or_default().has(index)).map(|index| plan.case(index))
         {
-            let is_done = store.map_or(Ok(false), |store| store.load(&case).map(|stored| stored.is_some()))?;
-            let status = Cell::from(if is_done { "done" } else { "to do" });
+            let read = || jobs.read(&jobs.check(&mut grammar(), plan.words(&case)).ok()?);
+            let status = Cell::from(match store.map(|store| store.load(&case)).transpose()?.flatten() {
+                None => "to do",
+                Some(stored) if is_outdated(&stored, read) => "outdated",
+                Some(_) => "done",
+            });
             table.rows.push([Cell::from(case.index + 1)].into_iter().chain(case.swept).chain([status]).collect());
         }
         Ok(table)
@@ -100,7 +110,7 @@ impl Study {
         let plan = Plan::read(&self.file, seed, &jobs)?;
         let store = shared.out.as_deref().map(|out| Store::at(out, &plan)).transpose()?;
         let Some(store) = store.as_ref().filter(|_| !self.dry_run) else {
-            return print(&self.list(&plan, store.as_ref())?, &View::Everything, shared.format);
+            return print(&self.list(&plan, store.as_ref(), &jobs)?, &View::Everything, shared.format);
         };
         store.create()?;
         if self.slurm {
@@ -121,7 +131,13 @@ impl Study {
         }
         let tally = study::run(&plan, store, self.part.unwrap_or_default(), &jobs, console)?;
         console.clear();
-        if self.part.is_none() && tally.ran + tally.reused > 0 {
+        if tally.outdated > 0 {
+            console.warn(format!(
+                "{} of the stored cases were computed again, as this version corrects their results or warnings; see CHANGELOG.md",
+                tally.outdated
+            ));
+        }
+        if self.part.is_none() && tally.ran + tally.reused + tally.outdated > 0 {
             study::gather(&plan, store, &tally, shared.png, console)?;
         }
         console.note(format!(
@@ -131,12 +147,9 @@ impl Study {
         ));
         console.flush();
         tally.failures.iter().for_each(|failure| say("error", failure));
-        let record = Record::default()
-            .with("cases", tally.ran + tally.reused + tally.failed)
-            .with("ran", tally.ran)
-            .with("reused", tally.reused);
-        print(&[record.with("failed", tally.failed)].into_iter().collect(), &View::Everything, shared.format)?;
-        match tally.failed {
+        let record = Record::default().with("cases", tally.cases()).with("ran", tally.ran).with("reused", tally.reused);
+        print(&[record.with("failed", tally.failed.len())].into_iter().collect(), &View::Everything, shared.format)?;
+        match tally.failed.len() {
             0 => Ok(()),
             failed => Err(Failure::Other(format!(
                 "{failed} of the cases failed; the others are kept, and another run tries only these again"

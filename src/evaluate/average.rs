@@ -10,8 +10,8 @@ use crate::estimate::Stream;
 use crate::geometry::{Group, Kernel, Lanes, Sites};
 use crate::units::power_of_squared;
 
-/// The most that the chain's tail may add to a sampled miss.
-pub(super) const TAIL_TOLERANCE: f64 = 1e-15;
+/// The most that the chain's tail may add to a miss. A smaller miss cannot be told from 0.
+pub const TAIL_TOLERANCE: f64 = 1e-15;
 
 /// The profile has three series for each range, in this order:
 /// - `costs[j]`: the capped cost of the `j`-th nearest cache, over the clients for whom it was looked at;

@@ -9,6 +9,7 @@ mod sampler;
 mod scene;
 mod sums;
 
+pub use average::TAIL_TOLERANCE;
 pub use pointwise::at_points;
 pub use question::{Case, Question};
 pub use scene::Scene;
@@ -47,6 +48,13 @@ pub struct Row {
     pub poisson: Option<Expectation>,
     /// The clients behind the estimate; 0 for theory.
     pub clients: u64,
+}
+
+impl Row {
+    /// The larger of the standard errors that a precision refers to: relative for wait, absolute for miss.
+    pub fn largest_error(&self) -> f64 {
+        self.wait.relative_error().max(self.miss.estimate().standard_error())
+    }
 }
 
 /// Answers every case of the question, in the order of [`Question::cases`].

@@ -22,7 +22,7 @@ const BLOCK: usize = 4096;
 /// For each case of the question, the wait and miss of a client at each point, averaged exactly over the random placements.
 ///
 /// For [`Scheme::Placement`], `placement` says what the sites hold. If its caches may be absent, each point is the mean
-/// of 64 draws from `seed`.
+/// of 64 draws from `seed`. A miss under [`TAIL_TOLERANCE`] is given as 0.
 pub fn at_points(
     sites: &Sites,
     placement: Option<&Placement>,
@@ -76,7 +76,9 @@ fn of_case(
     let mut results = vec![Expectation::default(); points.len()];
     for (run, totals) in order.chunks(LANES).zip(blocks.iter().flatten()) {
         for (lane, &point) in run.iter().enumerate() {
-            results[point as usize] = Expectation { wait: totals.wait.0[lane], miss: totals.miss.0[lane].min(1.0) };
+            let miss = totals.miss.0[lane].min(1.0);
+            let miss = if miss < TAIL_TOLERANCE { 0.0 } else { miss };
+            results[point as usize] = Expectation { wait: totals.wait.0[lane], miss };
         }
     }
     Ok(results)

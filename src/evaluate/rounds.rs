@@ -36,13 +36,21 @@ impl Route {
 
     fn measure<'a>(self, cases: &'a [Case], scene: &Scene<'a>, effort: &Effort) -> Result<Box<dyn Measure + 'a>> {
         let level = effort.instructions.level()?;
-        Ok(match (self, scene.layout) {
-            (Self::Chain, Layout::Fixed { clients: Clients::Points(few), .. }) if few.points().len() <= FEW_POINTS => {
-                Box::new(Average::new(cases, 1e-300, level))
-            }
-            (Self::Chain, _) => Box::new(Average::new(cases, TAIL_TOLERANCE, level)),
+        Ok(match self {
+            Self::Chain => Box::new(Average::new(cases, self.tolerance(scene), level)),
             _ => Box::new(Literal::new(cases, scene.placement, level)?),
         })
+    }
+
+    /// The most by which a miss may be too high because the chain is cut short.
+    fn tolerance(self, scene: &Scene) -> f64 {
+        match (self, scene.layout) {
+            (Self::Chain, Layout::Fixed { clients: Clients::Points(few), .. }) if few.points().len() <= FEW_POINTS => {
+                1e-300
+            }
+            (Self::Chain, _) => TAIL_TOLERANCE,
+            _ => 0.0,
+        }
     }
 }
 
@@ -60,7 +68,7 @@ pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Eff
                 let sums = over_points(measure.as_ref(), sites, points, effort.seed, &effort.progress)?;
                 for (row, totals) in rows.iter_mut().zip(measure.totals(&sums)) {
                     row.wait = Estimate::exact(totals.wait.sum() / sums.weight.sum());
-                    row.miss = Probability::exact(totals.miss.sum() / sums.weight.sum());
+                    row.miss = Probability::within(totals.miss.sum() / sums.weight.sum(), route.tolerance(scene));
                     row.clients = sums.clients;
                 }
             }
@@ -97,10 +105,6 @@ impl Open<'_> {
         self.row.miss = Probability::sampled(Estimate::of_ratio(&self.totals.miss.0, &weight.0), trials);
         self.row.clients = clients;
     }
-
-    fn error(&self) -> f64 {
-        self.row.wait.relative_error().max(self.row.miss.estimate().standard_error())
-    }
 }
 
 fn sample(rows: Vec<&mut Row>, cases: &[Case], route: Route, scene: &Scene, effort: &Effort) -> Result<()> {
@@ -109,7 +113,7 @@ fn sample(rows: Vec<&mut Row>, cases: &[Case], route: Route, scene: &Scene, effo
         Stop::Samples(clients) => ((clients as f64).max(256.0), f64::INFINITY),
         Stop::Precision(p) => (p.powi(-2).clamp(4096.0, if is_stratified { 1_048_576.0 } else { 65_536.0 }), p),
     };
-    let most = (100.0 / (precision * precision)).max(1e8);
+    let most = effort.stop.sample_limit();
     let sampler = Sampler::new(scene.layout, cases, next)?;
     let mut open: Vec<Open> = rows.into_iter().map(|row| Open { row, totals: Totals::default() }).collect();
     let (mut weight, mut clients) = (Lanes::ZERO, 0);
@@ -124,12 +128,12 @@ fn sample(rows: Vec<&mut Row>, cases: &[Case], route: Route, scene: &Scene, effo
         for (open, totals) in open.iter_mut().zip(measure.totals(&sums)) {
             open.update(&totals, &weight, clients, sampler.independence(&open.row.case));
         }
-        let worst = open.iter().map(Open::error).fold(0.0, f64::max);
+        let worst = open.iter().map(|open| open.row.largest_error()).fold(0.0, f64::max);
         if worst <= precision || clients as f64 >= most {
             break;
         }
         // Averaged rows all come from one pass, but every other row costs its own walks.
-        open.retain(|open| route == Route::Chain || open.error() > precision);
+        open.retain(|open| route == Route::Chain || open.row.largest_error() > precision);
         // Aiming past the goal makes it rare to stop merely because an error bar came out short.
         let growth = 1.25 * (worst / precision).powf(if is_stratified { 1.6 } else { 2.0 });
         next = clients as f64 * (growth.clamp(1.25, if route == Route::Chain { 16.0 } else { 4.0 }) - 1.0);

@@ -98,6 +98,8 @@ impl<'a> Sampler<'a> {
         let (process, density, clients) = match layout {
             Layout::Fixed { sites, clients: Clients::Region(region) } => return Ok(Self::Strata { sites, region }),
             Layout::Fixed { sites, clients: Clients::Points(points) } => return Ok(Self::Passes { sites, points }),
+            // With no window to count in, a binomial process is its limit in the whole plane.
+            Layout::Random { process: Process::Binomial, density, clients: None } => (Process::Poisson, density, None),
             Layout::Random { process, density, clients } => (process, density, clients),
         };
         let needed = |case: &Case| case.reach().min(process.radius_holding(density, case.depth(TAIL_TOLERANCE) as f64));
@@ -140,8 +142,8 @@ impl<'a> Sampler<'a> {
             }
             Self::Layouts(layouts) => repeat(layouts.clients_each, &|seed| {
                 let Layouts { process, density, clients, clients_each, margin } = layouts.as_ref();
-                let window = clients.bounds().grown(1.001 * margin);
-                let sites = Sites::new(*clients.frame(), process.draw(*density, window, seed)?)?;
+                let points = process.draw_around(*density, clients.bounds(), 1.001 * margin, seed)?;
+                let sites = Sites::new(*clients.frame(), points)?;
                 let seed = subseed(seed, &[u64::MAX]);
                 match clients {
                     Clients::Region(region) => {

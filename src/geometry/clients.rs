@@ -4,6 +4,10 @@ use super::{Frame, Grid, Group, LANES, Point, Rect, Region, Sites, hilbert_order
 use crate::error::require;
 use crate::{Density, Metres, Result};
 
+/// The points at which a share of the clients is measured. Either gives it to about 1%.
+const REGION_PROBES: f64 = 1000.0;
+const POINT_PROBES: usize = 10_000;
+
 /// The population over which wait and miss are averaged.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -56,6 +60,23 @@ impl ClientPoints {
         &self.weights
     }
 
+    /// At most `count` weighted points that stand for all. They are picked at even steps of the summed weight, so a
+    /// client with more than one step of it is never passed over.
+    pub fn thinned(&self, count: usize) -> Vec<(Point, f64)> {
+        let all = self.points.iter().copied().zip(self.weights.iter().copied());
+        if self.points.len() <= count {
+            return all.collect();
+        }
+        let steps_in = |weight: f64| (weight * count as f64).round();
+        let mut passed = 0.0;
+        let pick = |(point, weight): (Point, f64)| {
+            let steps = steps_in(passed + weight) - steps_in(passed);
+            passed += weight;
+            (steps > 0.0).then_some((point, steps / count as f64))
+        };
+        all.filter_map(pick).collect()
+    }
+
     /// The clients in a span of [`points`](Self::points), sixteen at a time.
     pub(crate) fn groups(&self, span: std::ops::Range<usize>) -> impl Iterator<Item = Group> {
         let runs = self.points[span.clone()].chunks(LANES).zip(self.weights[span].chunks(LANES));
@@ -98,33 +119,57 @@ impl Clients {
     }
 
     /// The density of sites inside the region, or inside the hull of the points; `None` if no site is there.
-    pub fn density_of(&self, sites: &Sites) -> Option<Density> {
-        match self {
+    ///
+    /// # Errors
+    /// Fails if the sites are in another frame.
+    pub fn try_density_of(&self, sites: &Sites) -> Result<Option<Density>> {
+        self.frame().check_same(sites.frame())?;
+        Ok(match self {
             Self::Region(region) => sites.density_in(region),
-            Self::Points(points) => sites.density_in(&Region::hull(points.frame, &points.points).ok()?),
-        }
+            Self::Points(points) => {
+                Region::hull(points.frame, &points.points).ok().and_then(|hull| sites.density_in(&hull))
+            }
+        })
     }
 
     /// The share of clients with no site within `distance`, to about 1%.
-    pub fn share_farther_than(&self, sites: &Sites, distance: Metres) -> f64 {
-        self.share(|client| sites.squared_outwards(client).next().is_none_or(|(_, gap)| gap.sqrt() > distance.get()))
+    ///
+    /// # Errors
+    /// Fails if the sites are in another frame.
+    pub fn try_share_farther_than(&self, sites: &Sites, distance: Metres) -> Result<f64> {
+        self.frame().check_same(sites.frame())?;
+        let nearest = |client| sites.squared_outwards(client).next();
+        Ok(self.share(|client| nearest(client).is_none_or(|(_, squared)| squared.sqrt() > distance.get())))
     }
 
     /// The share of clients outside `region` or within `distance` of its boundary, to about 1%.
+    ///
+    /// # Errors
+    /// Fails if the region is in another frame.
+    pub fn try_share_near_edge(&self, region: &Region, distance: Metres) -> Result<f64> {
+        self.frame().check_same(region.frame())?;
+        Ok(self.share(|client| !region.contains(client) || region.distance_to_edge(client) < distance.get()))
+    }
+
+    /// [`try_density_of`](Self::try_density_of), with `None` in place of its error.
+    pub fn density_of(&self, sites: &Sites) -> Option<Density> {
+        self.try_density_of(sites).ok()?
+    }
+
+    /// [`try_share_farther_than`](Self::try_share_farther_than), with NaN in place of its error.
+    pub fn share_farther_than(&self, sites: &Sites, distance: Metres) -> f64 {
+        self.try_share_farther_than(sites, distance).unwrap_or(f64::NAN)
+    }
+
+    /// [`try_share_near_edge`](Self::try_share_near_edge), with NaN in place of its error.
     pub fn share_near_edge(&self, region: &Region, distance: Metres) -> f64 {
-        self.share(|client| !region.contains(client) || region.distance_to_edge(client) < distance.get())
+        self.try_share_near_edge(region, distance).unwrap_or(f64::NAN)
     }
 
     fn share(&self, counts: impl Fn(Point) -> bool) -> f64 {
-        const PROBES: usize = 1000;
         let probes = match self {
-            Self::Region(region) => Grid::sample(region, PROBES as f64, 0),
-            Self::Points(ClientPoints { points, weights, .. }) => points
-                .iter()
-                .copied()
-                .zip(weights.iter().copied())
-                .step_by(points.len().div_ceil(10 * PROBES))
-                .collect(),
+            Self::Region(region) => Grid::sample(region, REGION_PROBES, 0),
+            Self::Points(points) => points.thinned(POINT_PROBES),
         };
         let counted: f64 = probes.iter().filter(|(point, _)| counts(*point)).map(|(_, weight)| weight).sum();
         counted / probes.iter().map(|(_, weight)| weight).sum::<f64>()
@@ -132,7 +177,7 @@ impl Clients {
 
     /// Checks that the sites share the clients' plane and that distances up to `reach` are accurate in it.
     pub(crate) fn check_against(&self, sites: &Sites, reach: f64) -> Result<()> {
-        require!(self.frame() == sites.frame(), "the clients and the sites must be in the same frame");
+        self.frame().check_same(sites.frame())?;
         sites.check_accuracy(self.bounds(), reach)
     }
 }

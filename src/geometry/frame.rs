@@ -96,6 +96,11 @@ impl Frame {
         self.0.is_some()
     }
 
+    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
+        require!(self == other, "the sites, clients and regions must be in the same frame");
+        Ok(())
+    }
+
     pub(crate) fn projection(&self) -> Option<&Stereographic> {
         self.0.as_ref()
     }

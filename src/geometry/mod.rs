@@ -4,6 +4,7 @@
 //! [`Region`] and [`ClientPoints`] remembers the frame that it is in, so that two frames cannot be mixed.
 
 mod clients;
+mod cluster;
 mod edges;
 mod frame;
 mod grid;

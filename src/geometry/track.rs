@@ -25,6 +25,16 @@ impl Track {
         &self.0
     }
 
+    /// The time of the first position.
+    pub(crate) fn start(&self) -> f64 {
+        self.0[0].0
+    }
+
+    /// The time of the last position.
+    pub(crate) fn end(&self) -> f64 {
+        self.0[self.0.len() - 1].0
+    }
+
     pub(crate) fn position(&self, time: f64) -> Point {
         let next = self.0.partition_point(|(at, _)| *at <= time);
         match (self.0[next.saturating_sub(1)], self.0.get(next)) {

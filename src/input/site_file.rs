@@ -23,6 +23,7 @@ pub struct SiteFile {
     columns: Vec<String>,
     rows: Vec<(u32, Kept)>,
     has_features: bool,
+    keep: Keep,
 }
 
 /// Reads a file of sites into a frame that is centred on them.
@@ -77,7 +78,14 @@ impl SiteFile {
                 format!("{:.0}% of the sites lie within {SAME_MAST} m of another; if they share a mast, give --merge {SAME_MAST}", 100.0 * share)
             }));
         }
-        Ok(Self { sites, report, columns, rows: site_of.into_iter().zip(rows).collect(), has_features })
+        Ok(Self {
+            sites,
+            report,
+            columns,
+            rows: site_of.into_iter().zip(rows).collect(),
+            has_features,
+            keep: options.keep,
+        })
     }
 
     /// The sites.
@@ -112,8 +120,16 @@ impl SiteFile {
     /// that became one site pool their labels. `1` and `1.0` are one label.
     pub fn placement(&self, column: &str) -> Result<Placement> {
         let fail = |what: String| Error::input(&self.report.file, format!("--placement {}: {what}", quoted(column)));
-        let index = find_column(&self.columns, column)
-            .ok_or_else(|| fail(format!("no such column among {}", listed(&self.columns))))?;
+        let index = find_column(&self.columns, column);
+        let is_kept = match &self.keep {
+            Keep::Nothing => false,
+            Keep::Columns(names) => find_column(names, column).is_some(),
+            Keep::All => true,
+        };
+        if !is_kept && (index.is_some() || self.columns.is_empty()) {
+            return Err(fail("the column was not kept when the file was read; name it in ReadOptions::keep".into()));
+        }
+        let index = index.ok_or_else(|| fail(format!("no such column among {}", listed(&self.columns))))?;
         let mut held = vec![vec![]; self.sites.len()];
         for (site, row) in &self.rows {
             for name in row.fields.get(index).unwrap_or_default().split([';', '|']).map(str::trim) {
@@ -130,7 +146,7 @@ impl SiteFile {
     pub fn strays(&self) -> Option<(usize, Bounds)> {
         /// Distances from the median position are counted in bins, eight to a doubling.
         const BINS: usize = 400;
-        let (points, frame) = (self.sites.points(), self.sites.frame());
+        let points = self.sites.points();
         let median = |axis: fn(&Point) -> f64| {
             let mut values: Vec<f64> = points.iter().step_by(points.len() / 10_000 + 1).map(axis).collect();
             let middle = values.len() / 2;
@@ -149,15 +165,35 @@ impl SiteFile {
         };
         // A gap of a factor of 3 after the bulk of the sites, or of 1.7 after nearly all.
         let last = gap(13, 0.4).or(gap(6, 0.95))?[0];
-        let position = |point: &Point| frame.unproject(*point).map_or([point.x, point.y], |at| [at.lon(), at.lat()]);
-        let core = points.iter().filter(|point| bin(point) <= last).map(position);
-        let [west, south, east, north] = Bounds::around(core, frame.is_georeferenced())?.edges();
-        let per_unit = if frame.is_georeferenced() { 1000.0 } else { 1.0 };
-        let (down, up) = (
-            |edge: f64| ((edge * per_unit).ceil() - 1.0) / per_unit,
-            |edge: f64| ((edge * per_unit).floor() + 1.0) / per_unit,
-        );
-        Some((points.len() - within(last), Bounds([down(west), down(south), up(east), up(north)])))
+        let core = self.box_around(points.iter().filter(|point| bin(point) <= last))?;
+        Some((points.len() - within(last), core))
+    }
+
+    /// A box around the largest cluster of sites that no gap of about `gap` parts, and how many sites lie outside it.
+    pub fn largest_cluster(&self, gap: Metres) -> Option<(usize, Bounds)> {
+        let core = self.box_around(self.sites.largest_cluster(gap.get()).iter())?;
+        let outside = self.sites.points().iter().filter(|site| !core.contains(self.position(site)));
+        Some((outside.count(), core))
+    }
+
+    /// The sites in a box.
+    pub fn sites_within(&self, bounds: Bounds) -> Result<Sites> {
+        let inside = self.sites.points().iter().filter(|site| bounds.contains(self.position(site)));
+        Sites::new(*self.sites.frame(), inside.copied().collect())
+    }
+
+    fn position(&self, point: &Point) -> [f64; 2] {
+        self.sites.frame().unproject(*point).map_or([point.x, point.y], |at| [at.lon(), at.lat()])
+    }
+
+    /// A box with round edges, as a user would type it.
+    fn box_around<'a>(&self, points: impl Iterator<Item = &'a Point>) -> Option<Bounds> {
+        let is_degrees = self.sites.frame().is_georeferenced();
+        let [west, south, east, north] = Bounds::around(points.map(|point| self.position(point)), is_degrees)?.edges();
+        let per_unit = if is_degrees { 1000.0 } else { 1.0 };
+        let down = |edge: f64| ((edge * per_unit).ceil() - 1.0) / per_unit;
+        let up = |edge: f64| ((edge * per_unit).floor() + 1.0) / per_unit;
+        Some(Bounds([down(west), down(south), up(east), up(north)]))
     }
 }
 

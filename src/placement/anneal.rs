@@ -1,5 +1,6 @@
 //! Annealing by heat bath: each site in turn draws its label anew, with chances that favour the better ones.
 
+use std::collections::HashSet;
 use std::time::Instant;
 
 use rand::RngExt;
@@ -7,6 +8,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rayon::prelude::*;
 
 use super::Objective;
+use super::groups::greedy_groups;
 use super::state::State;
 use super::training::Training;
 use crate::Effort;
@@ -69,11 +71,16 @@ struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    fn new(training: &'a Training, worths: &'a [f32], mut rng: Stream) -> Self {
-        let (mut state, mut open) = (State::new(training), training.useful.clone());
-        if training.caches < open.len() {
-            open = open.partial_shuffle(&mut rng, training.caches).0.to_vec();
+    /// The caches go to the sites in `first`, and the rest to random ones.
+    fn new(training: &'a Training, worths: &'a [f32], first: Vec<usize>, mut rng: Stream) -> Self {
+        let (mut state, mut others) = (State::new(training), training.useful.clone());
+        let taken: HashSet<&usize> = first.iter().collect();
+        others.retain(|site| !taken.contains(site));
+        let wanted = training.caches - first.len();
+        if wanted < others.len() {
+            others = others.partial_shuffle(&mut rng, wanted).0.to_vec();
         }
+        let open = [first, others].concat();
         let spare = training.idle.iter().take(training.caches - open.len());
         open.iter()
             .chain(spare)
@@ -135,14 +142,20 @@ pub(super) fn search(training: &Training, effort: &Effort, deadline: Option<Inst
     };
     let is_choosing = training.caches < training.useful.len();
     let sweeps = if training.useful.len() <= 16 { SWEEPS / 8 } else { SWEEPS } * if is_choosing { 3 } else { 1 };
+    // One more chain starts from greedy groups, and stays cold so as to keep them.
+    let greedy_chain = (is_choosing && training.objective == Objective::Miss).then_some(chains);
+    let chains = chains + usize::from(greedy_chain.is_some());
     let waves = chains.div_ceil(rayon::current_num_threads());
     let start = Instant::now();
     let allowance =
         deadline.map(|deadline| deadline.saturating_duration_since(start).as_secs_f32() * 0.9 / waves as f32);
     let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
     let anneal = |index: usize| {
-        let (begun, mut chain) = (Instant::now(), Chain::new(training, &worths, stream(effort.seed, &[index as u64])));
-        let (hot, mut was_hurried) = (HOT * [1.0, 1.0, 4.0, 16.0][index % 4], false);
+        let (begun, is_greedy) = (Instant::now(), greedy_chain == Some(index));
+        let first = if is_greedy { greedy_groups(training) } else { vec![] };
+        let mut chain = Chain::new(training, &worths, first, stream(effort.seed, &[index as u64]));
+        let (hot, hope) = if is_greedy { (COLD, 0.0) } else { (HOT * [1.0, 1.0, 4.0, 16.0][index % 4], 0.5) };
+        let mut was_hurried = false;
         for sweep in 0..sweeps {
             let planned = sweep as f32 / sweeps as f32;
             let by_clock = allowance.map_or(0.0, |allowance| begun.elapsed().as_secs_f32() / allowance.max(1e-9));
@@ -152,7 +165,7 @@ pub(super) fn search(training: &Training, effort: &Effort, deadline: Option<Inst
                 was_hurried = true;
                 break;
             }
-            chain.sweep(hot * (COLD / hot).powf(done), 0.5 * (1.0 - 1.5 * done).max(0.0));
+            chain.sweep(hot * (COLD / hot).powf(done), hope * (1.0 - 1.5 * done).max(0.0));
             if index + 1 == chains || chains <= 2 {
                 effort.progress.report(done.into());
             }

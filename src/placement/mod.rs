@@ -13,6 +13,7 @@
 //! ```
 
 mod anneal;
+mod groups;
 mod score;
 mod state;
 mod training;

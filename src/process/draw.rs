@@ -57,6 +57,22 @@ impl Process {
         points.retain(|&point| window.contains(point));
         Ok(points)
     }
+
+    /// One realisation up to `margin` metres around `window`, whose law does not depend on the margin.
+    ///
+    /// The fixed number of a binomial process is that of the window. Beyond it the sites go on as a Poisson process.
+    pub(crate) fn draw_around(self, density: Density, window: Rect, margin: f64, seed: u64) -> Result<Vec<Point>> {
+        if self != Self::Binomial {
+            return self.draw(density, window.grown(margin), seed);
+        }
+        let mut points = Self::Poisson.draw(density, window.grown(margin), seed)?;
+        points.retain(|&point| !window.contains(point));
+        let rng = &mut stream(seed, &[0]);
+        // Rounding up or down at random keeps the density exact in a small window.
+        let count = density.per_m2() * window.area() + rng.random::<f64>();
+        points.extend(uniform(count as usize, window, rng));
+        Ok(points)
+    }
 }
 
 fn clusters(

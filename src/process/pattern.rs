@@ -89,7 +89,7 @@ pub struct Pattern {
 ///
 /// The statistic is the largest deviation of L from the median of all 100 curves, scaled by their spread there.
 pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Result<Pattern> {
-    require!(sites.frame() == region.frame(), "the region and the sites must be in the same frame");
+    sites.frame().check_same(region.frame())?;
     region.check_compact()?;
     let count = sites.points().iter().filter(|&&point| region.contains(point)).count();
     require!(count >= 10, "--pattern needs at least 10 sites inside the region, not {count}");

@@ -85,7 +85,7 @@ impl<'a> Observed<'a> {
     }
 
     fn of(sites: &Sites, region: &'a Region, largest: Metres) -> Result<Self> {
-        require!(sites.frame() == region.frame(), "the region and the sites must be in the same frame");
+        sites.frame().check_same(region.frame())?;
         Self::new(sites.points(), region, largest.get())
     }
 

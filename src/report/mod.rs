@@ -9,6 +9,7 @@ pub mod heat;
 pub mod map;
 pub mod number;
 pub mod page;
+pub mod points;
 pub mod svg;
 pub mod table;
 pub mod view;

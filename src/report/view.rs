@@ -38,7 +38,7 @@ fn shown(table: &Table, row: &[Cell], column: &str) -> String {
     let error = |column: &str| table.cell(row, &format!("{column}_se")).number().unwrap_or(0.0);
     match (column, table.cell(row, column), bound) {
         ("miss", _, Some(bound)) => format!("< {}", short(upper_bound(bound), 2)),
-        ("hit", _, Some(bound)) => format!("> {}", number::rounded(1.0 - upper_bound(bound), 12)),
+        ("hit", _, Some(bound)) => format!("> {}", number::rounded(1.0 - upper_bound(bound).max(1e-12), 12)),
         ("hit", Cell::Number(hit), _) if error("miss") > 0.0 => number::to_error(*hit, error("miss")),
         ("wait_per_part", Cell::Number(wait), _) => {
             number::to_error(*wait, error("wait") / table.cell(row, "k").number().unwrap_or(1.0))

@@ -44,7 +44,8 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
     let (folder, mut first) = (store.folder(), Table { columns: columns.clone(), rows: vec![] });
     write_atomically(&folder.join("results.csv"), Durability::Synced, |out| {
         let mut csv = CsvWriter::new(out, &columns)?;
-        for case in (0..plan.len()).map(|index| plan.case(index)) {
+        // A case that failed may have left an outdated file.
+        for case in (0..plan.len()).filter(|index| !tally.failed.contains(index)).map(|index| plan.case(index)) {
             let stored = store.load(&case).map_err(|failure| io::Error::other(failure.to_string()))?;
             for row in stored.into_iter().flat_map(|stored| widened(&case, stored.table, &columns)) {
                 csv.row(row.iter().map(Cell::text))?;
@@ -62,7 +63,7 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
     let over = if swept.is_empty() { String::new() } else { format!(" over {}", swept.join(", ")) };
     page.answer(&format!(
         "{} of {} cases of '{}'{over} are done, with {rows} rows in results.csv.",
-        plan.len() - tally.failed,
+        plan.len() - tally.failed.len(),
         plan.len(),
         plan.command
     ));
@@ -90,7 +91,7 @@ pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Co
         "study": plan.text,
         "inputs": inputs,
         "cases": plan.len(),
-        "failed": tally.failed,
+        "failed": tally.failed.len(),
     });
     let mut files = figure_files(&figures, png)?;
     files.extend([("report.html".into(), bytes(page.document())), ("run.json".into(), bytes(format!("{record:#}\n")))]);

@@ -3,6 +3,7 @@
 mod file;
 mod gather;
 mod plan;
+mod revision;
 mod runner;
 pub mod slurm;
 mod store;
@@ -11,6 +12,7 @@ use clap::Command;
 
 pub use gather::gather;
 pub use plan::{Case, Plan};
+pub use revision::{Reading, is_outdated};
 pub use runner::{Part, Tally, run};
 pub use store::Store;
 
@@ -28,6 +30,9 @@ pub trait Commands: Sync {
     fn check(&self, grammar: &mut Command, words: Vec<String>) -> Result<Self::Checked>;
 
     fn plots(&self, case: &Self::Checked) -> Plots;
+
+    /// Reads the files of a case and no more; `None` if they are refused.
+    fn read(&self, case: &Self::Checked) -> Option<Reading>;
 
     /// The rows and the warnings.
     fn run(&self, case: Self::Checked) -> Result<(Table, Vec<String>)>;

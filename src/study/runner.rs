@@ -1,12 +1,13 @@
 //! Runs the cases that are missing.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::store::Stored;
-use super::{Case, Commands, Plan, Store};
+use super::{Case, Commands, Plan, Store, is_outdated};
 use crate::shell::console::{Console, lock};
 use crate::shell::{Failure, Result};
 
@@ -70,7 +71,10 @@ impl Firsts {
 pub struct Tally {
     pub ran: usize,
     pub reused: usize,
-    pub failed: usize,
+    /// The indices of the cases that failed.
+    pub failed: BTreeSet<usize>,
+    /// Stored cases that a correction of the model touches, and that were therefore run again.
+    pub outdated: usize,
     pub rows: usize,
     pub columns: Firsts,
     /// The first few.
@@ -81,6 +85,10 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub fn cases(&self) -> usize {
+        self.ran + self.reused + self.failed.len()
+    }
+
     fn add(&mut self, case: &Case, stored: &Stored, is_reused: bool) {
         *(if is_reused { &mut self.reused } else { &mut self.ran }) += 1;
         self.rows += stored.table.rows.len();
@@ -120,8 +128,11 @@ pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, con
         let next = || lock(&queue).as_mut()?.next();
         while let Some((case, parsed)) = next() {
             if let Some(stored) = store.load(&case)? {
-                lock(&tally).add(&case, &stored, true);
-                continue;
+                if !is_outdated(&stored, || commands.read(parsed.as_ref().ok()?)) {
+                    lock(&tally).add(&case, &stored, true);
+                    continue;
+                }
+                lock(&tally).outdated += 1;
             }
             let started = Instant::now();
             let outcome = catch_unwind(AssertUnwindSafe(|| commands.run(parsed?)));
@@ -133,12 +144,12 @@ pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, con
                 }
                 Err(failure) => {
                     let tally = &mut lock(&tally);
-                    tally.failed += 1;
+                    tally.failed.insert(case.index);
                     tally.failures.add(case.index, &[format!("{}: {failure}", plan.describe(&case))], MAX_LISTED);
                 }
             }
-            let Tally { ran, reused, failed, .. } = *lock(&tally);
-            console.advance((ran + reused + failed) as f64 / total as f64);
+            let done = lock(&tally).cases();
+            console.advance(done as f64 / total as f64);
         }
         lock(&tally).evaluating += spent / workers as u32;
         Ok(())

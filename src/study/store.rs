@@ -6,8 +6,9 @@ use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
+use super::revision::REVISION;
 use super::{Case, FORMAT, Plan};
-use crate::report::files::{Durability, write_atomically};
+use crate::report::files::{Durability, check_folder, would_overwrite, write_atomically};
 use crate::report::table::Table;
 use crate::shell::{Failure, Result, refuse};
 
@@ -16,8 +17,11 @@ pub struct Stored {
     format: u64,
     /// The version that computed it.
     version: String,
-    command: String,
-    settings: BTreeMap<String, Vec<String>>,
+    /// The revision of the model that computed it; 0 where the file gives none.
+    #[serde(default)]
+    pub revision: u32,
+    pub command: String,
+    pub settings: BTreeMap<String, Vec<String>>,
     seed: u64,
     pub warnings: Vec<String>,
     pub table: Table,
@@ -31,14 +35,12 @@ pub struct Store {
 impl Store {
     /// Touches nothing.
     pub fn at(folder: &Path, plan: &Plan) -> Result<Self> {
-        if folder.exists() && !folder.is_dir() {
-            refuse!("--out must name a folder, and {} is a file", folder.display());
-        }
-        let results = folder.join("results.csv").canonicalize().ok();
-        if results.is_some()
-            && plan.checksums.keys().any(|written| plan.resolve(written).canonicalize().ok() == results)
-        {
-            refuse!("--out would overwrite the input results.csv; choose another folder");
+        check_folder(folder)?;
+        let inputs = || plan.checksums.keys().map(|written| plan.resolve(written)).chain([plan.path.clone()]);
+        for name in ["results.csv", "run.json", "report.html"] {
+            if inputs().any(|input| would_overwrite(&folder.join(name), &input)) {
+                refuse!("--out would overwrite the input {name}; choose another folder");
+            }
         }
         Ok(Self { folder: folder.into(), command: plan.command.clone() })
     }
@@ -87,7 +89,8 @@ impl Store {
     pub fn save(&self, case: &Case, table: Table, warnings: Vec<String>) -> Result<Stored> {
         let (version, command, settings) =
             (env!("CARGO_PKG_VERSION").into(), self.command.clone(), case.settings.clone());
-        let stored = Stored { format: FORMAT, version, command, settings, seed: case.seed, warnings, table };
+        let stored =
+            Stored { format: FORMAT, version, revision: REVISION, command, settings, seed: case.seed, warnings, table };
         let written =
             write_atomically(&self.path(case), Durability::Cached, |out| Ok(serde_json::to_writer(out, &stored)?));
         written.map(|()| stored).map_err(|error| {

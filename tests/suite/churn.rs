@@ -26,12 +26,12 @@ fn with_no_geometry_the_costs_are_those_of_periodic_repair() {
     for (code, interval) in
         [("mds:10,2", 1.0), ("msr:10,2,9", 0.1), ("mbr:8,5,6", 0.3), ("replication:5", 0.0), ("replication:1", 0.4)]
     {
-        let outcome = run(&flat(), code, Policy::Periodic(interval), 100_000, 1);
+        let outcome = run(&flat(), code, Policy::Periodic(interval), 2_000_000, 1);
         let costs = Periodic::new(code.parse().unwrap(), flat().cell).unwrap().at(interval).unwrap();
         agrees(outcome.repair_cost, costs.repair, code);
         agrees(outcome.download_cost, costs.download, code);
         agrees(outcome.cost, costs.total(), code);
-        agrees(outcome.miss.estimate(), costs.p_bs, code);
+        share_agrees(outcome.miss, costs.p_bs, code);
         assert!(outcome.cost.relative_error() < 0.02 && outcome.theory.cost == Some(costs.total()));
     }
 }
@@ -78,7 +78,7 @@ fn miss_and_wait_meet_the_lens_integrals() {
     for row in reference("churn-cell.csv") {
         let (churn, code, policy) = in_cell(&row);
         let outcome = run(&churn, &code, policy, 400_000, 1);
-        agrees(outcome.miss.estimate(), row.num("miss"), &row);
+        share_agrees(outcome.miss, row.num("miss"), &row);
         agrees(outcome.wait, row.num("wait"), &row);
         close(outcome.theory.miss.unwrap(), row.num("miss"), 1e-5, &row);
         close(outcome.theory.wait.unwrap(), row.num("wait"), 1e-5, &row);
@@ -157,7 +157,7 @@ fn a_trace_is_followed_and_ends_at_the_edge() {
     churn.mobility =
         Mobility::Trace(vec![track(&[(0.0, 0.0), (100.0, 0.0)]), track(&[(0.0, 0.0), (30.0, 300.0), (100.0, 1000.0)])]);
     let outcome = run(&churn, "replication:1", Policy::Periodic(0.0), 100_000, 1);
-    agrees(outcome.miss.estimate(), 0.4, "miss");
+    share_agrees(outcome.miss, 0.4, "miss");
     agrees(outcome.wait, 0.6 * 360_000.0 / 3.0 + 0.4 * 360_000.0, "wait");
     assert_eq!((outcome.losses, outcome.repair_cost.mean()), (0, 0.0));
     churn.area = Area::Disc(m(500.0));
@@ -197,7 +197,48 @@ fn an_ldpc_download_succeeds_when_the_symbols_in_range_decode() {
         .simulate(&Code::Ldpc(Ldpc::new(4, vec![vec![0, 1, 2, 3]]).unwrap()), Policy::Periodic(0.2), &effort)
         .unwrap();
     let mds = run(&churn, "mds:4,3", Policy::Periodic(0.2), 2_000_000, 2);
-    agrees(parity.miss.estimate(), mds.theory.miss.unwrap(), "miss");
+    share_agrees(parity.miss, mds.theory.miss.unwrap(), "miss");
     agrees(parity.wait, mds.theory.wait.unwrap(), "wait");
     agrees(parity.cost, mds.cost.mean(), "cost");
+}
+
+/// Forty devices that stand still and report every ten units, each at its own moment. Those in `leaving` go at time 50.
+fn standing(leaving: std::ops::Range<u32>, step: usize) -> Churn {
+    let track = |device: u32| {
+        let times = (0..=if leaving.contains(&device) { 50 } else { 100 }).step_by(step);
+        let at = Point::new(f64::from(device), 0.0);
+        Track::new(times.map(|time| (f64::from(time) + f64::from(device) / 8.0, at)).collect()).unwrap()
+    };
+    let mut churn = Churn::default();
+    (churn.area, churn.mobility) = (Area::Unbounded, Mobility::Trace((0..40).map(track).collect()));
+    churn
+}
+
+#[test]
+fn the_end_of_a_recording_is_no_departure() {
+    for step in [10, 100] {
+        let outcome = run(&standing(0..0, step), "mds:10,3", Policy::Periodic(7.0), 20_000, 1);
+        assert_eq!((outcome.losses, outcome.time_to_loss, outcome.stay), (0, None, None));
+        assert_eq!((outcome.repair_cost.mean(), outcome.miss.mean()), (0.0, 0.0));
+        let recording = outcome.recording.unwrap();
+        assert_eq!((recording.start, recording.end), (39.0 / 8.0, 100.0));
+    }
+    let line = "churn --code mds:10,3 --interval 5 --precision 0.01 --crs planar --format csv --mobility";
+    let output = Folder::new().command(line).arg(root().join("tests/inputs/trace_ends.csv")).output().unwrap();
+    assert_eq!(rows(&output.stdout)[0].int("losses"), 0);
+}
+
+/// All but two devices leave between two repairs, which is one loss however often it is replayed.
+#[test]
+fn replays_of_one_loss_are_one_loss() {
+    let outcome = run(&standing(2..40, 10), "mds:10,3", Policy::Periodic(30.0), 100_000, 1);
+    assert_eq!((outcome.losses, outcome.time_to_loss), (1, None));
+    close(outcome.loss_rate.mean(), 1.0 / (100.0 - 39.0 / 8.0), 1e-9, "rate");
+    close(outcome.loss_rate.standard_error(), outcome.loss_rate.mean(), 1e-9, "the error of a count of one");
+}
+
+#[test]
+fn waypoint_says_that_its_speed_does_not_matter() {
+    let (_, notes) = Folder::new().run("churn --code mds:4,2 --interval 1 --mobility waypoint --speed 5 --samples 999");
+    assert!(notes.contains("every --speed gives the same result") && notes.contains("towards the centre"), "{notes}");
 }

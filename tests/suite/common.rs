@@ -6,7 +6,7 @@ use cachescape::coding::Scheme;
 use cachescape::evaluate::Question;
 use cachescape::geometry::{Frame, Point, Rect, Region, Sites};
 use cachescape::process::Process;
-use cachescape::{Density, Effort, Estimate, Metres, Stop};
+use cachescape::{Density, Effort, Estimate, Metres, Probability, Stop};
 use proptest::test_runner::{Config, RngSeed};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_cachescape");
@@ -64,13 +64,26 @@ pub fn close(actual: f64, expected: f64, relative: f64, what: impl std::fmt::Deb
     );
 }
 
-/// With 15 degrees of freedom, five standard errors are exceeded once in 6,000 comparisons.
+/// The largest standard error with which a comparison still shows anything: relative to a mean, and absolute for a share.
+pub const MAX_RELATIVE_ERROR: f64 = 0.02;
+pub const MAX_SHARE_ERROR: f64 = 0.005;
+
+/// With 15 degrees of freedom, five standard errors are exceeded once in 6,000 comparisons. The error itself is capped,
+/// or a worthless estimate would pass.
+#[track_caller]
+pub fn within_errors((mean, error): (f64, f64), truth: f64, largest_error: f64, what: impl std::fmt::Debug) {
+    assert!(error <= largest_error, "{mean} ± {error} is too rough to compare with {truth}: {what:?}");
+    assert!((mean - truth).abs() <= 5.0 * error + 1e-12 * truth.abs(), "{mean} ± {error} is not {truth}: {what:?}");
+}
+
 #[track_caller]
 pub fn agrees(estimate: Estimate, truth: f64, what: impl std::fmt::Debug) {
-    assert!(
-        (estimate.mean() - truth).abs() <= 5.0 * estimate.standard_error() + 1e-12 * truth.abs(),
-        "{estimate:?} is not {truth}: {what:?}"
-    );
+    within_errors((estimate.mean(), estimate.standard_error()), truth, MAX_RELATIVE_ERROR * truth.abs(), what);
+}
+
+#[track_caller]
+pub fn share_agrees(share: Probability, truth: f64, what: impl std::fmt::Debug) {
+    within_errors((share.mean(), share.estimate().standard_error()), truth, MAX_SHARE_ERROR, what);
 }
 
 /// Of 200 true 95% intervals, fewer than 180 or more than 198 hold the truth once in 600 runs.

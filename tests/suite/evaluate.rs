@@ -31,7 +31,7 @@ fn both_methods_agree_with_theory_under_caps_exponents_absence_and_churn() {
         for method in [Method::Average, Method::Simulate] {
             for row in on_poisson(question, method, Stop::Samples(100_000), index as u64) {
                 agrees(row.wait, row.poisson.unwrap().wait, (method, row.case));
-                agrees(row.miss.estimate(), row.poisson.unwrap().miss, (method, row.case));
+                share_agrees(row.miss, row.poisson.unwrap().miss, (method, row.case));
                 assert!(row.wait.relative_error() < 0.02);
             }
         }
@@ -124,6 +124,7 @@ fn the_average_is_the_mean_of_literal_retrievals() {
         let waits: Vec<f64> = (0..4000).map(wait).collect();
         let mean = waits.iter().sum::<f64>() / 4000.0;
         let error = waits.iter().map(|wait| (wait - mean).powi(2)).sum::<f64>().sqrt() / 4000.0;
+        assert!(error <= MAX_RELATIVE_ERROR * expected, "{case:?}: {error}");
         assert!((mean - expected).abs() <= 4.0 * error + 1e-4 * expected, "{case:?}: {mean} {expected}");
     }
 }
@@ -147,6 +148,7 @@ fn the_mean_of_many_given_placements_is_the_average() {
     for value in [|row: &Row| row.wait.mean(), |row: &Row| row.miss.mean()] {
         let mean = rows.iter().map(value).sum::<f64>() / 1000.0;
         let error = rows.iter().map(|row| (value(row) - mean).powi(2)).sum::<f64>().sqrt() / 1000.0;
+        assert!(error <= MAX_RELATIVE_ERROR * mean, "{mean} ± {error}");
         assert!((mean - value(&expected)).abs() < 4.0 * error, "{mean} {expected:?}");
     }
 }
@@ -200,7 +202,7 @@ fn a_given_placement_under_absence_is_the_mean_over_all_sets_of_present_caches()
     )
     .unwrap()[0];
     agrees(row.wait, wait, "wait");
-    agrees(row.miss.estimate(), miss, "miss");
+    share_agrees(row.miss, miss, "miss");
 }
 
 proptest! {

@@ -142,7 +142,7 @@ fn clients_are_uniform_by_true_area() {
         )
         .unwrap()[0];
         let disc = PI * range * range / area;
-        agrees(row.miss.estimate(), 1.0 - disc, (west, south));
+        share_agrees(row.miss, 1.0 - disc, (west, south));
         assert!(row.miss.estimate().standard_error() < 0.03 * disc);
     }
 }
@@ -172,7 +172,7 @@ fn a_region_is_the_union_of_its_polygons_less_their_holes() {
         &effort(Stop::Samples(200_000), 1),
     )
     .unwrap()[0];
-    agrees(row.miss.estimate(), 1.0 - (PI * 150.0 * 150.0 - 200.0 * 200.0) / 1.47e6, "miss");
+    share_agrees(row.miss, 1.0 - (PI * 150.0 * 150.0 - 200.0 * 200.0) / 1.47e6, "miss");
 }
 
 #[test]

@@ -155,3 +155,23 @@ fn a_users_text_stays_text() {
     let row = &rows(folder.read("plan.csv").as_bytes())[0];
     assert_eq!([row.text("'+note"), row.text("handle"), row.text("level")], ["'=HYPERLINK(\"x\")", "'@a", "-5"]);
 }
+
+#[test]
+fn a_map_of_given_clients_draws_them_and_reports_what_they_see() {
+    let folder = Folder::new();
+    folder.write("sites.csv", "x,y\n1000,1000\n1100,1000\n6000,6000\n");
+    folder.write("clients.csv", "x,y\n1050,1000\n6000,6100\n");
+    let flags = "map --sites sites.csv --clients clients.csv --k 1 --scheme ideal --out map.geojson";
+    let row = &folder.rows(&format!("{flags} --show miss --availability 0.5"))[0];
+    assert_eq!((row.num("lowest"), row.num("highest")), (0.25, 0.5));
+    assert_eq!(features(&folder, "map.geojson", "client").len(), 2);
+}
+
+#[test]
+fn a_map_gives_no_miss_beneath_the_tolerance_of_the_chain() {
+    let folder = Folder::new();
+    let (csv, notes) = folder
+        .run("map --density 500 --window 0,0,300,300 --show miss --scheme uncoded --format csv --out map.geojson");
+    assert!(rows(csv.as_bytes())[0].num("highest") == 0.0 && notes.contains("under 1e-15"), "{csv} {notes}");
+    assert!(features(&folder, "map.geojson", "miss").iter().all(|cell| cell["properties"]["uncoded"] == 0.0));
+}

@@ -76,7 +76,9 @@ fn the_best_codes_are_the_published_ones_in_order() {
 #[test]
 fn the_tradeoff_curve_has_the_corners_of_dimakis() {
     let (k, d) = (5.0, 9.0);
-    for (i, corner) in (0..).map(f64::from).zip(tradeoff(5, 9).unwrap()) {
+    let corners = tradeoff(5, 9).unwrap();
+    assert_eq!(corners.len(), 5);
+    for (i, corner) in (0..).map(f64::from).zip(corners) {
         let traffic = 2.0 * d / ((2.0 * k - i - 1.0) * i + 2.0 * k * (d - k + 1.0));
         close(corner.repair_traffic, traffic, 1e-14, i);
         close(corner.piece_size, (1.0 - (2.0 * d - 2.0 * k + i + 1.0) * i / (2.0 * d) * traffic) / (k - i), 1e-14, i);

@@ -94,12 +94,48 @@ fn on_500_poisson_sites_the_search_closes_85_percent_of_the_gap() {
 #[test]
 fn a_few_caches_among_many_sites_gather_to_serve_someone() {
     let (sites, clients) = (drawn("thomas", 5.0, 15_000.0, 1), Clients::from(region(square(15_000.0))));
-    let (mut search, effort) = (Search::default(), effort(Stop::Samples(100_000), 1));
+    let (mut search, effort) = (Search::default(), effort(Stop::Samples(400_000), 1));
     (search.caches, search.objective) = (Some(12), Objective::Miss);
     let scores =
         search.score(&sites, &clients, &search.run(&sites, &clients, &effort).unwrap().placement, &effort).unwrap();
-    let disc = std::f64::consts::PI * 0.49 / 225.0;
-    assert!(1.0 - scores.optimized.miss.mean() > 1.5 * disc, "{scores:?}");
+    let attainable = best_three_groups(sites.points(), 700.0) / 225e6;
+    assert!(scores.optimized.miss.estimate().standard_error() < 0.01 * attainable, "{scores:?}");
+    assert!(1.0 - scores.optimized.miss.mean() > 0.95 * attainable, "{scores:?} against {attainable}");
+}
+
+/// The area that three far-apart groups serve, each a site with its three nearest, by counting squares of 20 m.
+fn best_three_groups(sites: &[Point], range: f64) -> f64 {
+    let served = |&site: &Point| {
+        let mut group = sites.to_vec();
+        group.sort_by(|a, b| distance(*a, site).total_cmp(&distance(*b, site)));
+        let squares = (0..71 * 71)
+            .map(|at| Point::new(site.x + 20.0 * f64::from(at % 71 - 35), site.y + 20.0 * f64::from(at / 71 - 35)));
+        let is_served =
+            |&at: &Point| square(15_000.0).contains(at) && group[..4].iter().all(|&cache| distance(cache, at) <= range);
+        (400.0 * squares.filter(is_served).count() as f64, site)
+    };
+    let mut groups: Vec<(f64, Point)> = sites.iter().map(served).collect();
+    groups.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut take = || {
+        let (area, site) = groups[0];
+        groups.retain(|group| distance(group.1, site) > 2.0 * range);
+        area
+    };
+    take() + take() + take()
+}
+
+/// Two caches on four sites are six choices. With one part, each client pays for the nearer of the two.
+#[test]
+fn the_random_row_of_a_few_caches_reaches_the_precision() {
+    let folder = Folder::new();
+    folder.write("sites.csv", "x,y\n1000,0\n1100,0\n1300,0\n1900,0\n");
+    folder.write("clients.csv", "x,y\n1000,0\n");
+    let rows =
+        folder.rows("place --sites sites.csv --clients clients.csv --k 1 --caches 2 --range 200 --precision 0.01");
+    within_errors((rows[0].num("wait"), rows[0].num("wait_se")), (2.0 * 1e4 + 4e4) / 6.0, 0.0105 * 1e4, "wait");
+    within_errors((rows[0].num("miss"), rows[0].num("miss_se")), 1.0 / 6.0, 0.01, "miss");
+    let row = &folder.rows("place --sites city.csv --region city.geojson --k 2 --caches 60 --precision 0.001")[0];
+    assert!(row.num("wait_se") <= 0.001 * row.num("wait") && row.num("miss_se") <= 0.001, "{row:?}");
 }
 
 #[test]

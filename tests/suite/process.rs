@@ -106,7 +106,7 @@ fn lattices_have_their_contact_laws_and_their_jitter() {
         )
         .unwrap()[0];
         agrees(row.wait, moment * 1e5, process);
-        agrees(row.miss.estimate(), 1.0 - PI * 1e4 * 1e-5, process);
+        share_agrees(row.miss, 1.0 - PI * 1e4 * 1e-5, process);
     }
     // Rows of a square lattice of step 1000 m stay apart under a jitter of 20 m, so a site's offset can be read off.
     let squared_offset = |seed| {

@@ -197,6 +197,32 @@ fn a_folder_of_format_1_is_reused_whole_and_a_newer_one_is_left_alone() {
     folder.fails("study studies/study.toml --out out", 2, &["format 2"]);
 }
 
+/// `tests/stored/revision-0` has studies with the cases that the first release stored for them.
+#[test]
+fn stored_cases_that_a_correction_touches_are_computed_again_and_the_rest_reused() {
+    let old = root().join("tests/stored/revision-0");
+    for (study, outdated, reused) in [("process", 1, 2), ("files", 2, 1), ("trace", 1, 0), ("caches", 1, 1)] {
+        let folder = Folder::new();
+        for case in old.join("out/cases").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            folder.write(&format!("out/cases/{}", case.file_name().unwrap().display()), std::fs::read(&case).unwrap());
+        }
+        let run = |flags: &str| {
+            let mut command = folder.command(&format!("study --format csv {flags}"));
+            let output = command.arg(old.join(format!("{study}.toml"))).output().unwrap();
+            (rows(&output.stdout), String::from_utf8(output.stderr).unwrap())
+        };
+        let listed = run("--out out --dry-run").0;
+        assert_eq!(listed.iter().filter(|case| case.text("status") == "outdated").count() as u32, outdated, "{study}");
+        let (counts, messages) = run("--out out");
+        assert_eq!((counts[0].int("ran"), counts[0].int("reused")), (outdated, reused), "{study}");
+        assert!(messages.contains(&format!("{outdated} of the stored cases were computed again")), "{messages}");
+        assert_eq!(run("--out out").0[0].int("ran"), 0);
+        run("--out fresh");
+        let [kept, fresh] = ["out", "fresh"].map(|out| rows(folder.read(&format!("{out}/results.csv")).as_bytes()));
+        kept.iter().zip(&fresh).for_each(|(kept, fresh)| close(kept.num("wait"), fresh.num("wait"), 0.05, study));
+    }
+}
+
 #[test]
 fn every_example_study_passes_its_check() {
     let folder = Folder::new();

@@ -65,7 +65,8 @@ fn on_berlin_simulation_agrees_with_the_average() {
     for (a, b) in average.iter().zip(&simulate) {
         for column in ["wait", "miss"] {
             let error = a.num(&format!("{column}_se")).hypot(b.num(&format!("{column}_se")));
-            assert!((a.num(column) - b.num(column)).abs() <= 5.0 * error, "{a:?} {b:?}");
+            let largest = if column == "miss" { MAX_SHARE_ERROR } else { MAX_RELATIVE_ERROR * a.num(column) };
+            within_errors((b.num(column), error), a.num(column), largest, (a, b));
         }
     }
 }

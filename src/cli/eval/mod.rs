@@ -86,6 +86,16 @@ impl Eval {
         }
     }
 
+    fn load(&self, context: &Context) -> Result<Option<std::sync::Arc<load::Loaded>>> {
+        let reach = Some(self.question.question(vec![]).reach()).filter(|_| self.method != MethodArg::Theory);
+        let needs = Needs { keep: self.question.keep(), reach, all_sites: false };
+        self.layout
+            .sites
+            .as_ref()
+            .map(|path| load::load(path, &self.reading, &self.clients, needs, context))
+            .transpose()
+    }
+
     fn absence(record: Record, row: &Row, context: &Context) -> Record {
         let record = record.with_if(context.flags.is_given("availability"), "availability", row.case.availability);
         record.with_if(row.case.interval.is_some(), "interval", row.case.interval)
@@ -165,19 +175,16 @@ impl Job for Eval {
         self.stop.check(flags)
     }
 
+    fn read_inputs(&self, context: &Context) -> Result {
+        match self.load(context)? {
+            Some(_) => Ok(()),
+            None => load::clients_alone(&self.clients, &self.reading, context).map(drop),
+        }
+    }
+
     fn run(&self, context: &Context) -> Result<Output> {
         let (random, reach) = (&self.layout.random, self.question.question(vec![]).reach());
-        let needs = Needs {
-            keep: self.question.keep(),
-            reach: Some(reach).filter(|_| self.method != MethodArg::Theory),
-            all_sites: false,
-        };
-        let loaded = self
-            .layout
-            .sites
-            .as_ref()
-            .map(|path| load::load(path, &self.reading, &self.clients, needs, context))
-            .transpose()?;
+        let loaded = self.load(context)?;
         let placement = loaded
             .as_ref()
             .zip(self.question.placement.as_ref())
@@ -226,10 +233,7 @@ impl Job for Eval {
         }
         let explain = |error| load::explain(loaded.as_deref(), error);
         let rows = evaluate(&scene, &question, method, &context.effort(self.stop.stop(), 0, 1)).map_err(explain)?;
-        context.check_precision(
-            self.stop.stop(),
-            rows.iter().map(|row| row.wait.relative_error().max(row.miss.estimate().standard_error())),
-        );
+        context.check_precision(self.stop.stop(), rows.iter().map(Row::largest_error));
         if let Some(clients) = rows.iter().filter(|row| row.wait.standard_error() > 0.0).map(|row| row.clients).max() {
             context
                 .console

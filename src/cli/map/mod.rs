@@ -5,16 +5,15 @@ mod subject;
 
 pub use subject::{Quantity, Subject};
 
-use std::ffi::OsStr;
-
 use cachescape::Metres;
+use cachescape::evaluate::TAIL_TOLERANCE;
 use cachescape::geometry::{LonLat, Point};
 use clap::{Args, ValueEnum};
 
 use super::job::{Context, Job, Output};
 use super::load::{self, Needs};
 use super::options::{ClientArgs, LayoutArgs, QuestionArgs, ReadArgs};
-use crate::report::files::bytes;
+use crate::report::files::{bytes, ending};
 use crate::report::geojson;
 use crate::report::map::Layer;
 use crate::report::table::{Record, Table};
@@ -112,13 +111,7 @@ impl Job for MapCommand {
     }
 
     fn run(&self, context: &Context) -> Result<Output> {
-        let ending = context
-            .out
-            .as_ref()
-            .and_then(|out| out.extension())
-            .and_then(OsStr::to_str)
-            .map(str::to_lowercase)
-            .unwrap_or_default();
+        let ending = context.out.as_deref().map(ending).unwrap_or_default();
         if !["svg", "png", "geojson"].contains(&ending.as_str()) {
             refuse!("--out must end in .svg, .png or .geojson");
         }
@@ -160,9 +153,18 @@ impl Job for MapCommand {
                 let quantity = if show == Show::Miss { Quantity::Miss } else { Quantity::Wait };
                 let map = subject.heat_map(quantity, &question, side, context.seed)?;
                 let mut records = vec![];
-                for panel in &map.panels {
+                let at_clients = subject.at_clients(quantity, &question, context.seed)?;
+                if at_clients.is_some() {
+                    context.console.note("the lowest and highest values are those at the given clients");
+                }
+                for (index, panel) in map.panels.iter().enumerate() {
                     if let Some(Layer::Heat(name, raster)) = panel.layers.first() {
-                        let values = || raster.filled().map(|(_, value)| value);
+                        let in_cells = || raster.filled().map(|(_, value)| value).collect();
+                        let all: Vec<f64> = at_clients.as_ref().map_or_else(in_cells, |cases| cases[index].clone());
+                        if quantity == Quantity::Miss && all.contains(&0.0) {
+                            context.console.note(format!("a miss under {TAIL_TOLERANCE:e} is given as 0"));
+                        }
+                        let values = || all.iter().copied();
                         let record =
                             Record::default().with("scheme", panel.title.as_str()).with("k", k).with("quantity", *name);
                         records.push(

@@ -6,7 +6,7 @@ use cachescape::geometry::{Point, Rect};
 use cachescape::retrieval::{Fetch, from_random_placement, label_nearest};
 
 use super::Subject;
-use super::subject::legend_of;
+use super::subject::{CLIENT, legend_of};
 use crate::cli::job::Context;
 use crate::report::map::{Class, Layer, Map, Panel};
 use crate::report::number::{length, short, wait_unit};
@@ -56,6 +56,8 @@ pub fn map(subject: &Subject, client: Point, cases: &[Case], context: &Context) 
                 Record::default().with("scheme", case.scheme.to_string()).with("order", order + 1).with("part", part);
             records.push(record.with(place[0].0, place[0].1).with(place[1].0, place[1].1).with("distance", distance));
         }
+        let others = subject.client_dots(CLIENT);
+        layers.extend(others.map(|(class, points)| Layer::Dots { kind: "client", class, points }));
         layers
             .extend(dots.into_iter().map(|(class, points)| Layer::Dots { kind: "site", class, points }).chain(on_top));
         for layer in &layers {

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use cachescape::Metres;
 use cachescape::coding::Placement;
-use cachescape::evaluate::{Case, Question, at_points};
-use cachescape::geometry::{Clients, Frame, Point, Rect, Region, Sites};
+use cachescape::evaluate::{Case, Question, TAIL_TOLERANCE, at_points};
+use cachescape::geometry::{ClientPoints, Clients, Frame, Point, Rect, Region, Sites};
+use cachescape::theory::Expectation;
 
 use crate::cli::load::{Loaded, short_name};
 use crate::cli::options::ProcessArgs;
@@ -22,12 +23,18 @@ const USUAL_SITES: f64 = 500.0;
 const MAX_DOTS_ON_HEAT: usize = 4000;
 /// The most labels that a legend lists.
 const MAX_LEGEND: usize = 32;
-const CLIENT: &str = "#999999";
+pub const CLIENT: &str = "#999999";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Quantity {
     Miss,
     Wait,
+}
+
+impl Quantity {
+    fn of(self, at: &Expectation) -> f64 {
+        if self == Self::Miss { at.miss } else { at.wait }
+    }
 }
 
 pub struct Subject<'a> {
@@ -103,6 +110,28 @@ impl<'a> Subject<'a> {
 
     fn region(&self) -> Option<&Region> {
         if let Some(Clients::Region(region)) = self.clients.as_deref() { Some(region) } else { None }
+    }
+
+    fn client_points(&self) -> Option<&ClientPoints> {
+        if let Some(Clients::Points(points)) = self.clients.as_deref() { Some(points) } else { None }
+    }
+
+    /// The given clients as dots that leave the rest of a map visible.
+    pub fn client_dots(&self, colour: &str) -> Option<(Class, Vec<Point>)> {
+        let all = self.client_points()?;
+        let shown: Vec<Point> = all.thinned(MAX_DOTS_ON_HEAT).into_iter().map(|(point, _)| point).collect();
+        let name = match (shown.len(), all.points().len()) {
+            (shown, all) if shown < all => format!("clients: {shown} of {all}, picked by weight"),
+            _ => "clients".into(),
+        };
+        Some((Class { shape: 1, ..Class::plain(&name, colour) }, shown))
+    }
+
+    /// For each case, the values at the given clients; `None` if the clients are a region.
+    pub fn at_clients(&self, quantity: Quantity, question: &Question, seed: u64) -> Result<Option<Vec<Vec<f64>>>> {
+        let Some(clients) = self.client_points() else { return Ok(None) };
+        let cases = at_points(&self.sites, self.placement.as_ref(), clients.points(), question, seed)?;
+        Ok(Some(cases.iter().map(|values| values.iter().map(|at| quantity.of(at)).collect()).collect()))
     }
 
     /// The sites by what they hold: a class for each label, one for several labels, and one for none.
@@ -186,8 +215,8 @@ impl<'a> Subject<'a> {
         for values in at_points(&self.sites, self.placement.as_ref(), &points, question, seed)? {
             let mut raster = blank.clone();
             for (&cell, values) in cells.iter().zip(values.chunks(across * across)) {
-                let sum: f64 = values.iter().map(|at| if quantity == Quantity::Miss { at.miss } else { at.wait }).sum();
-                raster.values[cell] = sum / values.len() as f64;
+                let mean = values.iter().map(|at| quantity.of(at)).sum::<f64>() / values.len() as f64;
+                raster.values[cell] = if quantity == Quantity::Miss && mean < TAIL_TOLERANCE { 0.0 } else { mean };
             }
             rasters.push(raster);
         }
@@ -200,6 +229,11 @@ impl<'a> Subject<'a> {
         if let Some(region) = self.region() {
             over.push(Layer::Region(region.rings().to_vec()));
             legend.push((Key::Line { colour: GREY, dashed: false }, "client region".into()));
+        }
+        // Magenta, like the sites' red, is in no part of the palette.
+        if let Some((class, points)) = self.client_dots("#e020e0") {
+            legend.extend(legend_of([&class].into_iter()));
+            over.push(Layer::Dots { kind: "client", class, points });
         }
         let shown = self.sites.points().iter().copied().filter(|&site| view.contains(site));
         let points: Vec<Point> = shown.take(MAX_DOTS_ON_HEAT + 1).collect();

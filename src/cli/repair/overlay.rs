@@ -125,6 +125,13 @@ impl Job for OverlayCommand {
         flags.idle(self.sites.is_none(), &format!("{READING} strict encoding decimal exponent"), "without --sites")
     }
 
+    fn read_inputs(&self, context: &Context) -> Result {
+        if let Some(path) = &self.sites {
+            context.record(input::read_sites(path, &self.reading.for_sites(Keep::Nothing, context))?.report());
+        }
+        Ok(())
+    }
+
     fn run(&self, context: &Context) -> Result<Output> {
         let (network, sites) = match (&self.sites, self.nodes.as_ref().zip(self.links.as_ref())) {
             (_, Some((nodes, links))) => {
