@@ -30,6 +30,10 @@ pub(super) struct Header {
     pub score: (usize, usize, usize),
     /// Whether that is all of them, so that no other header need be tried.
     pub explains_all: bool,
+    /// Whether the row that seemed to be the header is data.
+    first_row_is_data: bool,
+    /// The rows above the header that look like data.
+    data_above: usize,
 }
 
 fn names(row: &Row, spaced: bool) -> Vec<String> {
@@ -40,6 +44,15 @@ fn names(row: &Row, spaced: bool) -> Vec<String> {
         names.remove(0);
     }
     names
+}
+
+fn has_decimals(shape: Shape) -> bool {
+    shape.first().is_some_and(|at| at.iter().all(|value| value.fract() != 0.0))
+}
+
+/// The names of the columns of a table with no header.
+fn numbered(width: usize) -> Vec<String> {
+    (1..=width).map(|column| column.to_string()).collect()
 }
 
 /// What `Header::find` needs to know beside the rows.
@@ -73,7 +86,7 @@ impl Header {
             }
             let mut is_over = consider(names(row, style.spaced), index + 1);
             if index == 0 && !collector.options.columns.is_empty() {
-                is_over = consider((1..=row.len()).map(|column| column.to_string()).collect(), 0);
+                is_over = consider(numbered(row.len()), 0);
             }
             if is_over {
                 break;
@@ -81,8 +94,39 @@ impl Header {
         }
         match (best, trouble) {
             (best, Some(cause)) if best.as_ref().is_none_or(|best| best.score.0 == 0) => Err(cause),
-            (best, _) => Ok(best),
+            (Some(best), _) => best.keeping_data(rows, style, collector).map(Some),
+            (None, _) if rows.len() == 1 => Self::with(numbered(rows[0].len()), 0, rows, style, collector),
+            (None, _) => Ok(None),
         }
+    }
+
+    /// This header or, if its own row is data, numbered columns from the first row of data on.
+    ///
+    /// Geometry and `--columns` by number need no names, so any row can pass for their header.
+    fn keeping_data(mut self, rows: &[Row], style: Style, collector: &Collector) -> Reading<Self> {
+        let Some(locator) = &self.locator else { return Ok(self) };
+        let is_data = |row: &Row| locator.finds_data_in(row);
+        let above = &rows[..self.skip];
+        let first = above.iter().position(is_data);
+        if let Some(first) = first.filter(|_| above.last().is_some_and(is_data)) {
+            let header = Self::with(numbered(self.width()), first, rows, style, collector)?;
+            // With other columns, the numbers in the header were names after all.
+            let columns = |header: &Self| header.locator.as_ref().map(Locator::angle_columns);
+            return Ok(match header.filter(|header| columns(header) == columns(&self)) {
+                Some(header) => Self { first_row_is_data: true, ..header },
+                None => self,
+            });
+        }
+        // Whole numbers are more likely years in a title, or the numbers of the columns.
+        let is_precise = |row: &&Row| locator.locate(row).is_ok_and(has_decimals);
+        let whole_rows = above.iter().filter(|row| row.len() == self.width());
+        self.data_above = whole_rows.filter(is_precise).count();
+        Ok(self)
+    }
+
+    /// The columns that each hold a whole longitude or latitude.
+    pub(super) fn angle_columns(&self) -> Vec<usize> {
+        self.locator.as_ref().map_or(vec![], Locator::angle_columns)
     }
 
     fn with(
@@ -103,8 +147,16 @@ impl Header {
                     found => found,
                 },
             };
-            let mut header =
-                Self { skip, columns, locator, exact_width: style.spaced, score: (0, 0, 0), explains_all: false };
+            let mut header = Self {
+                skip,
+                columns,
+                locator,
+                exact_width: style.spaced,
+                score: (0, 0, 0),
+                explains_all: false,
+                first_row_is_data: false,
+                data_above: 0,
+            };
             let usable = rows.iter().filter(|row| header.shape(row).is_ok()).count();
             header.score = (
                 usable,
@@ -123,8 +175,6 @@ impl Header {
             rows.iter().all(|row| row.len() == columns.len() + 1) && rows.iter().any(|row| row.width() > columns.len());
         let plain = build(columns.clone());
         if is_longer && firsts.iter().all(is_index) && firsts.windows(2).all(|pair| pair[0] != pair[1]) {
-            let has_decimals =
-                |shape: Shape| shape.first().is_some_and(|at| at.iter().all(|value| value.fract() != 0.0));
             let locator = plain.as_ref().ok().and_then(|header| header.as_ref()?.locator.as_ref());
             if !locator.is_some_and(|locator| rows.iter().filter_map(|row| locator.locate(row).ok()).any(has_decimals))
             {
@@ -148,7 +198,17 @@ impl Header {
     }
 
     pub(super) fn begin(&self, collector: &mut Collector) -> Reading {
+        if self.first_row_is_data {
+            collector.report.mark_corrected();
+        }
+        if self.data_above > 0 {
+            let count = self.data_above;
+            let warning = format!("rows above the header are left out; {count} look like data");
+            collector.report.warnings.push(warning);
+        }
         if let Some(locator) = &self.locator {
+            // The sample has rows that the filters will leave out.
+            locator.has_corrected.set(false);
             collector.report.warnings.extend(locator.warning.clone());
             collector.report.positions = locator.describe(&self.columns);
             collector
@@ -189,6 +249,9 @@ impl Header {
             text
         };
         collector.row(line, text, || self.shape(row))?;
+        if self.locator.as_ref().is_some_and(|locator| locator.has_corrected.get()) {
+            collector.report.mark_corrected();
+        }
         if is_recoded.get() && !collector.report.warnings.iter().any(|warning| warning == STRAY_BYTES) {
             collector.report.warnings.push(STRAY_BYTES.into());
         }

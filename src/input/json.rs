@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::collector::Collector;
 use super::names::{Meaning, meaning};
 use super::numbers::Axis;
-use super::osm::{Element, Osm};
+use super::osm::{Element, Kind, Member, Osm};
 use super::shape::{Position, Shape, json_number};
 use super::text::Meter;
 use super::{Cause, MAX_FEATURE_BYTES, Reading, quoted, stop};
@@ -50,24 +50,44 @@ fn own_position(value: &Value) -> Option<Position> {
     Some([json_number(member(Axis::Lon)?.1)?, json_number(member(Axis::Lat)?.1)?])
 }
 
+fn osm_position(value: &Value) -> Option<Position> {
+    Some([value["lon"].as_f64()?, value["lat"].as_f64()?])
+}
+
+fn items(array: &Value) -> impl Iterator<Item = &Value> {
+    array.as_array().into_iter().flatten()
+}
+
+fn osm_member(value: &Value) -> Option<Member> {
+    let corners = items(&value["geometry"]).map(osm_position);
+    Some(Member {
+        kind: Kind::named(value["type"].as_str()?)?,
+        id: value["ref"].as_i64(),
+        role: value["role"].as_str().unwrap_or_default().trim().to_lowercase(),
+        outline: corners.chain(osm_position(value).map(Some)).collect(),
+    })
+}
+
+/// An element of Overpass JSON; `None` for any other value.
+fn osm_element(value: &Value, number: u64) -> Option<Element> {
+    Some(Element {
+        number,
+        kind: Kind::named(value["type"].as_str()?)?,
+        id: value["id"].as_i64()?,
+        position: osm_position(value).or(osm_position(&value["center"])),
+        nodes: items(&value["nodes"]).filter_map(Value::as_i64).collect(),
+        outline: items(&value["geometry"]).map(osm_position).collect(),
+        members: items(&value["members"]).filter_map(osm_member).collect(),
+        tags: properties(&value["tags"]),
+    })
+}
+
 impl Reader<'_> {
     fn item(&mut self, value: &Value) -> Reading {
         self.meter.reset();
         self.count += 1;
         self.crs(&value["crs"])?;
-        let (kind, position) =
-            (value["type"].as_str().unwrap_or_default(), |at: &Value| Some([at["lon"].as_f64()?, at["lat"].as_f64()?]));
-        if let (Some(id), "node" | "way" | "relation") = (value["id"].as_i64(), kind) {
-            let list = |key: &str| value[key].as_array().into_iter().flatten();
-            let element = Element {
-                number: self.count,
-                id,
-                is_node: kind == "node",
-                position: position(value).or(position(&value["center"])),
-                nodes: list("nodes").filter_map(Value::as_i64).collect(),
-                outline: list("geometry").filter_map(position).collect(),
-                tags: properties(&value["tags"]),
-            };
+        if let Some(element) = osm_element(value, self.count) {
             return self.osm.get_or_insert_default().add(element, self.collector);
         }
         if let Some(features) = value["features"].as_array() {

@@ -63,7 +63,7 @@ impl Handler for Kml {
                 let Placemark { mut fields, points, polygons, trouble } = self.placemark.take().unwrap_or_default();
                 fields.extend(self.folders.last().map(|folder| ("folder".into(), folder.clone())));
                 self.count += 1;
-                collector.feature(self.count, &fields, trouble.map_or(Ok(Shape::Many { points, polygons }), Err))?;
+                collector.feature(self.count, &fields, trouble.map_or(Ok(Shape::many(points, polygons)), Err))?;
             }
             _ => {}
         }

@@ -8,6 +8,7 @@ mod collector;
 mod container;
 mod crs;
 mod delimited;
+mod durations;
 mod header;
 mod json;
 mod kml;
@@ -23,8 +24,10 @@ mod report;
 mod row;
 mod selection;
 mod shape;
+mod signs;
 mod site_file;
 mod text;
+mod weights;
 mod workbook;
 mod xml;
 

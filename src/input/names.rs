@@ -29,7 +29,7 @@ const PARTS: [&str; 4] = [
 const BOTH: &str = "coordinates coordinate coords coord coordonnees coordenadas coordinate koordinaten wspolrzedne \
     location position geopoint geolocation gps point";
 
-fn has(words: &str, word: &str) -> bool {
+pub(super) fn has(words: &str, word: &str) -> bool {
     words.split_whitespace().any(|known| known == word)
 }
 
@@ -39,7 +39,7 @@ pub(super) fn folded(text: &str) -> String {
 }
 
 /// The words of a name, in lower case and without accents. `siteLat` and `site_lat` are both two words.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for letter in name.chars().take(200).nfd().filter(|&c| !is_combining_mark(c)).nfc() {

@@ -7,6 +7,7 @@ use super::collector::{Collector, Kept, Purpose, Want};
 use super::locator::find_column;
 use super::numbers::{decimal_mark, number};
 use super::shape::Position;
+use super::weights::{could_be_weights, is_weight_name};
 use super::{Decimal, Keep, ReadOptions, Report, listed, quoted};
 use crate::Result;
 use crate::geometry::{ClientPoints, Frame, LonLat, Point, Region, Track};
@@ -40,6 +41,26 @@ impl Collector {
     pub(super) fn column(&self, name: &str) -> Result<usize> {
         let missing = || self.error(format!("it has no column {} among {}", quoted(name), listed(&self.columns)));
         find_column(&self.columns, name).ok_or_else(missing)
+    }
+
+    /// A warning if columns of numbers are named like weights.
+    fn unused_weights(&self) -> Option<String> {
+        let is_weight = |(column, name): &(usize, &String)| {
+            let texts = self.rows.iter().map(|row| row.fields.get(*column).unwrap_or_default());
+            is_weight_name(name) && could_be_weights(texts)
+        };
+        let columns = self.columns.iter().enumerate().filter(is_weight);
+        let names: Vec<&String> = columns.map(|(_, name)| name).collect();
+        let (verb, which) = match names.len() {
+            0 => return None,
+            1 => ("is", "it"),
+            _ => ("are", "one"),
+        };
+        Some(format!(
+            "{} {verb} not used, so all clients count alike; \
+             to weight them, rename {which} to 'weight'",
+            listed(names)
+        ))
     }
 
     /// A kept column as numbers of at least `least`.
@@ -88,13 +109,16 @@ pub fn read_region(path: impl AsRef<Path>, options: &ReadOptions, frame: Option<
 }
 
 /// Reads client points, in `frame`, or in a frame centred on them. A `weight` column counts, and equal points add up.
+///
+/// If there is none, the report warns of any column that seems to count people or demand.
 pub fn read_clients(
     path: impl AsRef<Path>,
     options: &ReadOptions,
     frame: Option<&Frame>,
 ) -> Result<(ClientPoints, Report)> {
     let purpose = Purpose { want: Want::Points, crs_flag: "--clients-crs", area: None };
-    let mut file = Collector::read(path.as_ref(), &keeping(options, &["weight"]), purpose)?;
+    let options = keeping(options, &["weight"]);
+    let mut file = Collector::read_keeping(path.as_ref(), &options, purpose, is_weight_name)?;
     let frame = file.frame(frame, purpose.crs_flag)?;
     let weights = match file.column("weight") {
         Ok(column) => {
@@ -103,6 +127,7 @@ pub fn read_clients(
         }
         Err(_) => {
             file.report.positions += ", equal weights, as no column is named 'weight'";
+            file.report.warnings.extend(file.unused_weights());
             vec![1.0; file.positions.len()]
         }
     };

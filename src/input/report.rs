@@ -26,4 +26,33 @@ pub struct Report {
     pub bounds: Option<Bounds>,
     /// What the user should know, one line each.
     pub warnings: Vec<String>,
+    /// The latest revision of the model whose corrections this reading depends on, or 0 if every
+    /// release reads the file alike. A result stored under an earlier revision may be wrong.
+    pub revision: u32,
+}
+
+impl Report {
+    /// The revision that corrected relations, coordinate systems, signs and first rows.
+    const CORRECTED_READING: u32 = 1;
+
+    pub(super) fn new(file: String) -> Self {
+        Self {
+            file,
+            checksum: None,
+            format: String::new(),
+            positions: String::new(),
+            crs: Crs::Planar,
+            rows: 0,
+            skipped: 0,
+            filtered: 0,
+            bounds: None,
+            warnings: vec![],
+            revision: 0,
+        }
+    }
+
+    /// Notes that the first release may have read other positions or polygons from this file.
+    pub(super) fn mark_corrected(&mut self) {
+        self.revision = self.revision.max(Self::CORRECTED_READING);
+    }
 }

@@ -4,10 +4,10 @@ use geo::{CoordsIter, Geometry};
 use serde_json::Value;
 use wkt::TryFromWkt;
 
-use super::{MAX_NESTING, quoted};
+use super::{Crs, MAX_NESTING, quoted};
 
 pub(super) type Position = [f64; 2];
-/// An outer ring, then its holes.
+/// Rings, such as an outer one and its holes. It covers what lies within an odd number of them.
 pub(super) type Polygon = Vec<Vec<Position>>;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -15,14 +15,30 @@ pub(super) enum Shape {
     /// The usual case, without allocation.
     Point(Position),
     /// Any other geometry. Lines are dropped.
-    Many { points: Vec<Position>, polygons: Vec<Polygon> },
+    Many {
+        points: Vec<Position>,
+        polygons: Vec<Polygon>,
+        /// The coordinate system that the geometry itself names.
+        srid: Option<Crs>,
+    },
 }
 
 /// A shape, or why the row has none that is usable.
 pub(super) type Parsed = Result<Shape, String>;
 
 impl Shape {
-    pub(super) const EMPTY: Self = Self::Many { points: vec![], polygons: vec![] };
+    pub(super) const EMPTY: Self = Self::many(vec![], vec![]);
+
+    pub(super) const fn many(points: Vec<Position>, polygons: Vec<Polygon>) -> Self {
+        Self::Many { points, polygons, srid: None }
+    }
+
+    pub(super) fn srid(&self) -> Option<Crs> {
+        match self {
+            Self::Point(_) => None,
+            Self::Many { srid, .. } => *srid,
+        }
+    }
 
     pub(super) fn points(&self) -> &[Position] {
         match self {
@@ -57,44 +73,95 @@ impl Shape {
                 value.map_err(|_| format!("{} is not GeoJSON", quoted(text))).and_then(|value| Self::from_json(&value)),
             );
         }
-        let text = without_srid(text).1;
-        let word = text.split(|c: char| !c.is_ascii_alphabetic()).next()?.to_ascii_uppercase();
-        let kinds = ["POINT", "MULTIPOINT", "POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
-        if !kinds.iter().any(|kind| word.starts_with(kind)) || !text.contains('(') {
-            return None;
+        is_wkt(text).then(|| Self::from_wkt(text))
+    }
+
+    /// Like [`Self::from_text`], but whatever follows a first WKT geometry does not count.
+    pub(super) fn from_start_of(text: &str) -> Option<Parsed> {
+        Self::from_text(if is_wkt(text) { split_wkt(text).0 } else { text })
+    }
+
+    /// One geometry, or several polygons in a row. Other text after a geometry is an error.
+    fn from_wkt(text: &str) -> Parsed {
+        let srid = srid_of(text)?;
+        let (mut points, mut polygons) = (vec![], vec![]);
+        let mut rest = text;
+        loop {
+            let (first, after) = split_wkt(rest);
+            add_geometry(&parse_wkt(without_srid(first).1)?, &mut points, &mut polygons);
+            if after.is_empty() && (points.is_empty() || rest.len() == text.len()) {
+                return Ok(Self::Many { points, polygons, srid });
+            }
+            // Two points in a field are more likely two columns that the wrong separator joins.
+            let is_same_system = srid_of(after)?.is_none_or(|other| Some(other) == srid);
+            if !(points.is_empty() && is_wkt(after) && is_same_system) {
+                let extra = split_wkt(text).1;
+                return Err(format!("the geometry is followed by {}", quoted(extra)));
+            }
+            rest = after;
         }
-        let depths = text.bytes().scan(0_i64, |depth, byte| {
-            *depth += i64::from(byte == b'(') - i64::from(byte == b')');
-            Some(*depth)
-        });
-        if depths.max() > Some(MAX_NESTING as i64) {
-            return Some(Err(format!("the geometry is nested deeper than the limit of {MAX_NESTING}")));
-        }
-        // Many writers give a height without the Z that announces it.
-        let parsed = Geometry::<f64>::try_from_wkt_str(text)
-            .or_else(|_| Geometry::try_from_wkt_str(&text.replacen('(', " Z(", 1)))
-            .map_err(|_| format!("{} is not WKT", quoted(text)));
-        Some(parsed.map(|geometry| {
-            let (mut points, mut polygons) = (vec![], vec![]);
-            add_geometry(&geometry, &mut points, &mut polygons);
-            Self::Many { points, polygons }
-        }))
     }
 
     /// From a GeoJSON geometry or feature.
     pub(super) fn from_json(value: &Value) -> Parsed {
         let (mut points, mut polygons) = (vec![], vec![]);
         add_json(value, &mut points, &mut polygons).ok_or("its geometry is malformed")?;
-        Ok(Self::Many { points, polygons })
+        Ok(Self::many(points, polygons))
     }
 }
 
 /// Splits PostGIS's `SRID=2154;` off a WKT text.
-pub(super) fn without_srid(text: &str) -> (Option<&str>, &str) {
+fn without_srid(text: &str) -> (Option<&str>, &str) {
     match text.trim().strip_prefix("SRID=").and_then(|rest| rest.split_once(';')) {
         Some((code, rest)) => (Some(code), rest),
         None => (None, text),
     }
+}
+
+/// The coordinate system that a WKT text names. PostGIS writes 0 for none.
+pub(super) fn srid_of(text: &str) -> Result<Option<Crs>, String> {
+    let code = without_srid(text).0.filter(|code| code.trim() != "0");
+    code.map(str::parse::<Crs>).transpose().map_err(|error| error.to_string())
+}
+
+/// Whether a text begins like WKT of points or polygons.
+fn is_wkt(text: &str) -> bool {
+    let kinds = ["POINT", "MULTIPOINT", "POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
+    let text = without_srid(text).1;
+    let start = |kind: &str| text.get(..kind.len()).unwrap_or_default();
+    kinds.iter().any(|kind| start(kind).eq_ignore_ascii_case(kind)) && text.contains('(')
+}
+
+/// Whether a field holds WKT with more than separators after its first geometry.
+pub(super) fn has_text_after_wkt(text: &str) -> bool {
+    is_wkt(text) && !split_wkt(text).1.is_empty()
+}
+
+/// How many parentheses are open after each byte.
+fn depths(text: &str) -> impl Iterator<Item = i64> {
+    text.bytes().scan(0, |depth, byte| {
+        *depth += i64::from(byte == b'(') - i64::from(byte == b')');
+        Some(*depth)
+    })
+}
+
+/// The first geometry of a WKT text, and what follows it without the separators between.
+fn split_wkt(text: &str) -> (&str, &str) {
+    let is_end = |(byte, depth): (u8, i64)| byte == b')' && depth == 0;
+    let end = text.bytes().zip(depths(text)).position(is_end);
+    let (first, rest) = text.split_at(end.map_or(text.len(), |end| end + 1));
+    let is_separator = |letter: char| letter.is_whitespace() || ";,|)\"'".contains(letter);
+    (first, rest.trim_start_matches(is_separator))
+}
+
+fn parse_wkt(text: &str) -> Result<Geometry, String> {
+    if depths(text).max() > Some(MAX_NESTING as i64) {
+        return Err(format!("the geometry is nested deeper than the limit of {MAX_NESTING}"));
+    }
+    // Many writers give a height without the Z that announces it.
+    Geometry::try_from_wkt_str(text)
+        .or_else(|_| Geometry::try_from_wkt_str(&text.replacen('(', " Z(", 1)))
+        .map_err(|_| format!("{} is not WKT", quoted(text)))
 }
 
 fn add_geometry(geometry: &Geometry, points: &mut Vec<Position>, polygons: &mut Vec<Polygon>) {

@@ -6,10 +6,11 @@ use std::io::{self, Read, Seek};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, Reader, SheetType, Xlsx};
+use calamine::{Data, DataRef, Reader, SheetType, Xlsx};
 use zip::ZipArchive;
 
 use super::collector::Collector;
+use super::durations::TimeUnit;
 use super::header::{Header, SAMPLE_ROWS, Style};
 use super::names::folded;
 use super::row::Row;
@@ -30,10 +31,33 @@ fn check_size<R: Read + Seek>(archive: &mut ZipArchive<R>) -> Reading {
     Ok(())
 }
 
+/// The columns whose times are angles, and whether any cell was one.
+#[derive(Default)]
+struct Angles {
+    columns: Vec<usize>,
+    has_times: bool,
+}
+
+impl Angles {
+    /// The text of a cell with this style. Only in a column of angles does a time become one.
+    fn text(&mut self, value: &DataRef, column: usize, style: Option<&calamine::Style>) -> String {
+        if let DataRef::DateTime(time) = value
+            && self.columns.contains(&column)
+            && let Some(format) = style.and_then(|style| style.number_format.as_ref())
+            && let Some(unit) = TimeUnit::of_format(&format.format_code)
+        {
+            self.has_times = true;
+            return unit.angle_text(time.as_f64());
+        }
+        Data::from(value.clone()).to_string()
+    }
+}
+
 /// Visits the rows of a sheet with their numbers, without holding the sheet.
 fn each_row<R: Read + Seek>(
     workbook: &mut Xlsx<R>,
     sheet: &str,
+    angles: &mut Angles,
     mut visit: impl FnMut(u64, &Row) -> Reading<ControlFlow<()>>,
 ) -> Reading {
     // A cell that is merged downwards holds its value in every row that it covers.
@@ -54,7 +78,7 @@ fn each_row<R: Read + Seek>(
     };
     let mut cells = workbook.worksheet_cells_reader(sheet)?;
     let (mut row, mut number) = (Row::default(), 0);
-    while let Some(cell) = cells.next_cell()? {
+    while let Some((cell, style)) = cells.next_cell_with_style_id()? {
         let (at, column) = cell.get_position();
         if at != number {
             if finish(number, &row)?.is_break() {
@@ -67,7 +91,8 @@ fn each_row<R: Read + Seek>(
             stop!("a row has more than the limit of {MAX_COLUMNS} columns");
         }
         row.resize(row.len().max(column as usize));
-        row.push(Data::from(cell.get_value().clone()).to_string().as_bytes());
+        let style = cells.styles().get(style);
+        row.push(angles.text(cell.get_value(), column as usize, style).as_bytes());
     }
     finish(number, &row).map(drop)
 }
@@ -86,7 +111,7 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     let (mut found, mut trouble) = (vec![], None);
     for sheet in sheets {
         let mut rows = vec![];
-        each_row(&mut workbook, &sheet, |_, row| {
+        each_row(&mut workbook, &sheet, &mut Angles::default(), |_, row| {
             rows.extend(Some(row).filter(|row| !row.is_blank()).cloned());
             Ok(if rows.len() < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })?;
@@ -110,11 +135,17 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     collector.describe(&format!("xlsx, sheet {}", quoted(&sheet)));
     collector.unit = "row";
     header.begin(collector)?;
-    each_row(&mut workbook, &sheet, |number, row| {
+    let mut angles = Angles { columns: header.angle_columns(), has_times: false };
+    each_row(&mut workbook, &sheet, &mut angles, |number, row| {
         let mut row = row.clone();
         row.resize(header.width());
         header.row(number, &row, collector).map(ControlFlow::Continue)
-    })
+    })?;
+    if angles.has_times {
+        collector.report.positions += ", with times read as degrees, minutes and seconds";
+        collector.report.mark_corrected();
+    }
+    Ok(())
 }
 
 pub(super) fn read<R: Read + Seek>(mut archive: ZipArchive<R>, collector: &mut Collector) -> Reading {

@@ -1,5 +1,6 @@
 //! Where the rows of every format meet: filters, coordinate systems, and the count of what is skipped.
 
+mod systems;
 mod verdict;
 
 use std::borrow::Cow;
@@ -16,6 +17,7 @@ use super::shape::{Parsed, Polygon, Position, Shape};
 use super::{Bounds, Crs, Keep, MAX_COLUMNS, ReadOptions, Reading, Report, stop};
 use crate::geometry::{Frame, LonLat, Point, Rect, Sites};
 use crate::{Error, Result};
+use systems::Hindsight;
 
 /// Skipped rows that are named one by one.
 const NAMED_SKIPS: usize = 3;
@@ -69,11 +71,20 @@ pub(super) struct Collector {
     column_of: HashMap<String, usize>,
     kept: Vec<bool>,
     selection: Selection,
-    transform: Option<Transform>,
+    /// Which columns to keep beside those that the options name.
+    also_keep: fn(&str) -> bool,
+    /// That of the file once it is settled, then those that single rows name.
+    transforms: Vec<Transform>,
+    /// Which of them the current row is in.
+    current: usize,
+    has_row_without_srid: bool,
+    /// The system that the rows name, where the user names another.
+    overruled: Option<Crs>,
+    /// Points that were added along the edges of polygons.
+    added_points: usize,
     /// Whether nobody said which coordinate system it is.
     is_assumed: bool,
-    /// A coordinate system that the file declares only below its positions.
-    late_crs: Option<Crs>,
+    hindsight: Hindsight,
     looks: Looks,
     skips: Vec<String>,
 }
@@ -81,15 +92,46 @@ pub(super) struct Collector {
 impl Collector {
     /// Reads a whole file.
     pub(super) fn read(path: &Path, options: &ReadOptions, purpose: Purpose) -> Result<Self> {
+        Self::read_keeping(path, options, purpose, |_| false)
+    }
+
+    /// Reads a whole file, and also keeps the columns whose names pass a test.
+    pub(super) fn read_keeping(
+        path: &Path,
+        options: &ReadOptions,
+        purpose: Purpose,
+        also_keep: fn(&str) -> bool,
+    ) -> Result<Self> {
+        let mut known = Hindsight::default();
+        loop {
+            let mut file = Self::new(path, options, purpose);
+            file.also_keep = also_keep;
+            file.hindsight = known.clone();
+            let outcome = read_path(path, &mut file).and_then(|()| file.finish());
+            let swapped = file.seemingly_swapped();
+            file.hindsight.swapped.extend(&swapped);
+            if file.hindsight != known && !is_stdin(path) && path.is_file() {
+                known = file.hindsight;
+                continue;
+            }
+            return match (swapped.first(), outcome) {
+                (Some(crs), _) => Err(file.error(format!(
+                    "its positions fit {crs} only with the axes swapped, and a stream cannot be \
+                     read twice; save it as a file and name that"
+                ))),
+                (None, Ok(())) => Ok(file),
+                (None, Err(cause)) => Err(file.error(cause.0)),
+            };
+        }
+    }
+
+    fn new(path: &Path, options: &ReadOptions, purpose: Purpose) -> Self {
         let file = if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
-        let (checksum, format, positions, rows, skipped, filtered, bounds, warnings) = Default::default();
-        let report =
-            Report { file, checksum, format, positions, crs: Crs::Planar, rows, skipped, filtered, bounds, warnings };
-        let mut collector = Self {
+        Self {
             options: options.clone(),
             want: purpose.want,
             purpose,
-            report,
+            report: Report::new(file),
             unit: "line",
             columns: vec![],
             positions: vec![],
@@ -99,19 +141,16 @@ impl Collector {
             column_of: HashMap::new(),
             kept: vec![],
             selection: Selection::new(&options.filters),
-            transform: None,
+            also_keep: |_| false,
+            transforms: vec![],
+            current: 0,
+            has_row_without_srid: false,
+            overruled: None,
+            added_points: 0,
             is_assumed: false,
-            late_crs: None,
+            hindsight: Hindsight::default(),
             looks: Looks::default(),
             skips: vec![],
-        };
-        let outcome = read_path(path, &mut collector).and_then(|()| collector.finish());
-        match (collector.late_crs, outcome) {
-            (Some(crs), _) if path.is_file() => {
-                Self::read(path, &ReadOptions { crs: Some(crs), ..options.clone() }, purpose)
-            }
-            (_, Ok(())) => Ok(collector),
-            (_, Err(cause)) => Err(collector.error(cause.0)),
         }
     }
 
@@ -132,9 +171,10 @@ impl Collector {
 
     /// Settles the coordinate system: the user's, else the file's, else `assumed`.
     pub(super) fn set_crs(&mut self, declared: Option<Crs>, assumed: Crs) -> Reading {
-        let stated = self.options.crs.or(declared);
+        let stated = self.options.crs.or(self.hindsight.declared).or(declared);
         (self.report.crs, self.is_assumed) = (stated.unwrap_or(assumed), stated.is_none());
-        let transform = self.transform.insert(Transform::new(self.report.crs)?);
+        self.transforms = vec![self.new_transform(self.report.crs)?];
+        let transform = &self.transforms[0];
         match self.options.bbox.map(Bounds::edges) {
             Some([west, _, east, _]) if transform.is_planar() && west > east => {
                 stop!("--bbox is empty: its order is X0,Y0,X1,Y1")
@@ -148,11 +188,11 @@ impl Collector {
 
     /// The file names its coordinate system.
     pub(super) fn declare(&mut self, crs: Crs) -> Reading {
-        match self.transform {
+        match self.transforms.first() {
             None => self.set_crs(Some(crs), crs),
             Some(_) if crs == self.report.crs => Ok(()),
             Some(_) if self.is_assumed => {
-                self.late_crs = Some(crs);
+                self.hindsight.declared = Some(crs);
                 stop!("it names its coordinate system only below its features; give {} {crs}", self.purpose.crs_flag)
             }
             Some(_) => stop!("it mixes the coordinate systems {} and {crs}", self.report.crs),
@@ -164,7 +204,7 @@ impl Collector {
             |names: &[String]| names.iter().any(|wanted| find_column(std::slice::from_ref(&name), wanted).is_some());
         self.kept.push(match &self.options.keep {
             Keep::Nothing => false,
-            Keep::Columns(names) => wanted(names),
+            Keep::Columns(names) => wanted(names) || (self.also_keep)(&name),
             Keep::All => true,
         });
         self.columns.push(name);
@@ -192,11 +232,22 @@ impl Collector {
 
     /// A row of a format in which every row names its own columns.
     pub(super) fn feature(&mut self, number: u64, fields: &[(String, String)], shape: Parsed) -> Reading {
-        if let (None, Some(first)) = (&self.transform, shape.as_ref().ok().and_then(Shape::first)) {
+        if let (None, Some(first)) = (self.transforms.first(), shape.as_ref().ok().and_then(Shape::first)) {
             // These formats are in degrees by definition, but a region drawn for planar sites cannot be.
             let is_planar = self.want == Want::Polygons && !could_be_degrees(first);
             self.set_crs(None, if is_planar { Crs::Planar } else { Crs::WGS84 })?;
         }
+        let values = self.values_by_column(fields)?;
+        self.row(number, |column| values.get(&column).copied().unwrap_or_default().into(), || shape)
+    }
+
+    /// Whether a feature with these fields would pass the column filters.
+    pub(super) fn passes_filters(&mut self, fields: &[(String, String)]) -> Reading<bool> {
+        let values = self.values_by_column(fields)?;
+        Ok(self.selection.passes(&|column| values.get(&column).copied().unwrap_or_default().into()))
+    }
+
+    fn values_by_column<'t>(&mut self, fields: &'t [(String, String)]) -> Reading<HashMap<usize, &'t str>> {
         let mut values = HashMap::new();
         if self.options.keep != Keep::Nothing || !self.options.filters.is_empty() {
             for (name, value) in fields {
@@ -210,7 +261,7 @@ impl Collector {
                 values.insert(self.column_of[name], value.trim());
             }
         }
-        self.row(number, |column| values.get(&column).copied().unwrap_or_default().into(), || shape)
+        Ok(values)
     }
 
     pub(super) fn row<'t>(
@@ -231,6 +282,7 @@ impl Collector {
             (Want::Table(_), Ok(_)) => self.keep(line, &text),
             (Want::Points, Ok(shape)) if shape.points().is_empty() => self.skip(line, "it has no point"),
             (Want::Points, Ok(shape)) => {
+                self.enter_system(line, shape.srid())?;
                 self.report.rows += shape.points().len() as u64 - 1;
                 for &raw in shape.points() {
                     if self.point(line, raw)? {
@@ -240,23 +292,16 @@ impl Collector {
             }
             (Want::Polygons, Ok(shape)) if shape.polygons().is_empty() => self.skip(line, "it has no polygon"),
             (Want::Polygons, Ok(shape)) => {
-                for mut polygon in shape.polygons().iter().cloned() {
-                    for position in polygon.iter_mut().flatten() {
-                        match self.transformed(*position) {
-                            Ok(transformed) => *position = transformed,
-                            Err(reason) => stop!("{} {line}: {reason}; is {} right?", self.unit, self.purpose.crs_flag),
-                        }
+                self.enter_system(line, shape.srid())?;
+                for polygon in shape.polygons() {
+                    match polygon.iter().map(|ring| self.transformed_ring(ring)).collect() {
+                        Ok(rings) => self.polygons.push(rings),
+                        Err(reason) => stop!("{} {line}: {reason}; is {} right?", self.unit, self.purpose.crs_flag),
                     }
-                    self.polygons.push(polygon);
                 }
             }
         }
         Ok(())
-    }
-
-    fn transformed(&mut self, raw: Position) -> Result<Position, String> {
-        self.looks.see(raw);
-        self.transform.as_ref().map_or(Ok(raw), |transform| transform.apply(raw))
     }
 
     pub(super) fn is_planar(&self) -> bool {

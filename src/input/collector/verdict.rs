@@ -23,6 +23,7 @@ impl Collector {
             return Ok(());
         }
         self.check_coordinates()?;
+        self.check_systems()?;
         let Report { rows, skipped, filtered, .. } = self.report;
         let first = self.skips.join("; ") + if skipped > NAMED_SKIPS as u64 { "; ..." } else { "" };
         let what = if self.want == Want::Polygons { "polygon" } else { "usable position" };
@@ -52,7 +53,7 @@ impl Collector {
     /// Stops, or warns, where the numbers do not suit the coordinate system that they were read in.
     fn check_coordinates(&mut self) -> Reading {
         let (looks, flag, crs) = (self.looks, self.purpose.crs_flag, self.report.crs);
-        let is_angular = self.transform.as_ref().is_some_and(Transform::is_angular);
+        let is_angular = self.transforms.first().is_some_and(Transform::is_angular);
         let warning = match (is_angular, self.is_planar()) {
             (true, _) if 5 * looks.swapped > looks.count => {
                 stop!(

@@ -5,14 +5,16 @@ mod sample;
 pub(super) use sample::Sample;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use super::crs::{Looks, Transform};
 use super::names::{Meaning, counts_backwards, folded};
 use super::numbers::{Axis, angle, bare, number, pair};
 use super::row::Row;
-use super::shape::{Parsed, Shape, without_srid};
+use super::shape::{Parsed, Shape, has_text_after_wkt, srid_of};
+use super::signs::{joined, with_sign_first};
 use super::text::decode;
-use super::{Crs, Decimal, Reading, quoted};
+use super::{Cause, Crs, Decimal, Reading, quoted};
 
 #[derive(Debug, Clone, PartialEq)]
 enum Source {
@@ -35,6 +37,8 @@ pub(super) struct Locator {
     /// The coordinate system that the fields themselves name.
     pub declared: Option<Crs>,
     pub warning: Option<String>,
+    /// Whether a row has had a sign out of place, or text after its geometry.
+    pub has_corrected: Cell<bool>,
 }
 
 pub(super) fn field(row: &Row, column: usize) -> Cow<'_, str> {
@@ -52,7 +56,15 @@ pub(super) fn find_column(columns: &[String], name: &str) -> Option<usize> {
 
 impl Locator {
     fn new(source: Source, angular: bool) -> Self {
-        Self { source, angular, decimal: Decimal::Point, backwards: [false; 2], declared: None, warning: None }
+        Self {
+            source,
+            angular,
+            decimal: Decimal::Point,
+            backwards: [false; 2],
+            declared: None,
+            warning: None,
+            has_corrected: Cell::new(false),
+        }
     }
 
     /// `None` if the header has no position columns.
@@ -89,8 +101,8 @@ impl Locator {
             }
             Source::Pair { .. } => true,
             Source::Geometry(column) => {
-                let srid = sample.texts(*column).find_map(|text| without_srid(&text).0.map(str::parse::<Crs>));
-                locator.declared = srid.transpose()?;
+                let srid = sample.texts(*column).find_map(|text| srid_of(&text).transpose());
+                locator.declared = srid.transpose().map_err(Cause)?;
                 looks.like_degrees()
             }
         };
@@ -103,7 +115,27 @@ impl Locator {
                 sample.decimal(&[x[0], y[0]])?
             };
         }
+        if locator.warning.is_none() && locator.declared.is_none() && !locator.angular {
+            locator.warning = sample.mixed_systems();
+        }
         Ok(Some(locator))
+    }
+
+    /// The columns that each hold a whole longitude or latitude.
+    pub(super) fn angle_columns(&self) -> Vec<usize> {
+        match &self.source {
+            Source::Columns([x, y]) if self.angular => vec![x[0], y[0]],
+            _ => vec![],
+        }
+    }
+
+    /// Whether a row has a position, or the numbers of a broken geometry, as no header has.
+    pub(super) fn finds_data_in(&self, row: &Row) -> bool {
+        let is_located = self.locate(row).is_ok_and(|shape| shape.first().is_some());
+        let Source::Geometry(column) = self.source else { return is_located };
+        let text = field(row, column);
+        let numbers = text.split([' ', ',', '(', ')']).filter(|word| word.parse::<f64>().is_ok());
+        is_located || (Shape::from_text(&text).is_some() && numbers.count() >= 2)
     }
 
     pub(super) fn describe(&self, columns: &[String]) -> String {
@@ -118,7 +150,10 @@ impl Locator {
     }
 
     fn coordinate(&self, text: &str, axis: Axis) -> Result<f64, String> {
-        let value = if self.angular { angle(text, axis) } else { number(text, self.decimal) };
+        let moved = with_sign_first(text);
+        self.has_corrected.update(|before| before || moved.is_some());
+        let signed = moved.as_deref().unwrap_or(text);
+        let value = if self.angular { angle(signed, axis) } else { number(signed, self.decimal) };
         let value =
             value.map(
                 |value| if self.backwards[axis as usize] && !text.contains(['N', 'E']) { -value.abs() } else { value },
@@ -153,7 +188,7 @@ impl Locator {
                     [column] => field(row, *column),
                     // Without its degrees, a row's minutes must not pass for them.
                     [degrees, ..] if field(row, *degrees).is_empty() => "".into(),
-                    _ => columns.iter().map(|&column| field(row, column)).collect::<Vec<_>>().join(" ").into(),
+                    _ => joined(&columns.iter().map(|&column| field(row, column)).collect::<Vec<_>>()).into(),
                 };
                 Ok(Shape::Point([self.coordinate(&text(x), Axis::Lon)?, self.coordinate(&text(y), Axis::Lat)?]))
             }
@@ -165,7 +200,10 @@ impl Locator {
             }
             Source::Geometry(column) => match field(row, *column) {
                 text if text.is_empty() => Ok(Shape::EMPTY),
-                text => Shape::from_text(&text).unwrap_or_else(|| Err(format!("{} is no geometry", quoted(&text)))),
+                text => {
+                    self.has_corrected.update(|before| before || has_text_after_wkt(&text));
+                    Shape::from_text(&text).unwrap_or_else(|| Err(format!("{} is no geometry", quoted(&text))))
+                }
             },
         }
     }

@@ -8,7 +8,8 @@ use crate::input::names::{Meaning, folded, is_bare_part, meaning};
 use crate::input::numbers::{Axis, angle, decimal_mark, number};
 use crate::input::row::Row;
 use crate::input::shape::Shape;
-use crate::input::{Decimal, ReadOptions, Reading, listed, quoted, stop};
+use crate::input::signs::with_sign_first;
+use crate::input::{Crs, Decimal, Filter, ReadOptions, Reading, listed, quoted, stop};
 
 /// A header and some rows below it.
 pub(in crate::input) struct Sample<'a> {
@@ -35,7 +36,7 @@ impl<'a> Sample<'a> {
     }
 
     fn holds_geometry(&self, column: usize) -> bool {
-        self.texts(column).take(5).any(|text| Shape::from_text(&text).is_some_and(|shape| shape.is_ok()))
+        self.texts(column).take(5).any(|text| Shape::from_start_of(&text).is_some_and(|shape| shape.is_ok()))
     }
 
     /// The surest of some columns. Two that are equally sure are an error, unless they hold the same.
@@ -123,6 +124,23 @@ format!("{} has several values; if they are UTM zones, distances across them are
 })
     }
 
+    /// A warning if a column names more than one coordinate system, which only WKT can do by row.
+    pub(super) fn mixed_systems(&self) -> Option<String> {
+        let names = ["srid", "epsg", "crs", "srs", "epsg_code"];
+        let column = names.iter().find_map(|name| find_column(self.columns, name))?;
+        let filters = &self.options.filters;
+        let is_on_it = |filter: &Filter| find_column(self.columns, &filter.column) == Some(column);
+        let mut systems = self.texts(column).filter_map(|text| text.parse::<Crs>().ok());
+        let first = systems.next()?;
+        (systems.any(|other| other != first) && !filters.iter().any(is_on_it)).then(|| {
+            format!(
+                "{} names several coordinate systems, but all rows were read in one; \
+                 take one at a time with --where",
+                quoted(&self.columns[column])
+            )
+        })
+    }
+
     fn one_field(&self, column: usize, first: Option<Axis>) -> Option<(Source, Option<String>)> {
         if self.holds_geometry(column) {
             return Some((Source::Geometry(column), None));
@@ -183,7 +201,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
             let is_wanted =
                 |shape: Shape| if want_polygons { !shape.polygons().is_empty() } else { !shape.points().is_empty() };
             let holds = |column: &usize| {
-                self.texts(*column).take(5).filter_map(|text| Shape::from_text(&text)?.ok()).any(is_wanted)
+                self.texts(*column).take(5).filter_map(|text| Shape::from_start_of(&text)?.ok()).any(is_wanted)
             };
             Ok((0..self.columns.len()).find(holds).map(|column| (Source::Geometry(column), None)))
         };
@@ -204,7 +222,8 @@ format!("{} has several values; if they are UTM zones, distances across them are
     }
 
     pub(super) fn decimal(&self, columns: &[usize]) -> Reading<Decimal> {
-        let texts = || columns.iter().flat_map(|&column| self.texts(column));
+        let signed = |text: Cow<str>| with_sign_first(&text).unwrap_or_else(|| text.into_owned());
+        let texts = || columns.iter().flat_map(|&column| self.texts(column)).map(signed);
         if let Some(decimal) = self.options.decimal.or_else(|| texts().find_map(|text| decimal_mark(&text))) {
             return Ok(decimal);
         }

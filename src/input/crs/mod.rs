@@ -1,27 +1,35 @@
 //! From a file's coordinate system to degrees on WGS84, or to plain metres.
 
-use proj4rs::Proj;
-use proj4rs::adaptors::transform_xy;
+mod edges;
+mod registry;
+mod system;
 
-use super::{Crs, Reading, stop};
+pub(super) use edges::points_between;
+
+use super::shape::Position;
+use super::{Crs, Reading};
+use system::System;
 
 pub(super) enum Transform {
     Planar,
     Degrees,
-    Grid(Box<[Proj; 2]>),
+    Epsg(Box<System>),
 }
 
 impl Transform {
     pub(super) fn new(crs: Crs) -> Reading<Self> {
-        let code = match crs {
-            Crs::Planar => return Ok(Self::Planar),
-            Crs::WGS84 => return Ok(Self::Degrees),
-            Crs::Epsg(code) => code,
-        };
-        match Proj::from_epsg_code(code) {
-            Ok(grid) if !grid.is_geocent() => Ok(Self::Grid(Box::new([grid, Proj::from_epsg_code(4326)?]))),
-            Ok(_) => stop!("EPSG:{code} is three-dimensional, not a map grid"),
-            Err(error) => stop!("EPSG:{code} is not a coordinate system that can be read ({error})"),
+        Ok(match crs {
+            Crs::Planar => Self::Planar,
+            Crs::WGS84 => Self::Degrees,
+            Crs::Epsg(code) => Self::Epsg(Box::new(System::new(code)?)),
+        })
+    }
+
+    pub(super) fn crs(&self) -> Crs {
+        match self {
+            Self::Planar => Crs::Planar,
+            Self::Degrees => Crs::WGS84,
+            Self::Epsg(system) => Crs::Epsg(system.code()),
         }
     }
 
@@ -30,7 +38,7 @@ impl Transform {
         match self {
             Self::Planar => false,
             Self::Degrees => true,
-            Self::Grid(pair) => pair[0].is_latlong(),
+            Self::Epsg(system) => system.is_angular(),
         }
     }
 
@@ -38,23 +46,43 @@ impl Transform {
         matches!(self, Self::Planar)
     }
 
-    /// The position in degrees or plain metres, or why it is not usable.
-    pub(super) fn apply(&self, [x, y]: [f64; 2]) -> Result<[f64; 2], String> {
-        let out_of_range = || format!("{x:?},{y:?} is out of range");
-        let [lon, lat] = match self {
-            // Adding zero turns -0 into 0, so that equal positions have equal bits.
-            Self::Planar if x.abs() <= 1e12 && y.abs() <= 1e12 => return Ok([x + 0.0, y + 0.0]),
-            Self::Planar => return Err(out_of_range()),
-            _ if self.is_angular() && !could_be_degrees([x, y]) => return Err(out_of_range()),
-            Self::Degrees => [x, y],
-            Self::Grid(pair) => {
-                let (x, y) = if self.is_angular() { (x.to_radians(), y.to_radians()) } else { (x, y) };
-                let (lon, lat) = transform_xy(&pair[0], &pair[1], x, y).map_err(|_| out_of_range())?;
-                [lon.to_degrees(), lat.to_degrees()]
-            }
-        };
-        if could_be_degrees([lon, lat]) { Ok([lon + 0.0, lat + 0.0]) } else { Err(out_of_range()) }
+    pub(super) fn is_map_grid(&self) -> bool {
+        !self.is_planar() && !self.is_angular()
     }
+
+    /// A file's coordinates with the easting or longitude first, and any angles in degrees.
+    #[inline]
+    pub(super) fn normalised(&self, raw: Position) -> Position {
+        match self {
+            Self::Epsg(system) => system.normalised(raw),
+            _ => raw,
+        }
+    }
+
+    /// Normalised coordinates in degrees or plain metres; `None` if they are out of range.
+    #[inline]
+    pub(super) fn apply(&self, [x, y]: Position) -> Option<Position> {
+        let position = match self {
+            Self::Planar => (x.abs() <= 1e12 && y.abs() <= 1e12).then_some([x, y]),
+            Self::Degrees => could_be_degrees([x, y]).then_some([x, y]),
+            Self::Epsg(system) => system.degrees([x, y]),
+        };
+        position.map(without_negative_zero)
+    }
+
+    /// Like [`Self::apply`], and counts whether the position lies in the system's area of use.
+    #[inline]
+    pub(super) fn take(&mut self, position: Position) -> Option<Position> {
+        match self {
+            Self::Epsg(system) => system.take(position).map(without_negative_zero),
+            _ => self.apply(position),
+        }
+    }
+}
+
+/// Adding zero turns -0 into 0, so that equal positions have equal bits.
+fn without_negative_zero([x, y]: Position) -> Position {
+    [x + 0.0, y + 0.0]
 }
 
 pub(super) fn could_be_degrees([lon, lat]: [f64; 2]) -> bool {

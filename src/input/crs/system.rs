@@ -1,0 +1,165 @@
+//! One EPSG system other than WGS84, and whether a file's positions lie where it is used.
+
+use std::f64::consts::PI;
+
+use proj4rs::Proj;
+use proj4rs::adaptors::transform_xy;
+
+use super::registry::{Accuracy, Entry};
+use crate::input::shape::Position;
+use crate::input::{Cause, Reading, stop};
+
+/// Files overflow a border by this much all the time, so that it is no sign of swapped axes.
+const NEAR_KM: f64 = 50.0;
+/// Countries stretch one zone this far: Vardø is 500 km east of zone 33, which all Norway uses.
+/// The number of a neighbouring zone in the easting moves a position at least 700 km outside.
+const FAR_KM: f64 = 600.0;
+/// Swapped axes must bring a position this many times nearer, so that chance does not.
+const NEARER_IF_SWAPPED: f64 = 4.0;
+/// Fewer positions far outside than one in this many are junk rows or overseas territories.
+const FEW_IN: u64 = 10;
+
+/// Where the positions of a file have fallen.
+#[derive(Debug, Default, Clone, Copy)]
+struct Tally {
+    all: u64,
+    far_outside: u64,
+    better_swapped: u64,
+}
+
+pub(in crate::input) struct System {
+    code: u16,
+    entry: Entry,
+    own: Proj,
+    wgs84: Proj,
+    /// Whether x and y are exchanged before anything else.
+    is_swapped: bool,
+    tally: Tally,
+}
+
+impl System {
+    pub(super) fn new(code: u16) -> Reading<Self> {
+        let entry = Entry::of(code);
+        let own = match entry.definition {
+            Some(definition) => Proj::from_proj_string(definition),
+            None => Proj::from_epsg_code(code),
+        };
+        let unreadable = format!("EPSG:{code} is not a coordinate system that can be read");
+        let own = own.map_err(|error| Cause(format!("{unreadable} ({error})")))?;
+        if own.is_geocent() {
+            stop!("EPSG:{code} is three-dimensional, not a map grid");
+        }
+        if entry.accuracy == Accuracy::Wrong {
+            stop!("EPSG:{code} cannot be read to within 2 km; convert the file to EPSG:4326");
+        }
+        let wgs84 = Proj::from_epsg_code(4326)?;
+        Ok(Self { code, entry, own, wgs84, is_swapped: false, tally: Tally::default() })
+    }
+
+    pub(super) fn code(&self) -> u16 {
+        self.code
+    }
+
+    pub(super) fn is_angular(&self) -> bool {
+        self.own.is_latlong()
+    }
+
+    /// Whether positions differ from those that proj4rs alone would give.
+    pub(in crate::input) fn is_corrected(&self) -> bool {
+        self.entry.is_correction() || self.is_swapped
+    }
+
+    pub(in crate::input) fn swap_axes(&mut self) {
+        self.is_swapped = true;
+    }
+
+    /// A file's coordinates with the easting or longitude first, and any angles in degrees.
+    pub(super) fn normalised(&self, [x, y]: Position) -> Position {
+        let unit = self.entry.degrees_per_unit.unwrap_or(1.0);
+        if self.is_swapped { [unit * y, unit * x] } else { [unit * x, unit * y] }
+    }
+
+    /// Degrees on WGS84, from normalised coordinates.
+    pub(super) fn degrees(&self, position: Position) -> Option<Position> {
+        let is_in_range = |[lon, lat]: Position| lon.abs() <= 180.0 && lat.abs() <= 90.0;
+        let [x, y] = match self.is_angular() {
+            true if is_in_range(position) => position.map(f64::to_radians),
+            true => return None,
+            false => position,
+        };
+        let (lon, lat) = transform_xy(&self.own, &self.wgs84, x, y).ok()?;
+        // On the antimeridian, rounding can carry a longitude just beyond it.
+        let lon = if (lon.abs() - PI).abs() < 1e-11 { lon.clamp(-PI, PI) } else { lon };
+        Some([lon.to_degrees(), lat.to_degrees()]).filter(|&degrees| is_in_range(degrees))
+    }
+
+    /// Like [`Self::degrees`], for a position of the file, which counts towards the verdict.
+    pub(super) fn take(&mut self, [x, y]: Position) -> Option<Position> {
+        let area = self.entry.area;
+        let km_outside = |at: Option<Position>| at.map_or(f64::INFINITY, |at| area.km_outside(at));
+        let degrees = self.degrees([x, y]);
+        let outside = km_outside(degrees);
+        let is_better_swapped = outside > NEAR_KM && {
+            // Degrees stay right far from their area, so only a plain fit speaks against them.
+            let limit = if self.is_angular() { NEAR_KM } else { FAR_KM };
+            km_outside(self.degrees([y, x])) <= limit.min(outside / NEARER_IF_SWAPPED)
+        };
+        self.tally.all += u64::from(degrees.is_some() || is_better_swapped);
+        self.tally.far_outside += u64::from(degrees.is_some() && outside > FAR_KM);
+        self.tally.better_swapped += u64::from(is_better_swapped);
+        degrees
+    }
+
+    /// Whether most positions would fit the area of use far better with x and y exchanged.
+    pub(in crate::input) fn seems_swapped(&self) -> bool {
+        !self.is_swapped && 2 * self.tally.better_swapped > self.tally.all
+    }
+
+    /// The warnings that are due, or an error if the file cannot be on this grid.
+    pub(in crate::input) fn verdict(&self, flag: &str) -> Reading<Vec<String>> {
+        let warnings = [self.check_area(flag)?, self.swap_warning(), self.shift_warning()];
+        Ok(warnings.into_iter().flatten().collect())
+    }
+
+    fn check_area(&self, flag: &str) -> Reading<Option<String>> {
+        let (code, area) = (self.code, self.entry.area);
+        let Tally { all, far_outside, .. } = self.tally;
+        if FEW_IN * far_outside <= all {
+            return Ok(None);
+        }
+        let message = format!(
+            "{far_outside} of {all} positions lie over {FAR_KM} km outside the area of use of \
+             EPSG:{code} ({area}); check {flag}, and its zone and unit"
+        );
+        if 2 * far_outside > all && !self.is_angular() {
+            stop!("{message}");
+        }
+        Ok(Some(message))
+    }
+
+    fn swap_warning(&self) -> Option<String> {
+        let code = self.code;
+        self.is_swapped.then(|| {
+            format!(
+                "its two axes were swapped, as the positions lie outside the area of use of \
+                 EPSG:{code} in the order given"
+            )
+        })
+    }
+
+    fn shift_warning(&self) -> Option<String> {
+        let code = self.code;
+        match self.entry.accuracy {
+            Accuracy::Right | Accuracy::Wrong => None,
+            Accuracy::Shifted(metres) => Some(format!(
+                "the datum shift of EPSG:{code} varies from place to place, so its positions may \
+                 be off by up to {metres} m, neighbours alike"
+            )),
+            Accuracy::UnknownShift => Some(format!(
+                "no shift to WGS84 is known for the datum of EPSG:{code}, so its positions may \
+                 all be off alike, by hundreds of metres if the datum is old"
+            )),
+            Accuracy::Unchecked => Some(format!("EPSG:{code} has not been checked, so positions may be off")),
+        }
+    }
+}
