@@ -7,7 +7,7 @@ In a checkout of the release:
 
 and then here:
 
-    python3 scripts/pin_release.py RELEASE/target/release/cachescape RELEASE/target/doc/cachescape.json
+    python3 scripts/pin_release.py DIR/target/release/cachescape DIR/target/doc/cachescape.json
 """
 
 import csv
@@ -33,9 +33,27 @@ TRAITS = {
     "Error": "std::error::Error",
     "FromStr": "std::str::FromStr",
     "Hash": "std::hash::Hash",
-    **{name: name for name in ("Clone", "Copy", "Default", "Eq", "From", "PartialEq", "PartialOrd", "Send", "Sync")},
+    **{
+        name: name
+        for name in (
+            "Clone",
+            "Copy",
+            "Default",
+            "Eq",
+            "From",
+            "PartialEq",
+            "PartialOrd",
+            "Send",
+            "Sync",
+        )
+    },
 }
-STANDARD = {"Path": "std::path::Path", "Duration": "std::time::Duration", "Range": "std::ops::Range", **TRAITS}
+STANDARD = {
+    "Path": "std::path::Path",
+    "Duration": "std::time::Duration",
+    "Range": "std::ops::Range",
+    **TRAITS,
+}
 
 Json = Any
 
@@ -50,10 +68,25 @@ def pin_flags(binary: Path) -> None:
                 flag, rest = re.split(r"(?=\s)", paragraph, maxsplit=1)
                 default = re.search(r"\[default: ([^\s\]]+)\]", rest)
                 choices = re.findall(r"^ +- ([\w-]+)", rest, re.MULTILINE)
-                choices += "".join(re.findall(r"\[possible values: ([^\]]+)\]", rest)).replace(",", "").split()
+                choices += (
+                    "".join(re.findall(r"\[possible values: ([^\]]+)\]", rest))
+                    .replace(",", "")
+                    .split()
+                )
                 is_key = command in STUDY_COMMANDS and flag not in DELIVERY
-                takes_value, study_key = (str(value).lower() for value in (rest.startswith(" <"), is_key))
-                writer.writerow([command, flag, takes_value, default and default[1], " ".join(choices), study_key])
+                takes_value, study_key = (
+                    str(value).lower() for value in (rest.startswith(" <"), is_key)
+                )
+                writer.writerow(
+                    [
+                        command,
+                        flag,
+                        takes_value,
+                        default and default[1],
+                        " ".join(choices),
+                        study_key,
+                    ]
+                )
 
 
 def pin_results(binary: Path) -> None:
@@ -63,7 +96,9 @@ def pin_results(binary: Path) -> None:
         for ending in ("csv", "geojson"):
             shutil.copy(ROOT / "data" / f"synthetic-city.{ending}", Path(folder) / f"city.{ending}")
         for number, line in enumerate((PINS / "commands.txt").read_text().splitlines(), 1):
-            table = subprocess.check_output([binary, *line.split(), "--format", "csv", "--quiet"], cwd=folder)
+            table = subprocess.check_output(
+                [binary, *line.split(), "--format", "csv", "--quiet"], cwd=folder
+            )
             (PINS / "results" / f"{number}.csv").write_bytes(table)
 
 
@@ -99,13 +134,23 @@ class Api:
             output = f" -> {self.type(call['output'], owner)}" if call["output"] else ""
             return f"{name}({self.types(call['inputs'], owner)}){output}"
         angled = arguments.get("angle_bracketed", {"args": [], "constraints": []})
-        parts = [self.type(part["type"], owner) if "type" in part else part["lifetime"] for part in angled["args"]]
+        parts = [
+            self.type(part["type"], owner) if "type" in part else part["lifetime"]
+            for part in angled["args"]
+        ]
         for constraint in angled["constraints"]:
-            parts.append(f"{constraint['name']} = {self.type(constraint['binding']['equality']['type'], owner)}")
+            parts.append(
+                constraint["name"]
+                + " = "
+                + self.type(constraint["binding"]["equality"]["type"], owner)
+            )
         return f"{name}<{', '.join(parts)}>" if parts else name
 
     def bounds(self, bounds: Json, owner: str) -> str:
-        return " + ".join(bound.get("outlives") or self.path(bound["trait_bound"]["trait"], owner) for bound in bounds)
+        return " + ".join(
+            bound.get("outlives") or self.path(bound["trait_bound"]["trait"], owner)
+            for bound in bounds
+        )
 
     def types(self, types: Json, owner: str) -> str:
         return ", ".join(self.type(each, owner) for each in types)
@@ -134,12 +179,22 @@ class Api:
         for parameter in function["generics"]["params"]:
             if (kind := parameter["kind"].get("type")) and not kind["is_synthetic"]:
                 generics.append(f"{parameter['name']}: {self.bounds(kind['bounds'], owner)}")
-        inputs = [(name.replace("self", "this"), self.type(value, owner)) for name, value in function["sig"]["inputs"]]
-        output = f" -> {self.type(function['sig']['output'], owner)}" if function["sig"]["output"] else ""
+        inputs = [
+            (name.replace("self", "this"), self.type(value, owner))
+            for name, value in function["sig"]["inputs"]
+        ]
+        output = (
+            f" -> {self.type(function['sig']['output'], owner)}"
+            if function["sig"]["output"]
+            else ""
+        )
         # Without `self`, Rust needs to be told what a borrowed result borrows from.
         if inputs and inputs[0][0] == "this" and inputs[0][1].startswith("&") and "&" in output:
             generics.insert(0, "'s")
-            inputs[0], output = ("this", inputs[0][1].replace("&", "&'s ", 1)), output.replace("&", "&'s ")
+            inputs[0], output = (
+                ("this", inputs[0][1].replace("&", "&'s ", 1)),
+                output.replace("&", "&'s "),
+            )
         head = f"fn f{'<' + ', '.join(generics) + '>' if generics else ''}"
         parameters, names = ", ".join(map(": ".join, inputs)), ", ".join(name for name, _ in inputs)
         constant = "const " * function["header"]["is_const"]
@@ -148,8 +203,11 @@ class Api:
     def fields(self, path: str, owner: str, fields: list[int]) -> str:
         names = [self.name(field) for field in fields]
         pattern = "".join(f"{name}: field_{name}, " for name in names)
-        checks = "".join(f"let _: {self.type(self.item(f)[1], owner)} = field_{self.name(f)}; " for f in fields)
-        return f"const _: () = {{ fn f(it: {owner}) {{ if let {path} {{ {pattern}.. }} = it {{ {checks}}} }} }};"
+        checks = "".join(
+            f"let _: {self.type(self.item(f)[1], owner)} = field_{self.name(f)}; " for f in fields
+        )
+        body = f"if let {path} {{ {pattern}.. }} = it {{ {checks}}}"
+        return f"const _: () = {{ fn f(it: {owner}) {{ {body} }} }};"
 
     def members(self, path: str, kind: str, inner: Json) -> Iterator[str]:
         owner = path + ("<'a>" if inner["generics"]["params"] else "")
@@ -164,7 +222,9 @@ class Api:
             if block["trait"] is None:
                 for number in block["items"]:
                     yield from self.use(f"{path}::{self.name(number)}", number, owner)
-            elif block["trait"]["path"].split("::")[-1] in TRAITS and not (block["blanket_impl"] or block["is_negative"]):
+            elif block["trait"]["path"].split("::")[-1] in TRAITS and not (
+                block["blanket_impl"] or block["is_negative"]
+            ):
                 traits.append(self.path(block["trait"], owner))
         yield f"const _: () = {{ const fn has<T: {' + '.join(traits)}>() {{}} has::<{path}>() }};"
 
@@ -183,7 +243,7 @@ class Api:
 def pin_api(rustdoc: Path) -> None:
     api = Api(json.loads(rustdoc.read_text()))
     lines = [
-        "//! Every released public item with its type. This file compiles for as long as they all keep both.",
+        "//! Every released public item with its type. This compiles while they all keep both.",
         "//! It is written by scripts/pin_release.py.",
         "#![allow(unused, irrefutable_let_patterns, clippy::all)]",
     ]

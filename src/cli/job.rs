@@ -106,7 +106,7 @@ impl<'a> Context<'a> {
     /// Records a file that the reader has reported on, and passes on its warnings.
     pub fn record(&self, report: &Report) {
         lock(&self.inputs).extend(report.checksum.clone().map(|checksum| (report.file.clone(), checksum)));
-        self.revision.fetch_max(0, Ordering::Relaxed);
+        self.revision.fetch_max(report.revision, Ordering::Relaxed);
         report.warnings.iter().for_each(|warning| self.console.warn(format!("{}: {warning}", report.file)));
     }
 

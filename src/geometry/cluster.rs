@@ -8,6 +8,8 @@ use crate::Metres;
 
 /// The neighbour whose distance gives the density around a site. Nearer ones are often on the same mast.
 const NEIGHBOUR: usize = 16;
+/// Among few sites a nearer one must do, but one nearer than this says too little.
+const MIN_NEIGHBOUR: usize = 4;
 /// The sites at which that distance is measured.
 const PROBES: usize = 2000;
 /// The share of sites that lie at the local spacing or closer. It covers a city's suburbs, and leaves room for strays.
@@ -22,7 +24,10 @@ impl Sites {
     /// The mean spacing, `1/sqrt(density)`, that three quarters of the sites have around them or beat. Unlike the
     /// spacing in their hull it does not depend on far strays. `None` if the sites are too few or too close to tell.
     pub fn local_spacing(&self) -> Option<Metres> {
-        let rank = NEIGHBOUR.min(self.len() / 3).max(1);
+        let rank = NEIGHBOUR.min(self.len() / 3);
+        if rank < MIN_NEIGHBOUR {
+            return None;
+        }
         let spacing = |&site: &Point| {
             let (_, squared) = self.squared_outwards(site).nth(rank)?;
             Some((PI * squared / rank as f64).sqrt())

@@ -1,4 +1,4 @@
-//! Every released public item with its type. This file compiles for as long as they all keep both.
+//! Every released public item with its type. This compiles while they all keep both.
 //! It is written by scripts/pin_release.py.
 #![allow(unused, irrefutable_let_patterns, clippy::all)]
 const _: cachescape::Density = cachescape::Density::SOURCE_PAPER;
