@@ -32,13 +32,19 @@ fn timed(work: &dyn Fn() -> f64) -> (f64, f64) {
 }
 
 fn compare(name: &str, goal: f64, ours: &dyn Fn() -> f64, peer: &dyn Fn() -> f64) {
-    if std::env::args().skip(1).any(|word| !word.starts_with('-') && !name.contains(&word)) {
+    if std::env::args()
+        .skip(1)
+        .any(|word| !word.starts_with('-') && !name.contains(&word))
+    {
         return;
     }
     let (mut own_times, mut peer_times, mut ratios) = (vec![], vec![], vec![]);
     for _ in 0..PAIRS {
         let ((own_time, own_sum), (peer_time, peer_sum)) = (timed(ours), timed(peer));
-        assert!((own_sum / peer_sum - 1.0).abs() < 1e-9, "{name}: the sums differ, {own_sum} and {peer_sum}");
+        assert!(
+            (own_sum / peer_sum - 1.0).abs() < 1e-9,
+            "{name}: the sums differ, {own_sum} and {peer_sum}"
+        );
         own_times.push(own_time);
         peer_times.push(peer_time);
         ratios.push(peer_time / own_time);
@@ -52,11 +58,14 @@ fn main() -> Outcome {
     let side = (AREA_KM2 * 1e6).sqrt();
     let window = Rect::new(Point::new(0.0, 0.0), Point::new(side, side))?;
     let draw = |process: &str, count: f64, seed: u64| -> Outcome<Vec<Point>> {
-        Ok(process.parse::<Process>()?.draw(Density::per_km2(count / AREA_KM2)?, window, seed)?)
+        Ok(process
+            .parse::<Process>()?
+            .draw(Density::per_km2(count / AREA_KM2)?, window, seed)?)
     };
     let sites = Sites::new(Frame::PLANAR, draw("thomas:size=10,spread=200", 1e5, 1)?)?;
     let pairs: Vec<[f64; 2]> = sites.points().iter().map(|site| [site.x, site.y]).collect();
-    let kiddo = ImmutableKdTree::<f64, 2>::new_from_slice(&pairs).map_err(|error| format!("{error:?}"))?;
+    let kiddo =
+        ImmutableKdTree::<f64, 2>::new_from_slice(&pairs).map_err(|error| format!("{error:?}"))?;
     let rstar = rstar::RTree::bulk_load(pairs);
 
     let kernel = |clients: &[Point], k: usize| {
@@ -66,35 +75,53 @@ fn main() -> Outcome {
     };
     let by_kiddo = |clients: &[Point], k: usize| -> f64 {
         let one = |client: &Point| match NonZero::new(k).filter(|k| k.get() > 1) {
-            None => kiddo.query(&[client.x, client.y]).nearest_one::<SquaredEuclidean<f64>>().execute().distance.sqrt(),
+            None => kiddo
+                .query(&[client.x, client.y])
+                .nearest_one::<SquaredEuclidean<f64>>()
+                .execute()
+                .distance
+                .sqrt(),
             Some(k) => {
-                let found = kiddo.query(&[client.x, client.y]).nearest_n::<SquaredEuclidean<f64>>(k).execute();
+                let found = kiddo
+                    .query(&[client.x, client.y])
+                    .nearest_n::<SquaredEuclidean<f64>>(k)
+                    .execute();
                 found.iter().map(|site| site.distance.sqrt()).sum()
             }
         };
         clients.iter().map(one).sum()
     };
     let by_rstar = |clients: &[Point], k: usize| -> f64 {
-        let walks =
-            clients.iter().flat_map(|client| rstar.nearest_neighbor_iter_with_distance_2([client.x, client.y]).take(k));
+        let walks = clients.iter().flat_map(|client| {
+            rstar
+                .nearest_neighbor_iter_with_distance_2([client.x, client.y])
+                .take(k)
+        });
         walks.map(|(_, squared)| squared.sqrt()).sum()
     };
 
     let scattered = draw("binomial", 1e6, 2)?;
     // A k-d tree is fastest when each query follows one nearby, so kiddo also gets its clients sorted for free.
     let mut sorted = vec![];
-    nearest_distances(&sites, &scattered, 1, InstructionSet::Best, |client, _| sorted.push(scattered[client]))?;
+    nearest_distances(&sites, &scattered, 1, InstructionSet::Best, |client, _| {
+        sorted.push(scattered[client])
+    })?;
     for (order, clients) in [("random", &scattered), ("spatial", &sorted)] {
         for (k, goal) in [(1, 2.0), (16, 4.0), (32, 4.0), (128, 2.0)] {
             let name = format!("kernel / kiddo, k = {k}, clients in {order} order");
-            compare(&name, goal, &|| kernel(clients, k), &|| by_kiddo(clients, k));
+            compare(&name, goal, &|| kernel(clients, k), &|| {
+                by_kiddo(clients, k)
+            });
         }
     }
     let sparse = draw("binomial", 1e4, 3)?;
     for k in [1, 16, 32, 128] {
-        compare(&format!("kernel / rstar, k = {k}, 10,000 clients"), 1.0, &|| kernel(&sparse, k), &|| {
-            by_rstar(&sparse, k)
-        });
+        compare(
+            &format!("kernel / rstar, k = {k}, 10,000 clients"),
+            1.0,
+            &|| kernel(&sparse, k),
+            &|| by_rstar(&sparse, k),
+        );
     }
     Ok(())
 }

@@ -24,8 +24,15 @@ fn main() -> Result<()> {
     let report = |name: &str, churn: &Churn| -> Result<()> {
         let mut best = (0.0, f64::INFINITY);
         for interval in (0..=10).map(|step| 0.1 * f64::from(step)) {
-            let cost = churn.simulate(&code.parse()?, Policy::Periodic(interval), &effort)?.cost.mean();
-            best = if cost < best.1 { (interval, cost) } else { best };
+            let cost = churn
+                .simulate(&code.parse()?, Policy::Periodic(interval), &effort)?
+                .cost
+                .mean();
+            best = if cost < best.1 {
+                (interval, cost)
+            } else {
+                best
+            };
         }
         println!("{name:<54} {:>13.2} {:>9.1}", best.0, best.1);
         Ok(())
@@ -33,17 +40,34 @@ fn main() -> Result<()> {
     (churn.range, churn.exponent) = (Metres::new(1000.0)?, 0.0);
     report("simulated: a flat price, everyone in range", &churn)?;
     (churn.exponent, churn.reference_distance) = (0.5, Metres::new(250.0)?);
-    report("a price that grows with the root of distance / 250 m", &churn)?;
+    report(
+        "a price that grows with the root of distance / 250 m",
+        &churn,
+    )?;
     churn.exponent = 2.0;
     report("a price that grows with its square", &churn)?;
     (churn.range, churn.exponent) = (Metres::new(600.0)?, 0.0);
     report("a flat price, but a range of 600 m", &churn)?;
     let speed = PI * 500.0 / 2.0;
-    churn.mobility = Mobility::Waypoint { speeds: (speed, speed), pause: 0.0 };
+    churn.mobility = Mobility::Waypoint {
+        speeds: (speed, speed),
+        pause: 0.0,
+    };
     report("that, with devices walking between random points", &churn)?;
-    churn.mobility = Mobility::Direction { speed, turn_time: None };
-    report("that, with devices crossing the cell in straight lines", &churn)?;
-    println!("\nIntervals were tried in steps of 0.1, and each cost has a standard error of 1% or less.");
-    println!("The base station alone costs {}.", churn.cell.base_station_cost());
+    churn.mobility = Mobility::Direction {
+        speed,
+        turn_time: None,
+    };
+    report(
+        "that, with devices crossing the cell in straight lines",
+        &churn,
+    )?;
+    println!(
+        "\nIntervals were tried in steps of 0.1, and each cost has a standard error of 1% or less."
+    );
+    println!(
+        "The base station alone costs {}.",
+        churn.cell.base_station_cost()
+    );
     Ok(())
 }

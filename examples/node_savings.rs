@@ -14,7 +14,14 @@ fn traffic(code: &str) -> Result<Vec<[f64; 2]>> {
     let (mut model, mut effort) = (NodeRepair::default(), Effort::default());
     (model.weighting, effort.stop) = (Weighting::Zero, Stop::Samples(6000));
     // The high-rate MSR code has 23 nodes, and the source scales it by 23/24.
-    let (code, scale) = (code.parse()?, if code.starts_with("msr-high") { 23.0 / 24.0 } else { 1.0 });
+    let (code, scale) = (
+        code.parse()?,
+        if code.starts_with("msr-high") {
+            23.0 / 24.0
+        } else {
+            1.0
+        },
+    );
     let at = |step: u32| {
         model
             .mean(&code, 0.1 * f64::from(step), &effort)
@@ -38,16 +45,28 @@ fn savings() -> Result<Vec<(String, f64, f64)>> {
         ("mbr:24,18,23", "mds:24,18", BS, 2, 21.0),
     ];
     let saving = |(code, other, kind, skipped, figure): (&str, &str, usize, usize, f64)| {
-        let pairs = traffic(code)?.into_iter().zip(traffic(other)?).skip(skipped);
-        let mean = pairs.map(|(own, other)| 1.0 - own[kind] / other[kind]).sum::<f64>() / (10 - skipped) as f64;
-        Ok((format!("{} traffic of {code} against {other}", ["D2D", "BS"][kind]), figure, 100.0 * mean))
+        let pairs = traffic(code)?
+            .into_iter()
+            .zip(traffic(other)?)
+            .skip(skipped);
+        let mean = pairs
+            .map(|(own, other)| 1.0 - own[kind] / other[kind])
+            .sum::<f64>()
+            / (10 - skipped) as f64;
+        Ok((
+            format!("{} traffic of {code} against {other}", ["D2D", "BS"][kind]),
+            figure,
+            100.0 * mean,
+        ))
     };
     published.into_iter().map(saving).collect()
 }
 
 fn main() -> Result<()> {
     println!("{:<52} published  computed", "saving in percent");
-    savings()?.iter().for_each(|(name, published, computed)| println!("{name:<52} {published:>9} {computed:>9.1}"));
+    savings()?.iter().for_each(|(name, published, computed)| {
+        println!("{name:<52} {published:>9} {computed:>9.1}")
+    });
     Ok(())
 }
 
@@ -56,5 +75,7 @@ fn the_nine_savings_are_reproduced_within_three_points() {
     savings()
         .unwrap()
         .iter()
-        .for_each(|(name, published, computed)| assert!((published - computed).abs() <= 3.0, "{name}: {computed}"));
+        .for_each(|(name, published, computed)| {
+            assert!((published - computed).abs() <= 3.0, "{name}: {computed}")
+        });
 }

@@ -26,8 +26,12 @@ fn through_library(crs: &str, pairs: &str, scratch: &Path) -> Result<Value> {
     options.strict = true;
     let file = read_sites(scratch, &options)?;
     let sites = file.sites();
-    let places = file.rows().map(|(site, _)| sites.frame().unproject(sites.points()[site]));
-    let positions: Vec<_> = places.map(|place| place.map(|at| [at.lon(), at.lat()])).collect();
+    let places = file
+        .rows()
+        .map(|(site, _)| sites.frame().unproject(sites.points()[site]));
+    let positions: Vec<_> = places
+        .map(|place| place.map(|at| [at.lon(), at.lat()]))
+        .collect();
     Ok(json!({ "positions": positions, "warnings": file.report().warnings }))
 }
 
@@ -40,7 +44,11 @@ fn through_proj4rs(definition: &str, pairs: &str) -> Result<Value> {
         return Err("it is three-dimensional".into());
     }
     let wgs84 = Proj::from_epsg_code(4326)?;
-    let unit = if from.is_latlong() { 1_f64.to_radians() } else { 1.0 };
+    let unit = if from.is_latlong() {
+        1_f64.to_radians()
+    } else {
+        1.0
+    };
     let degrees = |pair: &str| {
         let (x, y) = pair.split_once(',')?;
         let (x, y) = (x.parse::<f64>().ok()?, y.parse::<f64>().ok()?);
@@ -61,7 +69,10 @@ fn main() -> Result<()> {
         } else {
             through_proj4rs(system, pairs)
         };
-        println!("{}", answer.unwrap_or_else(|error| json!({ "error": error.to_string() })));
+        println!(
+            "{}",
+            answer.unwrap_or_else(|error| json!({ "error": error.to_string() }))
+        );
     }
     Ok(())
 }

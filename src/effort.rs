@@ -23,7 +23,11 @@ impl Default for Stop {
 impl Stop {
     /// The standard error to reach; infinite for a fixed number of samples.
     pub fn precision(self) -> f64 {
-        if let Self::Precision(precision) = self { precision } else { f64::INFINITY }
+        if let Self::Precision(precision) = self {
+            precision
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// The samples after which sampling gives up on its precision.
@@ -36,10 +40,16 @@ impl Stop {
     pub fn check(self) -> Result<()> {
         match self {
             Self::Precision(p) => {
-                require!((1e-6..1.0).contains(&p), "--precision must be from 1e-6 to below 1, not {p}")
+                require!(
+                    (1e-6..1.0).contains(&p),
+                    "--precision must be from 1e-6 to below 1, not {p}"
+                )
             }
             Self::Samples(n) => {
-                require!((1..=1_000_000_000_000).contains(&n), "--samples must be from 1 to 1e12, not {n}")
+                require!(
+                    (1..=1_000_000_000_000).contains(&n),
+                    "--samples must be from 1 to 1e12, not {n}"
+                )
             }
         }
         Ok(())
@@ -63,7 +73,12 @@ pub struct Effort {
 impl Default for Effort {
     fn default() -> Self {
         let (stop, instructions, progress) = Default::default();
-        Self { stop, seed: 1, instructions, progress }
+        Self {
+            stop,
+            seed: 1,
+            instructions,
+            progress,
+        }
     }
 }
 

@@ -34,7 +34,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn input(file: impl Display, cause: impl Display) -> Self {
-        Self::Input { file: file.to_string(), cause: cause.to_string() }
+        Self::Input {
+            file: file.to_string(),
+            cause: cause.to_string(),
+        }
     }
 }
 
@@ -57,12 +60,18 @@ pub(crate) use {invalid, require};
 
 /// Checks that a setting is finite and above zero.
 pub(crate) fn positive(flag: &str, value: f64) -> Result<f64> {
-    require!(value.is_finite() && value > 0.0, "{flag} must be a number above 0, not {value}");
+    require!(
+        value.is_finite() && value > 0.0,
+        "{flag} must be a number above 0, not {value}"
+    );
     Ok(value)
 }
 
 /// Checks that a setting is finite and not below zero.
 pub(crate) fn non_negative(flag: &str, value: f64) -> Result<f64> {
-    require!(value.is_finite() && value >= 0.0, "{flag} must be a number of 0 or more, not {value}");
+    require!(
+        value.is_finite() && value >= 0.0,
+        "{flag} must be a number of 0 or more, not {value}"
+    );
     Ok(value)
 }

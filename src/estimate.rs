@@ -16,7 +16,8 @@ pub(crate) fn subseed(seed: u64, path: &[u64]) -> u64 {
         let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         z ^ (z >> 31)
     }
-    path.iter().fold(splitmix(seed), |state, &step| splitmix(state ^ step))
+    path.iter()
+        .fold(splitmix(seed), |state, &step| splitmix(state ^ step))
 }
 
 /// The stream of one unit of work.
@@ -40,7 +41,11 @@ pub struct Estimate {
 
 impl Estimate {
     pub(crate) fn exact(value: f64) -> Self {
-        Self { mean: value, standard_error: 0.0, batches: 0 }
+        Self {
+            mean: value,
+            standard_error: 0.0,
+            batches: 0,
+        }
     }
 
     /// The mean of two or more equally weighted batches.
@@ -53,21 +58,40 @@ impl Estimate {
         let count = sums.len() as f64;
         let weight: f64 = weights.iter().sum();
         let mean = sums.iter().sum::<f64>() / weight;
-        let squares: f64 = sums.iter().zip(weights).map(|(sum, w)| ((sum - mean * w) / weight).powi(2)).sum();
-        Self { mean, standard_error: (squares * count / (count - 1.0)).sqrt(), batches: sums.len() }
+        let squares: f64 = sums
+            .iter()
+            .zip(weights)
+            .map(|(sum, w)| ((sum - mean * w) / weight).powi(2))
+            .sum();
+        Self {
+            mean,
+            standard_error: (squares * count / (count - 1.0)).sqrt(),
+            batches: sums.len(),
+        }
     }
 
     pub(crate) fn scaled(self, factor: f64) -> Self {
-        Self { mean: self.mean * factor, standard_error: self.standard_error * factor, ..self }
+        Self {
+            mean: self.mean * factor,
+            standard_error: self.standard_error * factor,
+            ..self
+        }
     }
 
     pub(crate) fn with_error_of_at_least(self, floor: f64) -> Self {
-        Self { standard_error: self.standard_error.max(floor), ..self }
+        Self {
+            standard_error: self.standard_error.max(floor),
+            ..self
+        }
     }
 
     /// The standard error over the size of the mean; 0 for an exact value.
     pub fn relative_error(self) -> f64 {
-        if self.standard_error == 0.0 { 0.0 } else { self.standard_error / self.mean.abs() }
+        if self.standard_error == 0.0 {
+            0.0
+        } else {
+            self.standard_error / self.mean.abs()
+        }
     }
 
     /// The estimate itself.
@@ -85,7 +109,8 @@ impl Estimate {
         if self.standard_error == 0.0 {
             return 0.0;
         }
-        let t = StudentsT::new(0.0, 1.0, self.batches as f64 - 1.0).map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
+        let t = StudentsT::new(0.0, 1.0, self.batches as f64 - 1.0)
+            .map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
         t * self.standard_error
     }
 }
@@ -107,13 +132,21 @@ impl Probability {
 
     pub(crate) fn exact(value: f64) -> Self {
         let value = value.clamp(0.0, 1.0);
-        Self { estimate: Estimate::exact(value), upper: value, resolved: true }
+        Self {
+            estimate: Estimate::exact(value),
+            upper: value,
+            resolved: true,
+        }
     }
 
     /// A value that is exact but for an excess of up to `tolerance`. Beneath that it is only a bound.
     pub(crate) fn within(value: f64, tolerance: f64) -> Self {
         if value > 0.0 && value < tolerance {
-            Self { estimate: Estimate::exact(0.0), upper: tolerance, resolved: false }
+            Self {
+                estimate: Estimate::exact(0.0),
+                upper: tolerance,
+                resolved: false,
+            }
         } else {
             Self::exact(value)
         }
@@ -135,7 +168,11 @@ impl Probability {
             let count = next * (1.0 - 1.0 / (9.0 * next) + 1.96 / (3.0 * next.sqrt())).powi(3);
             (count / trials).max(mean + estimate.margin())
         };
-        Self { estimate, upper: upper.min(1.0), resolved }
+        Self {
+            estimate,
+            upper: upper.min(1.0),
+            resolved,
+        }
     }
 
     /// The estimate and its standard error. Near 0 and 1 the error is at least one over the number of trials.

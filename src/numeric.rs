@@ -13,7 +13,9 @@ const GAUSS: [(f64, f64); 4] = [
 /// The nodes and weights of the Gauss-Legendre rule on `from..to`.
 pub(crate) fn gauss_nodes(from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
     let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
-    GAUSS.into_iter().flat_map(move |(node, weight)| [-node, node].map(|node| (middle + half * node, half * weight)))
+    GAUSS.into_iter().flat_map(move |(node, weight)| {
+        [-node, node].map(|node| (middle + half * node, half * weight))
+    })
 }
 
 /// Integrates `N` non-negative functions over the panels between `breaks`, each to a relative `tolerance`.
@@ -24,10 +26,17 @@ pub(crate) fn integrate<const N: usize>(
 ) -> [f64; N] {
     let add = |a: [f64; N], b: [f64; N]| -> [f64; N] { std::array::from_fn(|i| a[i] + b[i]) };
     let mut rule = |from: f64, to: f64| {
-        gauss_nodes(from, to).fold([0.0; N], |sum, (at, weight)| add(sum, f(at).map(|value| value * weight)))
+        gauss_nodes(from, to).fold([0.0; N], |sum, (at, weight)| {
+            add(sum, f(at).map(|value| value * weight))
+        })
     };
-    let mut open: Vec<_> = breaks.windows(2).map(|ends| (ends[0], ends[1], rule(ends[0], ends[1]), 0)).collect();
-    let mut size = open.iter().fold([1e-290; N], |sum, panel| add(sum, panel.2));
+    let mut open: Vec<_> = breaks
+        .windows(2)
+        .map(|ends| (ends[0], ends[1], rule(ends[0], ends[1]), 0))
+        .collect();
+    let mut size = open
+        .iter()
+        .fold([1e-290; N], |sum, panel| add(sum, panel.2));
     let mut total = [0.0; N];
     while let Some((from, to, coarse, depth)) = open.pop() {
         let middle = 0.5 * (from + to);
@@ -37,7 +46,10 @@ pub(crate) fn integrate<const N: usize>(
         if depth >= 14 || (0..N).all(|i| (fine[i] - coarse[i]).abs() <= tolerance * size[i]) {
             total = add(total, fine);
         } else {
-            open.extend([(from, middle, left, depth + 1), (middle, to, right, depth + 1)]);
+            open.extend([
+                (from, middle, left, depth + 1),
+                (middle, to, right, depth + 1),
+            ]);
         }
     }
     total
@@ -47,7 +59,11 @@ pub(crate) fn integrate<const N: usize>(
 pub(crate) fn minimise(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..70 {
         let step = 0.381_966_011_250_105 * (high - low);
-        if f(low + step) < f(high - step) { high -= step } else { low += step }
+        if f(low + step) < f(high - step) {
+            high -= step
+        } else {
+            low += step
+        }
     }
     0.5 * (low + high)
 }
@@ -56,7 +72,11 @@ pub(crate) fn minimise(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f
 pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..60 {
         let middle = 0.5 * (inside + outside);
-        if holds(middle) { inside = middle } else { outside = middle }
+        if holds(middle) {
+            inside = middle
+        } else {
+            outside = middle
+        }
     }
     inside
 }
@@ -68,8 +88,19 @@ pub(crate) fn survivors(n: u32, x: f64) -> Vec<f64> {
 
 /// The chances of `0..=n` successes, from the logarithms of the chances of success and failure.
 pub(crate) fn binomial_terms(n: u32, ln_success: f64, ln_failure: f64) -> Vec<f64> {
-    let times = |count: u32, ln: f64| if count == 0 { 0.0 } else { f64::from(count) * ln };
-    (0..=n).map(|j| (ln_binomial(n.into(), j.into()) + times(j, ln_success) + times(n - j, ln_failure)).exp()).collect()
+    let times = |count: u32, ln: f64| {
+        if count == 0 {
+            0.0
+        } else {
+            f64::from(count) * ln
+        }
+    };
+    (0..=n)
+        .map(|j| {
+            (ln_binomial(n.into(), j.into()) + times(j, ln_success) + times(n - j, ln_failure))
+                .exp()
+        })
+        .collect()
 }
 
 /// The sum of `1/i` over `low < i <= high`.

@@ -20,7 +20,10 @@ pub struct Metres(pub(crate) f64);
 impl Metres {
     /// Fails unless the distance lies between 0 and 1e12 m.
     pub fn new(metres: f64) -> Result<Self> {
-        require!((0.0..=1e12).contains(&metres), "a distance must lie between 0 and 1e12 m, not {metres:?}");
+        require!(
+            (0.0..=1e12).contains(&metres),
+            "a distance must lie between 0 and 1e12 m, not {metres:?}"
+        );
         Ok(Self(metres))
     }
 
@@ -38,7 +41,9 @@ impl FromStr for Metres {
         let lower = text.trim().to_ascii_lowercase();
         let value = match lower.strip_suffix("km").map(str::trim) {
             // Shifting the exponent keeps 1.1km at exactly 1100 m, which a product does not.
-            Some(number) => format!("{number}e3").parse().or_else(|_| number.parse().map(|km: f64| km * 1e3)),
+            Some(number) => format!("{number}e3")
+                .parse()
+                .or_else(|_| number.parse().map(|km: f64| km * 1e3)),
             None => lower.strip_suffix('m').unwrap_or(&lower).trim().parse(),
         };
         Self::new(value.map_err(|_| invalid!("'{text}' is not a distance such as 700 or 1.5km"))?)
@@ -63,7 +68,10 @@ impl Density {
     /// Fails unless the density lies between 1e-12 and 1e15 per km².
     pub fn per_km2(sites: f64) -> Result<Self> {
         positive("--density", sites)?;
-        require!((1e-12..=1e15).contains(&sites), "--density must lie between 1e-12 and 1e15 per km2, not {sites:e}");
+        require!(
+            (1e-12..=1e15).contains(&sites),
+            "--density must lie between 1e-12 and 1e15 per km2, not {sites:e}"
+        );
         Ok(Self(sites))
     }
 

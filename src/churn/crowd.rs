@@ -51,7 +51,13 @@ impl<'a> Memoryless<'a> {
     ) -> Self {
         let may_run_out = devices < holders as f64 + 9.0 * devices.sqrt();
         let spare = may_run_out.then(|| (poisson_count(devices, rng).max(holders) as u64, 0.0));
-        Self { ground, wander, devices, lifetime, spare }
+        Self {
+            ground,
+            wander,
+            devices,
+            lifetime,
+            spare,
+        }
     }
 
     #[inline(always)]
@@ -73,17 +79,28 @@ impl<'a> Crowd<'a> for Memoryless<'a> {
         if let Some((count, since)) = &mut self.spare {
             if time > *since {
                 let gone = -((*since - time) / self.lifetime).exp_m1();
-                let stayed = Binomial::new(*count, 1.0 - gone).map_or(0, |binomial| rng.sample(binomial));
-                (*count, *since) = (stayed + poisson_count(self.devices * gone, rng) as u64, time);
+                let stayed =
+                    Binomial::new(*count, 1.0 - gone).map_or(0, |binomial| rng.sample(binomial));
+                (*count, *since) = (
+                    stayed + poisson_count(self.devices * gone, rng) as u64,
+                    time,
+                );
             }
             *count = count.checked_sub(1).filter(|_| time >= *since)?;
         }
-        Some(Device { leaves: time + exponential(self.lifetime, rng), motion: self.motion(time, rng) })
+        Some(Device {
+            leaves: time + exponential(self.lifetime, rng),
+            motion: self.motion(time, rng),
+        })
     }
 
     fn next_arrival(&mut self, time: f64, rng: &mut Stream) -> f64 {
-        let known = self.spare.map(|(_, since)| since).filter(|&since| since > time);
-        let arrival = known.unwrap_or_else(|| time + exponential(self.lifetime / self.devices, rng));
+        let known = self
+            .spare
+            .map(|(_, since)| since)
+            .filter(|&since| since > time);
+        let arrival =
+            known.unwrap_or_else(|| time + exponential(self.lifetime / self.devices, rng));
         self.spare = Some((1, arrival));
         arrival
     }

@@ -34,8 +34,9 @@ fn lens(offset: f64, s: f64) -> f64 {
         return (s * s).min(1.0);
     }
     let segment = |radius: f64, other: f64| {
-        let angle =
-            ((offset * offset + radius * radius - other * other) / (2.0 * offset * radius)).clamp(-1.0, 1.0).acos();
+        let angle = ((offset * offset + radius * radius - other * other) / (2.0 * offset * radius))
+            .clamp(-1.0, 1.0)
+            .acos();
         radius * radius * (angle - angle.sin() * angle.cos())
     };
     ((segment(s, 1.0) + segment(1.0, s)) / PI).clamp(0.0, 1.0)
@@ -63,14 +64,17 @@ fn in_disc(code: StorageCode, x: f64, range: f64, exponent: f64) -> [f64; 2] {
         let lacking = |s: f64| mean(&usage.lacking, lens(offset, s * range));
         // Below exponent 1 the weight `a s^(a-1)` has a pole, which the variable `s^a` removes.
         let power = exponent.min(1.0);
-        let [wait] = if exponent == 0.0 {
-            [f64::from(code.k())]
-        } else {
-            let kinks = [1.0 - offset, 1.0 + offset].map(|s| (s / range).powf(power));
-            integrate(&breaks(kinks.to_vec()), 1e-8, |u| {
-                [exponent / power * u.powf(exponent / power - 1.0) * lacking(u.powf(1.0 / power))]
-            })
-        };
+        let [wait] =
+            if exponent == 0.0 {
+                [f64::from(code.k())]
+            } else {
+                let kinks = [1.0 - offset, 1.0 + offset].map(|s| (s / range).powf(power));
+                integrate(&breaks(kinks.to_vec()), 1e-8, |u| {
+                    [exponent / power
+                        * u.powf(exponent / power - 1.0)
+                        * lacking(u.powf(1.0 / power))]
+                })
+            };
         [mean(&usage.short, lens(offset, range)), wait].map(|value| 2.0 * offset * value)
     })
 }
@@ -79,29 +83,44 @@ impl Plan<'_> {
     pub(super) fn theory(&self) -> Result<Theory> {
         let (churn, mut theory) = (self.churn, Theory::default());
         let (cell, range) = (churn.cell, churn.range.get());
-        let Area::Disc(radius) = churn.area else { return Ok(theory) };
+        let Area::Disc(radius) = churn.area else {
+            return Ok(theory);
+        };
         if let Mobility::Direction { speed, .. } = churn.mobility {
             theory.stay = Some(PI * radius.get() / (2.0 * speed));
         }
-        let (Mobility::Static, Stored::Pieces(code)) = (&churn.mobility, self.stored) else { return Ok(theory) };
+        let (Mobility::Static, Stored::Pieces(code)) = (&churn.mobility, self.stored) else {
+            return Ok(theory);
+        };
         let covers = range >= 2.0 * radius.get();
         let is_flat = covers && churn.exponent == 0.0;
         match self.policy {
             Policy::Periodic(_) if churn.repair_rate.is_some() => {}
             Policy::Periodic(interval) => {
-                let [miss, wait] = in_disc(code, interval / cell.lifetime, range / radius.get(), churn.exponent);
+                let [miss, wait] = in_disc(
+                    code,
+                    interval / cell.lifetime,
+                    range / radius.get(),
+                    churn.exponent,
+                );
                 let flat = Periodic::new(code, cell)?.at(interval)?;
                 theory.miss = Some(if covers { flat.p_bs } else { miss });
-                theory.wait =
-                    Some(if churn.exponent == 0.0 { f64::from(code.k()) } else { wait * range.powf(churn.exponent) });
+                theory.wait = Some(if churn.exponent == 0.0 {
+                    f64::from(code.k())
+                } else {
+                    wait * range.powf(churn.exponent)
+                });
                 theory.cost = is_flat.then_some(flat.total());
             }
             Policy::Threshold(threshold, strategy) => {
                 let speed = churn.repair_rate.map_or(Speed::Instant, Speed::Rate);
-                let chain = Threshold::new(code, strategy, cell.lifetime, speed, Variant::Continuing)?.at(threshold)?;
+                let chain =
+                    Threshold::new(code, strategy, cell.lifetime, speed, Variant::Continuing)?
+                        .at(threshold)?;
                 let (k, piece, prices) = (f64::from(code.k()), code.piece_size(), cell.prices);
                 let restoring = prices.bs() * (f64::from(code.n()) - k + 1.0) * piece / chain.mttdl;
-                let d2d = chain.lifetime_traffic_rate + cell.devices * cell.request_rate * k * piece;
+                let d2d =
+                    chain.lifetime_traffic_rate + cell.devices * cell.request_rate * k * piece;
                 theory.miss = covers.then_some(0.0);
                 theory.wait = is_flat.then_some(k);
                 theory.cost = is_flat.then_some(prices.d2d() * d2d + restoring);

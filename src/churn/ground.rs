@@ -30,7 +30,10 @@ impl<'a> Ground<'a> {
     pub(super) fn new(area: &'a Area) -> Result<Option<Self>> {
         Ok(match area {
             Area::Disc(radius) => {
-                require!(positive("--radius", radius.get())? >= 1e-6, "--radius must be at least a micrometre");
+                require!(
+                    positive("--radius", radius.get())? >= 1e-6,
+                    "--radius must be at least a micrometre"
+                );
                 Some(Self::Disc(radius.get()))
             }
             Area::Region(region) => {
@@ -44,7 +47,15 @@ impl<'a> Ground<'a> {
                     length += ends[0].squared_distance(ends[1]).sqrt();
                     (length, ends[0], ends[1])
                 };
-                Some(Self::Region(region, region.rings().iter().flat_map(|ring| ring.windows(2)).map(edge).collect()))
+                Some(Self::Region(
+                    region,
+                    region
+                        .rings()
+                        .iter()
+                        .flat_map(|ring| ring.windows(2))
+                        .map(edge)
+                        .collect(),
+                ))
             }
             Area::Unbounded => None,
         })
@@ -80,7 +91,10 @@ impl<'a> Ground<'a> {
     pub(super) fn entry_rate(&self) -> f64 {
         let (perimeter, area) = match self {
             Self::Disc(radius) => (TAU * radius, PI * radius * radius),
-            Self::Region(region, edges) => (edges.last().map_or(0.0, |edge| edge.0), region.area_km2() * 1e6),
+            Self::Region(region, edges) => (
+                edges.last().map_or(0.0, |edge| edge.0),
+                region.area_km2() * 1e6,
+            ),
         };
         perimeter / (PI * area)
     }
@@ -94,27 +108,49 @@ impl<'a> Ground<'a> {
             }
             Self::Region(_, edges) => {
                 let along = rng.random::<f64>() * edges[edges.len() - 1].0;
-                let (end, a, b) = edges[edges.partition_point(|edge| edge.0 <= along).min(edges.len() - 1)];
+                let (end, a, b) = edges[edges
+                    .partition_point(|edge| edge.0 <= along)
+                    .min(edges.len() - 1)];
                 let length = a.squared_distance(b).sqrt();
-                (b.towards(a, (end - along) / length), Point::new((a.y - b.y) / length, (b.x - a.x) / length))
+                (
+                    b.towards(a, (end - along) / length),
+                    Point::new((a.y - b.y) / length, (b.x - a.x) / length),
+                )
             }
         };
         let sin = 2.0 * rng.random::<f64>() - 1.0;
         let cos = (1.0 - sin * sin).sqrt();
-        (point, Point::new(cos * inward.x - sin * inward.y, sin * inward.x + cos * inward.y))
+        (
+            point,
+            Point::new(
+                cos * inward.x - sin * inward.y,
+                sin * inward.x + cos * inward.y,
+            ),
+        )
     }
 
     /// The distances along a heading at which the edge is crossed, up to `length`, in no order.
-    pub(super) fn crossings(&self, from: Point, heading: Point, length: f64, mut visit: impl FnMut(f64)) {
+    pub(super) fn crossings(
+        &self,
+        from: Point,
+        heading: Point,
+        length: f64,
+        mut visit: impl FnMut(f64),
+    ) {
         match self {
             Self::Disc(radius) => {
                 let middle = -(from.x * heading.x + from.y * heading.y);
-                let half = (middle * middle + radius * radius - from.squared_distance(Point::default())).sqrt();
-                [middle - half, middle + half].into_iter().filter(|at| (0.0..=length).contains(at)).for_each(visit);
+                let half = (middle * middle + radius * radius
+                    - from.squared_distance(Point::default()))
+                .sqrt();
+                [middle - half, middle + half]
+                    .into_iter()
+                    .filter(|at| (0.0..=length).contains(at))
+                    .for_each(visit);
             }
-            Self::Region(region, _) => {
-                region.crossings(from, moved(from, heading, length)).for_each(|share| visit(share * length))
-            }
+            Self::Region(region, _) => region
+                .crossings(from, moved(from, heading, length))
+                .for_each(|share| visit(share * length)),
         }
     }
 
@@ -122,7 +158,11 @@ impl<'a> Ground<'a> {
     pub(super) fn exit_distance(&self, from: Point, heading: Point) -> f64 {
         let (mut nearest, diameter) = (f64::INFINITY, self.diameter());
         self.crossings(from, heading, 1.01 * diameter, |at| {
-            nearest = if at > 1e-9 * diameter { nearest.min(at) } else { nearest }
+            nearest = if at > 1e-9 * diameter {
+                nearest.min(at)
+            } else {
+                nearest
+            }
         });
         if nearest.is_finite() { nearest } else { 0.0 }
     }

@@ -46,17 +46,31 @@ pub(super) struct Leg {
 
 impl Wander<'_> {
     fn leg(&self, from: Point, starts: f64, rng: &mut Stream) -> Leg {
-        let (to, speed) = (self.ground.random_point(rng), rng.random_range(self.speeds.0..=self.speeds.1));
-        Leg { from, to, starts, walk: from.squared_distance(to).sqrt() / speed }
+        let (to, speed) = (
+            self.ground.random_point(rng),
+            rng.random_range(self.speeds.0..=self.speeds.1),
+        );
+        Leg {
+            from,
+            to,
+            starts,
+            walk: from.squared_distance(to).sqrt() / speed,
+        }
     }
 
     /// The leg that a device is on at `time`, in the stationary state: legs count in proportion to their duration.
     pub(super) fn stationary(&self, time: f64, rng: &mut Stream) -> Leg {
         let longest = self.ground.diameter() / self.speeds.0 + self.pause;
         loop {
-            let (leg, elapsed) = (self.leg(self.ground.random_point(rng), time, rng), longest * rng.random::<f64>());
+            let (leg, elapsed) = (
+                self.leg(self.ground.random_point(rng), time, rng),
+                longest * rng.random::<f64>(),
+            );
             if elapsed < leg.walk + self.pause {
-                return Leg { starts: time - elapsed, ..leg };
+                return Leg {
+                    starts: time - elapsed,
+                    ..leg
+                };
             }
         }
     }
@@ -68,13 +82,18 @@ impl Motion<'_> {
     pub(super) fn position(&mut self, time: f64, rng: &mut Stream) -> Point {
         match self {
             Self::Still(point) => *point,
-            Self::Straight { since, from, velocity } => moved(*from, *velocity, time - *since),
+            Self::Straight {
+                since,
+                from,
+                velocity,
+            } => moved(*from, *velocity, time - *since),
             Self::Along(track) => track.position(time),
             Self::Wandering(rules, leg) => {
                 while time > leg.starts + leg.walk + rules.pause {
                     *leg = rules.leg(leg.to, leg.starts + leg.walk + rules.pause, rng);
                 }
-                leg.from.towards(leg.to, ((time - leg.starts) / leg.walk).min(1.0))
+                leg.from
+                    .towards(leg.to, ((time - leg.starts) / leg.walk).min(1.0))
             }
         }
     }

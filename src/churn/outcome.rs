@@ -44,7 +44,10 @@ impl Outcome {
     pub(super) fn new(plan: &Plan, batches: &[Tally], theory: Theory) -> Result<Self> {
         let mut all = Tally::default();
         batches.iter().for_each(|batch| all.add(batch));
-        require!(all.requests > 0.0, "no request was made, as no device was there beside the holders");
+        require!(
+            all.requests > 0.0,
+            "no request was made, as no device was there beside the holders"
+        );
         let ratio = |sum: &dyn Fn(&Tally) -> f64, weight: fn(&Tally) -> f64| {
             Estimate::of_ratio(
                 &batches.iter().map(sum).collect::<Vec<_>>(),
@@ -57,7 +60,11 @@ impl Outcome {
         // Requests within one cycle see the same holders.
         let trials = all.requests.min(all.time / plan.cycle).max(1.0);
         let miss = Probability::sampled(ratio(&|tally| tally.misses, requests), trials);
-        let unseen = if miss.is_resolved() { 0.0 } else { base_station_cost / trials };
+        let unseen = if miss.is_resolved() {
+            0.0
+        } else {
+            base_station_cost / trials
+        };
         let per_request = ratio(&|tally| tally.download_cost, requests);
         // Each batch's download cost at the true rate of requests, linear in its counts.
         let downloads = |tally: &Tally| {
@@ -66,25 +73,37 @@ impl Outcome {
         };
         // Every replay of a trace meets the same departures, so all of them together have seen only one's losses.
         let recording = plan.trace().map(|trace| trace.recording);
-        let replays = recording.map_or(1.0, |recording| (all.time / (recording.end - recording.start)).round());
+        let replays = recording.map_or(1.0, |recording| {
+            (all.time / (recording.end - recording.start)).round()
+        });
         let (losses, duration) = (all.losses / replays, all.time / replays);
         let few_losses = losses < Probability::RARE_EVENTS;
-        let count_error = if recording.is_some() { losses.max(1.0).sqrt() } else { f64::from(few_losses) };
-        let simulated_stay = || (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors));
+        let count_error = if recording.is_some() {
+            losses.max(1.0).sqrt()
+        } else {
+            f64::from(few_losses)
+        };
+        let simulated_stay =
+            || (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors));
         Ok(Self {
             miss,
             wait: ratio(&|tally| tally.wait, requests),
-            cost: ratio(&|tally| downloads(tally) + tally.repair_cost, time).with_error_of_at_least(unseen),
+            cost: ratio(&|tally| downloads(tally) + tally.repair_cost, time)
+                .with_error_of_at_least(unseen),
             download_cost: per_request.scaled(rate).with_error_of_at_least(unseen),
             repair_cost: ratio(&|tally| tally.repair_cost, time),
             base_station_cost,
             losses: losses.ceil() as u64,
-            loss_rate: ratio(&|tally| tally.losses, time).with_error_of_at_least(count_error / duration),
+            loss_rate: ratio(&|tally| tally.losses, time)
+                .with_error_of_at_least(count_error / duration),
             time_to_loss: (!few_losses).then(|| {
-                ratio(&time, |tally| tally.losses).with_error_of_at_least(count_error * duration / (losses * losses))
+                ratio(&time, |tally| tally.losses)
+                    .with_error_of_at_least(count_error * duration / (losses * losses))
             }),
             delayed_repairs: all.delayed / all.repairs.max(1.0),
-            stay: plan.trace().map_or_else(simulated_stay, |trace| trace.stay()),
+            stay: plan
+                .trace()
+                .map_or_else(simulated_stay, |trace| trace.stay()),
             recording,
             requests: all.requests as u64,
             theory,
@@ -93,6 +112,10 @@ impl Outcome {
 
     /// The largest of the standard errors that a precision refers to: absolute for miss, relative for wait and cost.
     pub fn largest_error(&self) -> f64 {
-        self.miss.estimate().standard_error().max(self.wait.relative_error()).max(self.cost.relative_error())
+        self.miss
+            .estimate()
+            .standard_error()
+            .max(self.wait.relative_error())
+            .max(self.cost.relative_error())
     }
 }

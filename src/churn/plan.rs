@@ -69,23 +69,39 @@ fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'
             }
             Ok((Stored::Symbols(code, nodes), holders as usize))
         }
-        (Code::HighRateMsr { .. }, _) => Err(invalid!("msr-high is a code of 'repair node' alone; use msr:N,K,D here")),
+        (Code::HighRateMsr { .. }, _) => Err(invalid!(
+            "msr-high is a code of 'repair node' alone; use msr:N,K,D here"
+        )),
     }
 }
 
 impl<'a> Plan<'a> {
-    fn new(churn: &'a Churn, ground: Option<&'a Ground<'a>>, code: &'a Code, policy: Policy) -> Result<Self> {
+    fn new(
+        churn: &'a Churn,
+        ground: Option<&'a Ground<'a>>,
+        code: &'a Code,
+        policy: Policy,
+    ) -> Result<Self> {
         let (stored, holders) = stored(churn, code, policy)?;
         let (cell, exponent) = (churn.cell, non_negative("--exponent", churn.exponent)?);
-        for (flag, length) in [("--range", churn.range), ("--reference-distance", churn.reference_distance)] {
+        for (flag, length) in [
+            ("--range", churn.range),
+            ("--reference-distance", churn.reference_distance),
+        ] {
             let power = positive(flag, length.get())?.powf(exponent);
             require!(
                 (1e-50..=1e50).contains(&power),
                 "{flag} to the power --exponent {exponent} is too extreme to compute with"
             );
         }
-        let repair_time = churn.repair_rate.map_or(Ok(0.0), |rate| positive("--repair-rate", rate).map(f64::recip))?;
-        cell.check(if let Mobility::Trace(_) = churn.mobility { 0 } else { holders as u32 })?;
+        let repair_time = churn.repair_rate.map_or(Ok(0.0), |rate| {
+            positive("--repair-rate", rate).map(f64::recip)
+        })?;
+        cell.check(if let Mobility::Trace(_) = churn.mobility {
+            0
+        } else {
+            holders as u32
+        })?;
         // Each gives the population, its size, the mean stay, and the work that moving it takes per stay.
         let (population, devices, stay, moving) = match (&churn.mobility, ground) {
             (Mobility::Trace(tracks), _) => {
@@ -98,22 +114,36 @@ impl<'a> Plan<'a> {
                 (Population::Trace(trace), devices, stay, visits * stay)
             }
             (_, None) => return Err(invalid!("only a trace can do without --radius or --region")),
-            (Mobility::Static, Some(ground)) => {
-                (Population::Memoryless(ground, None), cell.devices, cell.lifetime, 0.0)
-            }
+            (Mobility::Static, Some(ground)) => (
+                Population::Memoryless(ground, None),
+                cell.devices,
+                cell.lifetime,
+                0.0,
+            ),
             (&Mobility::Waypoint { speeds, pause }, Some(ground)) => {
-                let (slowest, fastest) = (positive("--speed", speeds.0)?, positive("--speed", speeds.1)?);
+                let (slowest, fastest) = (
+                    positive("--speed", speeds.0)?,
+                    positive("--speed", speeds.1)?,
+                );
                 require!(
                     slowest <= fastest && fastest <= 1000.0 * slowest,
                     "--speed MIN,MAX needs MIN <= MAX <= 1000 MIN"
                 );
-                let legs = cell.lifetime / (0.4 * ground.diameter() / fastest + non_negative("--pause", pause)?);
+                let legs = cell.lifetime
+                    / (0.4 * ground.diameter() / fastest + non_negative("--pause", pause)?);
                 require!(
                     (1e-12..=1e5).contains(&legs),
                     "at this --speed a device walks {legs:.0e} legs in its --lifetime; are both in the same unit of time?"
                 );
                 (
-                    Population::Memoryless(ground, Some(Wander { ground, speeds, pause })),
+                    Population::Memoryless(
+                        ground,
+                        Some(Wander {
+                            ground,
+                            speeds,
+                            pause,
+                        }),
+                    ),
                     cell.devices,
                     cell.lifetime,
                     legs * holders as f64,
@@ -121,16 +151,29 @@ impl<'a> Plan<'a> {
             }
             (&Mobility::Direction { speed, turn_time }, Some(ground)) => {
                 let stay = 1.0 / (positive("--speed", speed)? * ground.entry_rate());
-                require!((1e-50..=1e50).contains(&stay), "--speed is too extreme to compute with");
-                let legs =
-                    1.0 + turn_time.map_or(Ok(0.0), |time| positive("--turn-time", time).map(|time| stay / time))?;
-                require!(legs <= 300.0, "a device would turn {legs:.0} times in its stay; raise --turn-time");
+                require!(
+                    (1e-50..=1e50).contains(&stay),
+                    "--speed is too extreme to compute with"
+                );
+                let legs = 1.0
+                    + turn_time.map_or(Ok(0.0), |time| {
+                        positive("--turn-time", time).map(|time| stay / time)
+                    })?;
+                require!(
+                    legs <= 300.0,
+                    "a device would turn {legs:.0} times in its stay; raise --turn-time"
+                );
                 require!(
                     cell.devices * legs <= 1e7,
                     "--mobility direction follows at most 1e7 legs at once; lower --devices"
                 );
                 (
-                    Population::Crossing(Crossing { ground, speed, turn_time, devices: cell.devices }),
+                    Population::Crossing(Crossing {
+                        ground,
+                        speed,
+                        turn_time,
+                        devices: cell.devices,
+                    }),
                     cell.devices,
                     stay,
                     cell.devices * legs,
@@ -155,28 +198,48 @@ impl<'a> Plan<'a> {
             "repairs are over 10,000 stays apart, so the file is as good as never there; lower --interval or raise --repair-rate"
         );
         // Requests change nothing, so their rate may be any. A few for each holder and cycle say all that there is to say.
-        let requests = (devices * cell.request_rate).clamp(1.0 / cycle, 10.0 * holders as f64 / cycle);
+        let requests =
+            (devices * cell.request_rate).clamp(1.0 / cycle, 10.0 * holders as f64 / cycle);
         let event = match stored {
             Stored::Pieces(_) => 1.0 + holders as f64 / 32.0,
             Stored::Symbols(code, _) => 10.0 + code.n() as f64 / 4.0,
         };
         let work_rate = event * (requests + 2.0 * holders as f64 / cycle) + moving / stay;
-        Ok(Self { churn, policy, stored, holders, devices, request_gap: 1.0 / requests, cycle, work_rate, population })
+        Ok(Self {
+            churn,
+            policy,
+            stored,
+            holders,
+            devices,
+            request_gap: 1.0 / requests,
+            cycle,
+            work_rate,
+            population,
+        })
     }
 
     pub(super) fn trace(&self) -> Option<&Trace<'a>> {
-        if let Population::Trace(trace) = &self.population { Some(trace) } else { None }
+        if let Population::Trace(trace) = &self.population {
+            Some(trace)
+        } else {
+            None
+        }
     }
 
     /// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
     fn batch(&'a self, time: f64, rng: &mut Stream) -> Tally {
         let rounds = |cycles: f64| match self.policy {
             // The same product as a repair's time, so that the last round of a span counts and the one before it does not.
-            Policy::Periodic(interval) if interval > 0.0 => (cycles * self.cycle / interval).round() * interval,
+            Policy::Periodic(interval) if interval > 0.0 => {
+                (cycles * self.cycle / interval).round() * interval
+            }
             _ => cycles * self.cycle,
         };
-        let span =
-            Span { start: 0.0, counted_from: rounds(WARM_UP), end: rounds(WARM_UP + (time / self.cycle).ceil()) };
+        let span = Span {
+            start: 0.0,
+            counted_from: rounds(WARM_UP),
+            end: rounds(WARM_UP + (time / self.cycle).ceil()),
+        };
         match &self.population {
             Population::Memoryless(ground, wander) => {
                 let crowd = Memoryless::new(
@@ -188,10 +251,22 @@ impl<'a> Plan<'a> {
                 );
                 run(self, crowd, span, rng)
             }
-            Population::Crossing(rules) => run(self, Visitors::crossing(*rules, self.holders, rng), span, rng),
+            Population::Crossing(rules) => run(
+                self,
+                Visitors::crossing(*rules, self.holders, rng),
+                span,
+                rng,
+            ),
             Population::Trace(trace) => {
                 let Recording { start, end, .. } = trace.recording;
-                let (span, mut tally) = (Span { start, counted_from: start, end }, Tally::default());
+                let (span, mut tally) = (
+                    Span {
+                        start,
+                        counted_from: start,
+                        end,
+                    },
+                    Tally::default(),
+                );
                 while tally.time < time {
                     tally.add(&run(self, Visitors::of_trace(trace), span, rng));
                 }
@@ -215,7 +290,8 @@ impl Churn {
         let ground = Ground::new(&self.area)?;
         let plan = Plan::new(self, ground.as_ref(), code, policy)?;
         let (precision, theory) = (effort.stop.precision(), plan.theory()?);
-        let most = EVENT_BUDGET * (0.001 / precision).powi(2).max(1.0) / plan.work_rate / BATCHES as f64;
+        let most =
+            EVENT_BUDGET * (0.001 / precision).powi(2).max(1.0) / plan.work_rate / BATCHES as f64;
         let mut next = match effort.stop {
             Stop::Samples(requests) => requests.max(256) as f64 * plan.request_gap / BATCHES as f64,
             Stop::Precision(_) => (200.0 * plan.cycle).min(most).max(WARM_UP * plan.cycle),
@@ -223,16 +299,25 @@ impl Churn {
         let (mut batches, mut round) = ([Tally::default(); BATCHES], 0);
         loop {
             let done = AtomicUsize::new(0);
-            batches.par_iter_mut().with_max_len(1).enumerate().for_each(|(batch, tally)| {
-                tally.add(&plan.batch(next, &mut stream(effort.seed, &[round, batch as u64])));
-                effort.progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
-            });
+            batches
+                .par_iter_mut()
+                .with_max_len(1)
+                .enumerate()
+                .for_each(|(batch, tally)| {
+                    tally.add(&plan.batch(next, &mut stream(effort.seed, &[round, batch as u64])));
+                    effort
+                        .progress
+                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
+                });
             let (outcome, time) = (Outcome::new(&plan, &batches, theory)?, batches[0].time);
             let growth = (outcome.largest_error() / precision).powi(2);
             if growth <= 1.0 || time >= 0.99 * most {
                 return Ok(outcome);
             }
-            (next, round) = ((time * (1.25 * growth).min(16.0)).min(most) - time, round + 1);
+            (next, round) = (
+                (time * (1.25 * growth).min(16.0)).min(most) - time,
+                round + 1,
+            );
         }
     }
 }

@@ -24,15 +24,27 @@ pub struct Recording {
 
 /// The longest time that a device lets pass between two reports, outages aside.
 fn reporting_gap(track: &Track) -> f64 {
-    let mut gaps: Vec<f64> = track.fixes().windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+    let mut gaps: Vec<f64> = track
+        .fixes()
+        .windows(2)
+        .map(|pair| pair[1].0 - pair[0].0)
+        .collect();
     gaps.sort_by(f64::total_cmp);
-    gaps.last().map_or(0.0, |longest| longest.min(MAX_USUAL_GAPS * gaps[(gaps.len() - 1) / 2]))
+    gaps.last().map_or(0.0, |longest| {
+        longest.min(MAX_USUAL_GAPS * gaps[(gaps.len() - 1) / 2])
+    })
 }
 
 /// The times between which no track begins or ends merely because the recording does.
 pub(super) fn whole_span(tracks: &[Track]) -> std::ops::Range<f64> {
-    let first = tracks.iter().map(Track::start).fold(f64::INFINITY, f64::min);
-    let last = tracks.iter().map(Track::end).fold(f64::NEG_INFINITY, f64::max);
+    let first = tracks
+        .iter()
+        .map(Track::start)
+        .fold(f64::INFINITY, f64::min);
+    let last = tracks
+        .iter()
+        .map(Track::end)
+        .fold(f64::NEG_INFINITY, f64::max);
     let mut span = first..last;
     for track in tracks {
         let gap = reporting_gap(track).min(MAX_TRIMMED_SHARE * (last - first));

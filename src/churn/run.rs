@@ -47,9 +47,16 @@ pub(super) struct Span {
     pub end: f64,
 }
 
-pub(super) fn run<'a>(plan: &Plan<'a>, mut crowd: impl Crowd<'a>, span: Span, rng: &mut Stream) -> Tally {
+pub(super) fn run<'a>(
+    plan: &Plan<'a>,
+    mut crowd: impl Crowd<'a>,
+    span: Span,
+    rng: &mut Stream,
+) -> Tally {
     let mut holders = Holders::new(plan.churn, plan.stored, plan.holders);
-    let mut newcomers: Vec<_> = (0..plan.holders).map_while(|_| crowd.recruit(span.start, rng)).collect();
+    let mut newcomers: Vec<_> = (0..plan.holders)
+        .map_while(|_| crowd.recruit(span.start, rng))
+        .collect();
     holders.restore(&mut newcomers);
     let (strategy, interval) = match plan.policy {
         Policy::Periodic(interval) => (None, interval),
@@ -58,16 +65,31 @@ pub(super) fn run<'a>(plan: &Plan<'a>, mut crowd: impl Crowd<'a>, span: Span, rn
     // When a repair that is called for at `time` ends.
     let finish = |time: f64, rng: &mut Stream| {
         let rounds = ((time - span.start) / interval * (1.0 + 1e-15)).floor() + 1.0;
-        let begins = if rounds.is_finite() { (span.start + rounds * interval).max(time) } else { time };
-        begins + plan.churn.repair_rate.map_or(0.0, |rate| exponential(1.0 / rate, rng))
+        let begins = if rounds.is_finite() {
+            (span.start + rounds * interval).max(time)
+        } else {
+            time
+        };
+        begins
+            + plan
+                .churn
+                .repair_rate
+                .map_or(0.0, |rate| exponential(1.0 / rate, rng))
     };
 
     let (mut tally, mut is_counting) = (Tally::default(), false);
     let (mut has_file, mut is_waiting) = (true, false);
-    let (mut next_request, mut next_repair) = (span.start + exponential(plan.request_gap, rng), f64::INFINITY);
+    let (mut next_request, mut next_repair) = (
+        span.start + exponential(plan.request_gap, rng),
+        f64::INFINITY,
+    );
     loop {
         let (next_departure, leaver) = holders.next_departure();
-        let boundary = if is_counting { span.end } else { span.counted_from };
+        let boundary = if is_counting {
+            span.end
+        } else {
+            span.counted_from
+        };
         let time = next_departure.min(next_repair);
         while next_request < time.min(boundary) {
             if let Some(point) = crowd.anyone(next_request, rng) {
@@ -83,7 +105,12 @@ pub(super) fn run<'a>(plan: &Plan<'a>, mut crowd: impl Crowd<'a>, span: Span, rn
         if time > boundary || (time == span.end && next_departure == time) {
             if std::mem::replace(&mut is_counting, true) {
                 let (visitors, stays) = crowd.stays();
-                return Tally { time: span.end - span.counted_from, visitors, stays, ..tally };
+                return Tally {
+                    time: span.end - span.counted_from,
+                    visitors,
+                    stays,
+                    ..tally
+                };
             }
             tally = Tally::default();
         } else if next_departure <= next_repair {
@@ -94,7 +121,9 @@ pub(super) fn run<'a>(plan: &Plan<'a>, mut crowd: impl Crowd<'a>, span: Span, rn
             }
             next_repair = match plan.policy {
                 Policy::Threshold(..) if !has_file => time,
-                Policy::Threshold(threshold, _) if holders.len() > threshold as usize => next_repair,
+                Policy::Threshold(threshold, _) if holders.len() > threshold as usize => {
+                    next_repair
+                }
                 _ if next_repair.is_finite() => next_repair,
                 _ => finish(time, rng),
             };

@@ -23,27 +23,52 @@ pub(super) struct Crossing<'a> {
 }
 
 impl Crossing<'_> {
-    fn device<'a>(&self, mut time: f64, (mut from, mut heading): (Point, Point), rng: &mut Stream) -> Device<'a> {
+    fn device<'a>(
+        &self,
+        mut time: f64,
+        (mut from, mut heading): (Point, Point),
+        rng: &mut Stream,
+    ) -> Device<'a> {
         let Some(turn_time) = self.turn_time else {
-            let motion = Motion::Straight { since: time, from, velocity: moved(Point::default(), heading, self.speed) };
-            return Device { leaves: time + self.ground.exit_distance(from, heading) / self.speed, motion };
+            let motion = Motion::Straight {
+                since: time,
+                from,
+                velocity: moved(Point::default(), heading, self.speed),
+            };
+            return Device {
+                leaves: time + self.ground.exit_distance(from, heading) / self.speed,
+                motion,
+            };
         };
         let mut fixes = vec![(time, from)];
         loop {
-            let (exit, leg) = (self.ground.exit_distance(from, heading), self.speed * exponential(turn_time, rng));
-            (time, from) =
-                ((time + leg.min(exit) / self.speed).max(time.next_up()), moved(from, heading, leg.min(exit)));
+            let (exit, leg) = (
+                self.ground.exit_distance(from, heading),
+                self.speed * exponential(turn_time, rng),
+            );
+            (time, from) = (
+                (time + leg.min(exit) / self.speed).max(time.next_up()),
+                moved(from, heading, leg.min(exit)),
+            );
             fixes.push((time, from));
             if exit <= leg {
-                let motion = Track::new(fixes).map_or(Motion::Still(from), |track| Motion::Along(Cow::Owned(track)));
-                return Device { leaves: time, motion };
+                let motion = Track::new(fixes).map_or(Motion::Still(from), |track| {
+                    Motion::Along(Cow::Owned(track))
+                });
+                return Device {
+                    leaves: time,
+                    motion,
+                };
             }
             heading = any_heading(rng);
         }
     }
 
     fn gap(&self, rng: &mut Stream) -> f64 {
-        exponential(1.0 / (self.devices * self.speed * self.ground.entry_rate()), rng)
+        exponential(
+            1.0 / (self.devices * self.speed * self.ground.entry_rate()),
+            rng,
+        )
     }
 }
 
@@ -65,13 +90,18 @@ pub(super) struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(tracks: &'a [Track], ground: Option<&Ground>, holders: usize) -> Result<Self> {
+    pub(super) fn new(
+        tracks: &'a [Track],
+        ground: Option<&Ground>,
+        holders: usize,
+    ) -> Result<Self> {
         let mut visits: Vec<Visit> = vec![];
         for track in tracks {
             let first = visits.len();
             for ends in track.fixes().windows(2) {
                 let ((from_time, from), (to_time, to)) = (ends[0], ends[1]);
-                let (length, mut times) = (from.squared_distance(to).sqrt(), vec![from_time, to_time]);
+                let (length, mut times) =
+                    (from.squared_distance(to).sqrt(), vec![from_time, to_time]);
                 if let Some(ground) = ground.filter(|_| length > 0.0) {
                     let heading = Point::new((to.x - from.x) / length, (to.y - from.y) / length);
                     ground.crossings(from, heading, length, |at| {
@@ -81,12 +111,18 @@ impl<'a> Trace<'a> {
                 times.sort_by(f64::total_cmp);
                 let is_inside = |span: &&[f64]| {
                     span[0] < span[1]
-                        && ground.is_none_or(|ground| ground.contains(track.position(0.5 * (span[0] + span[1]))))
+                        && ground.is_none_or(|ground| {
+                            ground.contains(track.position(0.5 * (span[0] + span[1])))
+                        })
                 };
                 for span in times.windows(2).filter(is_inside) {
                     match visits[first..].last_mut() {
                         Some(visit) if visit.leaves == span[0] => visit.leaves = span[1],
-                        _ => visits.push(Visit { arrives: span[0], leaves: span[1], track }),
+                        _ => visits.push(Visit {
+                            arrives: span[0],
+                            leaves: span[1],
+                            track,
+                        }),
                     }
                 }
             }
@@ -96,7 +132,8 @@ impl<'a> Trace<'a> {
         departures.sort_by(f64::total_cmp);
         let whole = whole_span(tracks);
         let present = |time: f64| {
-            visits.partition_point(|visit| visit.arrives <= time) - departures.partition_point(|&left| left <= time)
+            visits.partition_point(|visit| visit.arrives <= time)
+                - departures.partition_point(|&left| left <= time)
         };
         let start = (visits.iter().map(|visit| visit.arrives.max(whole.start)))
             .find(|&time| time < whole.end && present(time) >= holders)
@@ -106,16 +143,39 @@ impl<'a> Trace<'a> {
         let end = whole.end.min(departures[departures.len() - 1]);
         let measured = |visit: &Visit| (visit.leaves.min(end) - visit.arrives.max(start)).max(0.0);
         let devices = visits.iter().map(measured).sum::<f64>() / (end - start);
-        let mean_stay = visits.iter().map(|visit| visit.leaves - visit.arrives).sum::<f64>() / visits.len() as f64;
-        let cut = visits.iter().filter(|visit| visit.arrives <= whole.start || visit.leaves >= whole.end).count();
-        let recording = Recording { start, end, cut_share: cut as f64 / visits.len() as f64 };
-        Ok(Self { visits, recording, devices, mean_stay })
+        let mean_stay = visits
+            .iter()
+            .map(|visit| visit.leaves - visit.arrives)
+            .sum::<f64>()
+            / visits.len() as f64;
+        let cut = visits
+            .iter()
+            .filter(|visit| visit.arrives <= whole.start || visit.leaves >= whole.end)
+            .count();
+        let recording = Recording {
+            start,
+            end,
+            cut_share: cut as f64 / visits.len() as f64,
+        };
+        Ok(Self {
+            visits,
+            recording,
+            devices,
+            mean_stay,
+        })
     }
 
     /// The mean length of the visits, each counted once. `None` if no device is seen to leave.
     pub(super) fn stay(&self) -> Option<Estimate> {
-        let lengths: Vec<f64> = self.visits.iter().map(|visit| visit.leaves - visit.arrives).collect();
-        let has_departure = self.visits.iter().any(|visit| visit.leaves < self.recording.end);
+        let lengths: Vec<f64> = self
+            .visits
+            .iter()
+            .map(|visit| visit.leaves - visit.arrives)
+            .collect();
+        let has_departure = self
+            .visits
+            .iter()
+            .any(|visit| visit.leaves < self.recording.end);
         (has_departure && lengths.len() >= 2).then(|| Estimate::of_batches(&lengths))
     }
 
@@ -143,8 +203,9 @@ impl<'a> Visitors<'a> {
     /// In the stationary state at time 0: uniform points and headings.
     pub(super) fn crossing(rules: Crossing<'a>, holders: usize, rng: &mut Stream) -> Self {
         let count = poisson_count(rules.devices, rng).max(holders);
-        let spare =
-            (0..count).map(|_| rules.device(0.0, (rules.ground.random_point(rng), any_heading(rng)), rng)).collect();
+        let spare = (0..count)
+            .map(|_| rules.device(0.0, (rules.ground.random_point(rng), any_heading(rng)), rng))
+            .collect();
         Self {
             source: Source::Crossing(rules),
             next_arrival: rules.gap(rng),
@@ -170,13 +231,20 @@ impl<'a> Visitors<'a> {
             let arrives = self.next_arrival;
             let device;
             (device, self.next_arrival) = match &mut self.source {
-                Source::Crossing(rules) => {
-                    (rules.device(arrives, rules.ground.entry(rng), rng), arrives + rules.gap(rng))
-                }
+                Source::Crossing(rules) => (
+                    rules.device(arrives, rules.ground.entry(rng), rng),
+                    arrives + rules.gap(rng),
+                ),
                 Source::Trace(visits) => {
                     let visit = visits.split_off_first()?;
                     let next = visits.first().map_or(f64::INFINITY, |next| next.arrives);
-                    (Device { leaves: visit.leaves, motion: Motion::Along(Cow::Borrowed(visit.track)) }, next)
+                    (
+                        Device {
+                            leaves: visit.leaves,
+                            motion: Motion::Along(Cow::Borrowed(visit.track)),
+                        },
+                        next,
+                    )
                 }
             };
             self.stays = (self.stays.0 + 1.0, self.stays.1 + (device.leaves - arrives));
@@ -199,11 +267,13 @@ impl<'a> Visitors<'a> {
 
 impl<'a> Crowd<'a> for Visitors<'a> {
     fn anyone(&mut self, time: f64, rng: &mut Stream) -> Option<Point> {
-        self.pick(time, rng).map(|index| self.spare[index].motion.position(time, rng))
+        self.pick(time, rng)
+            .map(|index| self.spare[index].motion.position(time, rng))
     }
 
     fn recruit(&mut self, time: f64, rng: &mut Stream) -> Option<Device<'a>> {
-        self.pick(time, rng).map(|index| self.spare.swap_remove(index))
+        self.pick(time, rng)
+            .map(|index| self.spare.swap_remove(index))
     }
 
     fn next_arrival(&mut self, _: f64, _: &mut Stream) -> f64 {
@@ -225,14 +295,27 @@ mod tests {
     fn crossing_devices_stay_uniform_in_a_disc() {
         for turn_time in [None, Some(0.3)] {
             let (ground, mut rng) = (Ground::Disc(1.0), stream(1, &[]));
-            let mut crowd =
-                Visitors::crossing(Crossing { ground: &ground, speed: 1.0, turn_time, devices: 20.0 }, 0, &mut rng);
+            let mut crowd = Visitors::crossing(
+                Crossing {
+                    ground: &ground,
+                    speed: 1.0,
+                    turn_time,
+                    devices: 20.0,
+                },
+                0,
+                &mut rng,
+            );
             let mut rings = [0.0_f64; 4];
             for step in 1..=20_000 {
                 let point = crowd.anyone(5.0 * f64::from(step), &mut rng).unwrap();
                 rings[(4.0 * point.squared_distance(Point::default())) as usize] += 1.0;
             }
-            assert!(rings.iter().all(|count| (count - 5000.0).abs() < 4.5 * 3750.0_f64.sqrt()), "{rings:?}");
+            assert!(
+                rings
+                    .iter()
+                    .all(|count| (count - 5000.0).abs() < 4.5 * 3750.0_f64.sqrt()),
+                "{rings:?}"
+            );
         }
     }
 }

@@ -35,7 +35,8 @@ pub struct CellArgs {
 impl CellArgs {
     pub fn cell(&self) -> Result<Cell> {
         let mut cell = Cell::default();
-        (cell.devices, cell.lifetime, cell.request_rate) = (self.devices, self.lifetime, self.request_rate);
+        (cell.devices, cell.lifetime, cell.request_rate) =
+            (self.devices, self.lifetime, self.request_rate);
         cell.prices = Prices::new(self.d2d_cost, self.bs_cost)?;
         Ok(cell)
     }
@@ -71,10 +72,21 @@ impl FromStr for NamedCode {
         Ok(match text.strip_prefix("alist:").map(Path::new) {
             // The file's own name, so that results do not depend on the folder that the command is run from.
             Some(path) => {
-                let name = format!("alist:{}", path.file_name().unwrap_or_default().to_string_lossy());
-                Self { name, code: Code::Ldpc(input::read_alist(path)?), file: Some(path.into()) }
+                let name = format!(
+                    "alist:{}",
+                    path.file_name().unwrap_or_default().to_string_lossy()
+                );
+                Self {
+                    name,
+                    code: Code::Ldpc(input::read_alist(path)?),
+                    file: Some(path.into()),
+                }
             }
-            None => Self { name: text.to_lowercase().replace(' ', ""), code: text.parse()?, file: None },
+            None => Self {
+                name: text.to_lowercase().replace(' ', ""),
+                code: text.parse()?,
+                file: None,
+            },
         })
     }
 }
@@ -100,7 +112,9 @@ impl NamedCode {
             let holders = self.code.holders(holders)?;
             let (run, used) = (
                 code.symbols_of(0, holders).len(),
-                (0..holders).filter(|&node| !code.symbols_of(node, holders).is_empty()).count(),
+                (0..holders)
+                    .filter(|&node| !code.symbols_of(node, holders).is_empty())
+                    .count(),
             );
             let rest = if used < holders as usize {
                 format!(" (of {holders}; no symbol is left for the others)")
@@ -114,6 +128,8 @@ impl NamedCode {
                 code.k()
             ));
         }
-        self.file.iter().try_for_each(|path| context.record_path(path))
+        self.file
+            .iter()
+            .try_for_each(|path| context.record_path(path))
     }
 }

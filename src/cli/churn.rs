@@ -29,10 +29,15 @@ const PLOTS: Plots = Plots {
         Plot::new("miss", "Miss probability", "miss", Scale::Probability)
             .labelled("miss probability")
             .beside("theory_miss", FORMULA),
-        Plot::new("cost", "Cost of downloads and repairs", "cost", Scale::FromZero)
-            .labelled("cost per unit of time")
-            .beside("theory_cost", FORMULA)
-            .against("bs_only_cost", "base station alone"),
+        Plot::new(
+            "cost",
+            "Cost of downloads and repairs",
+            "cost",
+            Scale::FromZero,
+        )
+        .labelled("cost per unit of time")
+        .beside("theory_cost", FORMULA)
+        .against("bs_only_cost", "base station alone"),
     ],
 };
 
@@ -107,7 +112,11 @@ impl ChurnCommand {
     }
 
     fn policies(&self) -> Vec<Policy> {
-        let periodic = self.interval.iter().flat_map(|list| &list.0).map(|&interval| Policy::Periodic(interval));
+        let periodic = self
+            .interval
+            .iter()
+            .flat_map(|list| &list.0)
+            .map(|&interval| Policy::Periodic(interval));
         periodic
             .chain(
                 self.threshold
@@ -121,19 +130,42 @@ impl ChurnCommand {
     /// The settings, but for what comes from files.
     fn churn(&self) -> Result<Churn> {
         let mut churn = Churn::default();
-        (churn.cell, churn.range, churn.exponent, churn.reference_distance) =
-            (self.cell.cell()?, self.range, self.exponent, self.reference_distance);
+        (
+            churn.cell,
+            churn.range,
+            churn.exponent,
+            churn.reference_distance,
+        ) = (
+            self.cell.cell()?,
+            self.range,
+            self.exponent,
+            self.reference_distance,
+        );
         (churn.repair_rate, churn.holders) = (self.repair_rate, self.holders);
         churn.area = self.radius.map_or(churn.area, Area::Disc);
-        churn.mobility = match (self.mobility.as_str(), self.speed.as_ref().map(|speeds| &speeds.0[..])) {
-            ("direction", Some(&[speed])) => Mobility::Direction { speed, turn_time: self.turn_time },
-            ("waypoint", Some(&[speed])) => Mobility::Waypoint { speeds: (speed, speed), pause: self.pause },
-            ("waypoint", Some(&[slowest, fastest])) => {
-                Mobility::Waypoint { speeds: (slowest, fastest), pause: self.pause }
+        churn.mobility = match (
+            self.mobility.as_str(),
+            self.speed.as_ref().map(|speeds| &speeds.0[..]),
+        ) {
+            ("direction", Some(&[speed])) => Mobility::Direction {
+                speed,
+                turn_time: self.turn_time,
+            },
+            ("waypoint", Some(&[speed])) => Mobility::Waypoint {
+                speeds: (speed, speed),
+                pause: self.pause,
+            },
+            ("waypoint", Some(&[slowest, fastest])) => Mobility::Waypoint {
+                speeds: (slowest, fastest),
+                pause: self.pause,
+            },
+            ("direction", _) => {
+                refuse!("--mobility direction needs one --speed, in metres per unit of time")
             }
-            ("direction", _) => refuse!("--mobility direction needs one --speed, in metres per unit of time"),
             ("waypoint", _) => {
-                refuse!("--mobility waypoint needs --speed V or --speed MIN,MAX, in metres per unit of time")
+                refuse!(
+                    "--mobility waypoint needs --speed V or --speed MIN,MAX, in metres per unit of time"
+                )
             }
             _ => Mobility::Static,
         };
@@ -144,13 +176,19 @@ impl ChurnCommand {
     fn read(&self, context: &Context) -> Result<Churn> {
         let (mut churn, mut frame) = (self.churn()?, None);
         if let Some(path) = &self.region {
-            let (region, report) = input::read_region(path, &context.read_options(self.region_crs), None)?;
+            let (region, report) =
+                input::read_region(path, &context.read_options(self.region_crs), None)?;
             context.record(&report);
-            context.console.note(format!("cell: {}, {} km²", report.file, short(region.area_km2(), 4)));
+            context.console.note(format!(
+                "cell: {}, {} km²",
+                report.file,
+                short(region.area_km2(), 4)
+            ));
             (frame, churn.area) = (Some(*region.frame()), Area::Region(Box::new(region)));
         }
         if let Some(path) = self.trace() {
-            let (frame, tracks, report) = input::read_trace(path, &context.read_options(self.crs), frame.as_ref())?;
+            let (frame, tracks, report) =
+                input::read_trace(path, &context.read_options(self.crs), frame.as_ref())?;
             context.record(&report);
             context.console.note(format!(
                 "{}: {} devices ({}); standard errors hold for this trace alone",
@@ -159,9 +197,15 @@ impl ChurnCommand {
                 report.positions
             ));
             if frame.is_georeferenced() && self.radius.is_some() {
-                refuse!("--radius is a disc around x,y = 0,0; for a trace in longitude and latitude give --region");
+                refuse!(
+                    "--radius is a disc around x,y = 0,0; for a trace in longitude and latitude give --region"
+                );
             }
-            churn.area = if self.radius.is_none() && self.region.is_none() { Area::Unbounded } else { churn.area };
+            churn.area = if self.radius.is_none() && self.region.is_none() {
+                Area::Unbounded
+            } else {
+                churn.area
+            };
             churn.mobility = Mobility::Trace(tracks);
         }
         Ok(churn)
@@ -173,8 +217,10 @@ impl ChurnCommand {
             Policy::Threshold(threshold, _) => (None, Some(threshold)),
             _ => (None, None),
         };
-        let record =
-            Record::default().with("code", code.name.as_str()).with("interval", interval).with("threshold", threshold);
+        let record = Record::default()
+            .with("code", code.name.as_str())
+            .with("interval", interval)
+            .with("threshold", threshold);
         record
             .with_estimate("miss", outcome.miss.estimate())
             .with_estimate("wait", outcome.wait)
@@ -203,22 +249,44 @@ impl Job for ChurnCommand {
     fn check(&self, flags: &mut Flags) -> Result {
         let (kind, trace) = (self.mobility.as_str(), self.trace());
         if trace.is_some_and(|path| !path.exists() && kind != "-") {
-            refuse!("--mobility {kind} is not static, direction or waypoint, and no file of that name exists");
+            refuse!(
+                "--mobility {kind} is not static, direction or waypoint, and no file of that name exists"
+            );
         }
-        flags.idle(kind != "direction" && kind != "waypoint", "speed", "unless --mobility is direction or waypoint")?;
+        flags.idle(
+            kind != "direction" && kind != "waypoint",
+            "speed",
+            "unless --mobility is direction or waypoint",
+        )?;
         flags.idle(kind != "waypoint", "pause", "unless --mobility is waypoint")?;
-        flags.idle(kind != "direction", "turn-time", "unless --mobility is direction")?;
+        flags.idle(
+            kind != "direction",
+            "turn-time",
+            "unless --mobility is direction",
+        )?;
         flags.idle(
             kind == "direction",
             "lifetime",
             "with --mobility direction, where a device stays until it crosses the edge",
         )?;
-        flags.idle(trace.is_some(), "lifetime devices", "with a trace, which says who is there")?;
+        flags.idle(
+            trace.is_some(),
+            "lifetime devices",
+            "with a trace, which says who is there",
+        )?;
         flags.idle(trace.is_none(), "crs", "without a trace")?;
         flags.idle(self.region.is_none(), "region-crs", "without --region")?;
         flags.idle(self.threshold.is_none(), "strategy", "without --threshold")?;
-        flags.idle(self.exponent == 0.0, "reference-distance", "with --exponent 0")?;
-        flags.idle(!self.code.iter().any(NamedCode::is_ldpc), "holders", "without an LDPC code")?;
+        flags.idle(
+            self.exponent == 0.0,
+            "reference-distance",
+            "with --exponent 0",
+        )?;
+        flags.idle(
+            !self.code.iter().any(NamedCode::is_ldpc),
+            "holders",
+            "without an LDPC code",
+        )?;
         if self.region.is_none() && trace.is_none() {
             flags.assume("radius", 500);
         }
@@ -226,16 +294,24 @@ impl Job for ChurnCommand {
         // What the files will say is not known yet, so a roomy cell of static devices stands in for it.
         if trace.is_some() || self.region.is_some() {
             churn.mobility = Mobility::Static;
-            churn.cell.devices = if trace.is_some() { 1e6 } else { churn.cell.devices };
+            churn.cell.devices = if trace.is_some() {
+                1e6
+            } else {
+                churn.cell.devices
+            };
             churn.cell.lifetime = self
                 .interval
                 .iter()
                 .flat_map(|list| &list.0)
-                .fold(churn.cell.lifetime, |longest, &interval| longest.max(interval));
+                .fold(churn.cell.lifetime, |longest, &interval| {
+                    longest.max(interval)
+                });
         }
-        self.code
-            .iter()
-            .try_for_each(|code| self.policies().into_iter().try_for_each(|policy| churn.check(&code.code, policy)))?;
+        self.code.iter().try_for_each(|code| {
+            self.policies()
+                .into_iter()
+                .try_for_each(|policy| churn.check(&code.code, policy))
+        })?;
         self.stop.check(flags)
     }
 
@@ -246,10 +322,17 @@ impl Job for ChurnCommand {
     fn run(&self, context: &Context) -> Result<Output> {
         let churn = self.read(context)?;
         let policies = self.policies();
-        let cases: Vec<(&NamedCode, Policy)> =
-            self.code.iter().flat_map(|code| policies.iter().map(move |&policy| (code, policy))).collect();
-        cases.iter().try_for_each(|(code, policy)| churn.check(&code.code, *policy))?;
-        self.code.iter().try_for_each(|code| code.announce(self.holders, context))?;
+        let cases: Vec<(&NamedCode, Policy)> = self
+            .code
+            .iter()
+            .flat_map(|code| policies.iter().map(move |&policy| (code, policy)))
+            .collect();
+        cases
+            .iter()
+            .try_for_each(|(code, policy)| churn.check(&code.code, *policy))?;
+        self.code
+            .iter()
+            .try_for_each(|code| code.announce(self.holders, context))?;
         let mut outcomes = vec![];
         for (index, (code, policy)) in cases.iter().enumerate() {
             outcomes.push(churn.simulate(
@@ -258,7 +341,10 @@ impl Job for ChurnCommand {
                 &context.effort(self.stop.stop(), index, cases.len()),
             )?);
         }
-        context.check_precision(self.stop.stop(), outcomes.iter().map(Outcome::largest_error));
+        context.check_precision(
+            self.stop.stop(),
+            outcomes.iter().map(Outcome::largest_error),
+        );
         if let Mobility::Waypoint { pause, .. } = churn.mobility {
             let speed = if pause > 0.0 {
                 "--speed only sets the share of time that devices rest, at uniform points"
@@ -270,9 +356,19 @@ impl Job for ChurnCommand {
             ));
         }
         for outcome in &outcomes {
-            let Some(Recording { start, end, cut_share, .. }) = outcome.recording else { continue };
+            let Some(Recording {
+                start,
+                end,
+                cut_share,
+                ..
+            }) = outcome.recording
+            else {
+                continue;
+            };
             let (start, end) = (full(start), full(end));
-            context.console.note(format!("measured from time {start} to {end}, where the recording is whole"));
+            context.console.note(format!(
+                "measured from time {start} to {end}, where the recording is whole"
+            ));
             if outcome.stay.is_some() && cut_share > MAX_CUT_SHARE {
                 context.console.warn(format!(
                     "the recording cuts {} of the visits short, so devices stay longer than the column stay says",
@@ -280,7 +376,10 @@ impl Job for ChurnCommand {
                 ));
             }
         }
-        let delayed = outcomes.iter().map(|outcome| outcome.delayed_repairs).fold(0.0, f64::max);
+        let delayed = outcomes
+            .iter()
+            .map(|outcome| outcome.delayed_repairs)
+            .fold(0.0, f64::max);
         if delayed > 0.0 {
             context.console.warn(format!("up to {} of the repairs had to wait for a spare device (column delayed_repairs); the theory columns assume that none does", percent(delayed)));
         }
@@ -288,9 +387,16 @@ impl Job for ChurnCommand {
             "costs are per unit of time; the base station alone would cost {}",
             short(outcomes[0].base_station_cost, 6)
         ));
-        let table =
-            cases.iter().zip(&outcomes).map(|((code, policy), outcome)| self.record(code, *policy, outcome)).collect();
-        let losses = if self.threshold.is_some() { "mttdl theory_mttdl" } else { "loss_rate" };
+        let table = cases
+            .iter()
+            .zip(&outcomes)
+            .map(|((code, policy), outcome)| self.record(code, *policy, outcome))
+            .collect();
+        let losses = if self.threshold.is_some() {
+            "mttdl theory_mttdl"
+        } else {
+            "loss_rate"
+        };
         Ok(Output::new(
             table,
             View::of(&format!(

@@ -22,8 +22,13 @@ struct Emptiness {
 
 /// `None` if the region is not too empty.
 fn emptiness(sites: &Sites, clients: &Clients) -> Option<Emptiness> {
-    let in_region = clients.density_of(sites).map(|density| 1000.0 / density.as_per_km2().sqrt());
-    let spacing = in_region.into_iter().chain(sites.local_spacing().map(Metres::get)).reduce(f64::min)?;
+    let in_region = clients
+        .density_of(sites)
+        .map(|density| 1000.0 / density.as_per_km2().sqrt());
+    let spacing = in_region
+        .into_iter()
+        .chain(sites.local_spacing().map(Metres::get))
+        .reduce(f64::min)?;
     let distance = Metres::new(rounded(EMPTY_SPACINGS * spacing, 2)).ok()?;
     let share = clients.share_farther_than(sites, distance);
     (share > MAX_EMPTY_SHARE).then_some(Emptiness { share, distance })
@@ -31,8 +36,9 @@ fn emptiness(sites: &Sites, clients: &Clients) -> Option<Emptiness> {
 
 /// Whether the sites in a box would fill their own default region.
 fn is_filled(file: &SiteFile, bounds: Bounds) -> bool {
-    file.sites_within(bounds)
-        .is_ok_and(|sites| Region::inside_hull(&sites).is_ok_and(|region| emptiness(&sites, &region.into()).is_none()))
+    file.sites_within(bounds).is_ok_and(|sites| {
+        Region::inside_hull(&sites).is_ok_and(|region| emptiness(&sites, &region.into()).is_none())
+    })
 }
 
 /// The box around the largest cluster, with the number of sites outside it.
@@ -41,10 +47,18 @@ fn main_cluster(file: &SiteFile, empty: Emptiness) -> Option<(usize, Bounds)> {
     // A box that hardly shrinks the area would not help.
     let area = |bounds: Bounds| {
         let [west, south, east, north] = bounds.edges();
-        (north - south) * if west > east { east - west + 360.0 } else { east - west }
+        (north - south)
+            * if west > east {
+                east - west + 360.0
+            } else {
+                east - west
+            }
     };
     cluster.filter(|&(_, bounds)| {
-        file.report().bounds.is_some_and(|all| area(bounds) < 0.5 * area(all)) || is_filled(file, bounds)
+        file.report()
+            .bounds
+            .is_some_and(|all| area(bounds) < 0.5 * area(all))
+            || is_filled(file, bounds)
     })
 }
 
@@ -57,8 +71,9 @@ pub fn check(file: &SiteFile, clients: Option<&Clients>) -> (Option<String>, Opt
         .filter(|_| !beyond_gap.is_some_and(|(_, bounds)| is_filled(file, bounds)))
         .and_then(|empty| main_cluster(file, empty))
         .filter(|&(outside, _)| outside > known);
-    let are_few =
-        |&(outside, _): &(usize, Bounds)| (outside - known) as f64 <= MAX_STRAY_SHARE * (count - known) as f64;
+    let are_few = |&(outside, _): &(usize, Bounds)| {
+        (outside - known) as f64 <= MAX_STRAY_SHARE * (count - known) as f64
+    };
     let strays = cluster.filter(are_few).or(beyond_gap);
     let warning = empty.map(|Emptiness { share, distance }| {
         let or_box = cluster.filter(|_| strays != cluster).map(|(outside, bounds)| {
@@ -72,7 +87,9 @@ pub fn check(file: &SiteFile, clients: Option<&Clients>) -> (Option<String>, Opt
         )
     });
     let advice = strays.map(|(outside, bounds)| {
-        format!("{outside} of the sites lie far from the rest; to leave them out give --bbox {bounds}")
+        format!(
+            "{outside} of the sites lie far from the rest; to leave them out give --bbox {bounds}"
+        )
     });
     (advice, warning)
 }

@@ -37,17 +37,36 @@ impl Job for Generate {
         if let Some(out) = &context.out {
             PointFormat::of(out)?.check(&Frame::PLANAR)?;
         }
-        let points = self.random.process.draw(self.random.density(), planar_window(self.window)?, context.seed)?;
-        context.console.note(format!("{} sites of {}", points.len(), self.random.describe()));
+        let points = self.random.process.draw(
+            self.random.density(),
+            planar_window(self.window)?,
+            context.seed,
+        )?;
+        context.console.note(format!(
+            "{} sites of {}",
+            points.len(),
+            self.random.describe()
+        ));
         if context.out.is_some() {
-            let rows = points.into_iter().map(|point| [full(point.x), full(point.y)]);
+            let rows = points
+                .into_iter()
+                .map(|point| [full(point.x), full(point.y)]);
             return Ok(Output {
                 files: vec![("", Box::new(|out| write_csv(out, &["x", "y"], rows)))],
                 ..Output::default()
             });
         }
-        let table: Table = points.iter().map(|point| Record::default().with("x", point.x).with("y", point.y)).collect();
-        Ok(Output::new(Table { columns: vec!["x".into(), "y".into()], ..table }, View::Everything))
+        let table: Table = points
+            .iter()
+            .map(|point| Record::default().with("x", point.x).with("y", point.y))
+            .collect();
+        Ok(Output::new(
+            Table {
+                columns: vec!["x".into(), "y".into()],
+                ..table
+            },
+            View::Everything,
+        ))
     }
 
     fn writes_one_file(&self) -> bool {

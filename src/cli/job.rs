@@ -12,7 +12,9 @@ use serde_json::json;
 use super::Shared;
 use super::load::Cache;
 use crate::report::curves::{Figure, Plots};
-use crate::report::files::{Content, Durability, bytes, check_folder, figure_files, would_overwrite, write_atomically};
+use crate::report::files::{
+    Content, Durability, bytes, check_folder, figure_files, would_overwrite, write_atomically,
+};
 use crate::report::table::Table;
 use crate::report::view::View;
 use crate::shell::console::{Console, lock};
@@ -57,7 +59,11 @@ pub struct Output {
 
 impl Output {
     pub fn new(table: Table, view: View) -> Self {
-        Self { table, view, ..Self::default() }
+        Self {
+            table,
+            view,
+            ..Self::default()
+        }
     }
 }
 
@@ -105,9 +111,17 @@ impl<'a> Context<'a> {
 
     /// Records a file that the reader has reported on, and passes on its warnings.
     pub fn record(&self, report: &Report) {
-        lock(&self.inputs).extend(report.checksum.clone().map(|checksum| (report.file.clone(), checksum)));
+        lock(&self.inputs).extend(
+            report
+                .checksum
+                .clone()
+                .map(|checksum| (report.file.clone(), checksum)),
+        );
         self.revision.fetch_max(report.revision, Ordering::Relaxed);
-        report.warnings.iter().for_each(|warning| self.console.warn(format!("{}: {warning}", report.file)));
+        report
+            .warnings
+            .iter()
+            .for_each(|warning| self.console.warn(format!("{}: {warning}", report.file)));
     }
 
     /// Records any other file.
@@ -132,8 +146,15 @@ impl<'a> Context<'a> {
     }
 
     fn check_not_an_input(&self, path: &Path) -> Result {
-        if let Some(input) = self.flags.inputs().find(|input| would_overwrite(path, input)) {
-            refuse!("--out would overwrite the input {}; choose another name", input.display());
+        if let Some(input) = self
+            .flags
+            .inputs()
+            .find(|input| would_overwrite(path, input))
+        {
+            refuse!(
+                "--out would overwrite the input {}; choose another name",
+                input.display()
+            );
         }
         Ok(())
     }
@@ -142,15 +163,21 @@ impl<'a> Context<'a> {
     pub fn check_out(&self, is_one_file: bool) -> Result {
         let Some(out) = &self.out else { return Ok(()) };
         match (is_one_file, out.is_dir()) {
-            (true, true) => refuse!("--out must name a file for this command, and {} is a folder", out.display()),
+            (true, true) => refuse!(
+                "--out must name a file for this command, and {} is a folder",
+                out.display()
+            ),
             (false, _) => Ok(check_folder(out)?),
             _ => self.check_not_an_input(out),
         }
     }
 
     fn run_record(&self) -> String {
-        let inputs: Vec<_> =
-            self.inputs().into_iter().map(|(file, sha256)| json!({"file": file, "sha256": sha256})).collect();
+        let inputs: Vec<_> = self
+            .inputs()
+            .into_iter()
+            .map(|(file, sha256)| json!({"file": file, "sha256": sha256}))
+            .collect();
         let record = json!({
             "format": 1,
             "version": env!("CARGO_PKG_VERSION"),
@@ -167,19 +194,40 @@ impl<'a> Context<'a> {
     /// Writes what `--out` asks for.
     pub fn save(&self, job: &dyn Job, output: Output, png: bool) -> Result {
         let Some(out) = &self.out else { return Ok(()) };
-        let place = |name: &str| if name.is_empty() { out.clone() } else { out.join(name) };
-        let mut files: Vec<(PathBuf, Content)> =
-            output.files.into_iter().map(|(name, content)| (place(name), content)).collect();
+        let place = |name: &str| {
+            if name.is_empty() {
+                out.clone()
+            } else {
+                out.join(name)
+            }
+        };
+        let mut files: Vec<(PathBuf, Content)> = output
+            .files
+            .into_iter()
+            .map(|(name, content)| (place(name), content))
+            .collect();
         if !job.writes_one_file() {
-            let figures = output.figures.unwrap_or_else(|| job.plots().figures(&output.table, &[]));
-            files.extend(figure_files(&figures, png)?.into_iter().map(|(name, content)| (place(&name), content)));
+            let figures = output
+                .figures
+                .unwrap_or_else(|| job.plots().figures(&output.table, &[]));
+            files.extend(
+                figure_files(&figures, png)?
+                    .into_iter()
+                    .map(|(name, content)| (place(&name), content)),
+            );
             files.insert(0, (place("run.json"), bytes(self.run_record())));
             files.insert(0, (place("results.csv"), csv(output.table)));
         }
-        files.iter().try_for_each(|(path, _)| self.check_not_an_input(path))?;
-        let names: Vec<String> =
-            files.iter().filter_map(|(path, _)| Some(path.file_name()?.to_string_lossy().into())).collect();
-        files.into_iter().try_for_each(|(path, content)| write_atomically(&path, Durability::Synced, content))?;
+        files
+            .iter()
+            .try_for_each(|(path, _)| self.check_not_an_input(path))?;
+        let names: Vec<String> = files
+            .iter()
+            .filter_map(|(path, _)| Some(path.file_name()?.to_string_lossy().into()))
+            .collect();
+        files
+            .into_iter()
+            .try_for_each(|(path, content)| write_atomically(&path, Durability::Synced, content))?;
         self.console.note(if job.writes_one_file() {
             format!("wrote {}", out.display())
         } else {

@@ -69,7 +69,10 @@ impl Loaded {
 
 /// Adds the box to paste to a refusal that a file's strays may have caused.
 pub fn explain(loaded: Option<&Loaded>, error: cachescape::Error) -> Failure {
-    match (Failure::from(error), loaded.and_then(|loaded| loaded.strays.as_ref())) {
+    match (
+        Failure::from(error),
+        loaded.and_then(|loaded| loaded.strays.as_ref()),
+    ) {
         (Failure::Usage(message), Some(advice)) if message.contains("--bbox") => {
             Failure::Usage(format!("{message} ({advice})"))
         }
@@ -79,7 +82,9 @@ pub fn explain(loaded: Option<&Loaded>, error: cachescape::Error) -> Failure {
 
 /// The file's name without its folders, for titles.
 pub fn short_name(report: &Report) -> String {
-    Path::new(&report.file).file_name().map_or(report.file.clone(), |name| name.to_string_lossy().into())
+    Path::new(&report.file)
+        .file_name()
+        .map_or(report.file.clone(), |name| name.to_string_lossy().into())
 }
 
 /// The rectangle of `--window`, in the plane of planar sites.
@@ -94,10 +99,17 @@ fn window_region(window: Bounds, frame: Frame) -> Result<Region> {
     }
     let [west, south, east, north] = window.edges();
     let corner = |lon, lat| {
-        LonLat::new(lon, lat)
-            .map_err(|error| Failure::Usage(format!("--window is in degrees for georeferenced sites, and {error}")))
+        LonLat::new(lon, lat).map_err(|error| {
+            Failure::Usage(format!(
+                "--window is in degrees for georeferenced sites, and {error}"
+            ))
+        })
     };
-    Ok(Region::between(frame, corner(west, south)?, corner(east, north)?)?)
+    Ok(Region::between(
+        frame,
+        corner(west, south)?,
+        corner(east, north)?,
+    )?)
 }
 
 /// The clients that the flags give, with their file's report and a description. With no sites they choose their own frame.
@@ -108,11 +120,21 @@ fn given_clients(
     context: &Context,
 ) -> Result<Option<(Clients, Option<Report>, String)>> {
     Ok(if let Some(path) = &args.clients {
-        let (points, report) = input::read_clients(path, &reading.for_other(args.clients_crs, context), frame)?;
-        let about = format!("{} distinct points of {} ({})", points.points().len(), report.file, report.positions);
+        let (points, report) =
+            input::read_clients(path, &reading.for_other(args.clients_crs, context), frame)?;
+        let about = format!(
+            "{} distinct points of {} ({})",
+            points.points().len(),
+            report.file,
+            report.positions
+        );
         Some((points.into(), Some(report), about))
     } else if let Some(path) = &args.region.region {
-        let (region, report) = input::read_region(path, &reading.for_other(args.region.region_crs, context), frame)?;
+        let (region, report) = input::read_region(
+            path,
+            &reading.for_other(args.region.region_crs, context),
+            frame,
+        )?;
         let about = uniform_in(&report.file, &region);
         Some((region.into(), Some(report), about))
     } else if let Some(window) = args.region.window {
@@ -129,24 +151,53 @@ fn uniform_in(name: &str, region: &Region) -> String {
 }
 
 /// The clients for a point process, if any are given.
-pub fn clients_alone(args: &ClientArgs, reading: &ReadArgs, context: &Context) -> Result<Option<Clients>> {
-    let Some((clients, report, about)) = given_clients(args, reading, None, context)? else { return Ok(None) };
+pub fn clients_alone(
+    args: &ClientArgs,
+    reading: &ReadArgs,
+    context: &Context,
+) -> Result<Option<Clients>> {
+    let Some((clients, report, about)) = given_clients(args, reading, None, context)? else {
+        return Ok(None);
+    };
     report.iter().for_each(|report| context.record(report));
     context.console.note(format!("clients: {about}"));
     Ok(Some(clients))
 }
 
 pub fn describe(file: &SiteFile) -> String {
-    let Report { file: name, rows, filtered, format, positions, crs, .. } = file.report();
-    let filtered = if *filtered > 0 { format!(", {filtered} of them filtered out") } else { String::new() };
-    format!("{name}: {} sites from {rows} rows{filtered} ({format}; {positions}; {crs})", file.sites().len())
+    let Report {
+        file: name,
+        rows,
+        filtered,
+        format,
+        positions,
+        crs,
+        ..
+    } = file.report();
+    let filtered = if *filtered > 0 {
+        format!(", {filtered} of them filtered out")
+    } else {
+        String::new()
+    };
+    format!(
+        "{name}: {} sites from {rows} rows{filtered} ({format}; {positions}; {crs})",
+        file.sites().len()
+    )
 }
 
 /// Where the result may say more about the data's edge than about the network.
-fn doubts(sites: &Sites, clients: &Clients, is_default: bool, reach: Metres) -> Result<Vec<String>> {
+fn doubts(
+    sites: &Sites,
+    clients: &Clients,
+    is_default: bool,
+    reach: Metres,
+) -> Result<Vec<String>> {
     let mut doubts = vec![];
-    let share = Region::hull(*sites.frame(), sites.points()).map_or(1.0, |hull| clients.share_near_edge(&hull, reach));
-    if !is_default && clients.share_farther_than(sites, Metres::new(reach.get().max(MARGIN))?) == 1.0 {
+    let share = Region::hull(*sites.frame(), sites.points())
+        .map_or(1.0, |hull| clients.share_near_edge(&hull, reach));
+    if !is_default
+        && clients.share_farther_than(sites, Metres::new(reach.get().max(MARGIN))?) == 1.0
+    {
         doubts.push("no site lies near the clients; are they in the same place, and is the longitude first in --window and in both files?".into());
     } else if share > 0.05 {
         doubts.push(format!(
@@ -166,10 +217,16 @@ pub fn load(
     needs: Needs,
     context: &Context,
 ) -> Result<Arc<Loaded>> {
-    let (cache, options, region_options) =
-        (context.cache, reading.for_sites(needs.keep, context), reading.for_other(args.region.region_crs, context));
+    let (cache, options, region_options) = (
+        context.cache,
+        reading.for_sites(needs.keep, context),
+        reading.for_other(args.region.region_crs, context),
+    );
     let region_key = format!("{:?} {region_options:?}", args.region.region);
-    let doublings = (needs.reach.map_or(0.0, Metres::get) / MARGIN).log2().ceil().max(0.0);
+    let doublings = (needs.reach.map_or(0.0, Metres::get) / MARGIN)
+        .log2()
+        .ceil()
+        .max(0.0);
     let margin = args
         .region
         .region
@@ -180,19 +237,27 @@ pub fn load(
     let file_key = format!("{path:?} {options:?} {region_key} {margin:?}");
     let setting_key = format!("{file_key} {args:?}");
     let loaded = cache.settings.get(&setting_key, || {
-        let read_region =
-            |path| cache.regions.get(&region_key, || Ok(input::read_region(path, &region_options, None)?));
+        let read_region = |path| {
+            cache.regions.get(&region_key, || {
+                Ok(input::read_region(path, &region_options, None)?)
+            })
+        };
         let region = args.region.region.as_ref().map(read_region).transpose()?;
         let file = cache.files.get(&file_key, || match &region {
             Some(region) => Ok(input::read_sites_around(path, &options, &region.0, margin)?),
             None => Ok(input::read_sites(path, &options)?),
         })?;
-        let (sites, mut reports, mut messages) =
-            (file.sites(), vec![file.report().clone()], vec![Message::Note(describe(&file))]);
+        let (sites, mut reports, mut messages) = (
+            file.sites(),
+            vec![file.report().clone()],
+            vec![Message::Note(describe(&file))],
+        );
         let given = match region.as_deref() {
-            Some((region, report)) => {
-                Some((region.clone().into(), Some(report.clone()), uniform_in(&report.file, region)))
-            }
+            Some((region, report)) => Some((
+                region.clone().into(),
+                Some(report.clone()),
+                uniform_in(&report.file, region),
+            )),
             None => given_clients(args, reading, Some(sites.frame()), context)?,
         };
         let default = || {
@@ -200,27 +265,62 @@ pub fn load(
             let about = uniform_in("the sites' convex hull, shrunk away from its edge", &region);
             Ok((region.into(), None, about))
         };
-        let clients = given.map_or_else(default, Ok).map(|(clients, report, about): (Clients, _, _)| {
-            reports.extend(report);
-            let density = clients
-                .density_of(sites)
-                .map(|density| format!(", with {} sites per km²", short(density.as_per_km2(), 5)));
-            let advice = if args.is_given() { "" } else { "; --region chooses another" };
-            messages.push(Message::Note(format!("clients: {about}{}{advice}", density.unwrap_or_default())));
-            clients
-        });
-        let (strays, emptiness) =
-            if args.is_given() { (None, None) } else { default_region::check(&file, clients.as_ref().ok()) };
-        messages.extend(strays.iter().cloned().chain(emptiness).map(Message::Warning));
-        Ok(Loaded { file: Arc::clone(&file), clients, reports, messages, strays })
+        let clients =
+            given
+                .map_or_else(default, Ok)
+                .map(|(clients, report, about): (Clients, _, _)| {
+                    reports.extend(report);
+                    let density = clients.density_of(sites).map(|density| {
+                        format!(", with {} sites per km²", short(density.as_per_km2(), 5))
+                    });
+                    let advice = if args.is_given() {
+                        ""
+                    } else {
+                        "; --region chooses another"
+                    };
+                    messages.push(Message::Note(format!(
+                        "clients: {about}{}{advice}",
+                        density.unwrap_or_default()
+                    )));
+                    clients
+                });
+        let (strays, emptiness) = if args.is_given() {
+            (None, None)
+        } else {
+            default_region::check(&file, clients.as_ref().ok())
+        };
+        messages.extend(
+            strays
+                .iter()
+                .cloned()
+                .chain(emptiness)
+                .map(Message::Warning),
+        );
+        Ok(Loaded {
+            file: Arc::clone(&file),
+            clients,
+            reports,
+            messages,
+            strays,
+        })
     })?;
-    loaded.messages.iter().take(1).for_each(|message| context.console.add(message.clone()));
-    loaded.reports.iter().for_each(|report| context.record(report));
-    loaded.messages.iter().for_each(|message| context.console.add(message.clone()));
+    loaded
+        .messages
+        .iter()
+        .take(1)
+        .for_each(|message| context.console.add(message.clone()));
+    loaded
+        .reports
+        .iter()
+        .for_each(|report| context.record(report));
+    loaded
+        .messages
+        .iter()
+        .for_each(|message| context.console.add(message.clone()));
     if let (Ok(clients), Some(reach)) = (&loaded.clients, needs.reach) {
-        let doubts = cache
-            .doubts
-            .get(&format!("{setting_key} {reach}"), || doubts(loaded.sites(), clients, !args.is_given(), reach))?;
+        let doubts = cache.doubts.get(&format!("{setting_key} {reach}"), || {
+            doubts(loaded.sites(), clients, !args.is_given(), reach)
+        })?;
         doubts.iter().for_each(|doubt| context.console.warn(doubt));
     }
     Ok(loaded)

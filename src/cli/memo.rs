@@ -15,7 +15,10 @@ pub struct Memo<T> {
 
 impl<T> Memo<T> {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, slots: Mutex::default() }
+        Self {
+            capacity,
+            slots: Mutex::default(),
+        }
     }
 
     pub fn get(&self, key: &str, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
@@ -39,8 +42,14 @@ mod tests {
     #[test]
     fn a_value_is_made_once_until_newer_ones_push_it_out() {
         let (memo, made) = (super::Memo::new(2), AtomicUsize::new(0));
-        let get = |key: &str| *memo.get(key, || Ok(made.fetch_add(1, Ordering::Relaxed))).unwrap();
-        std::thread::scope(|scope| (0..8).for_each(|_| drop(scope.spawn(|| assert_eq!(get("a"), 0)))));
+        let get = |key: &str| {
+            *memo
+                .get(key, || Ok(made.fetch_add(1, Ordering::Relaxed)))
+                .unwrap()
+        };
+        std::thread::scope(|scope| {
+            (0..8).for_each(|_| drop(scope.spawn(|| assert_eq!(get("a"), 0))))
+        });
         assert_eq!(["b", "a", "c", "a", "b"].map(get), [1, 0, 2, 0, 3]);
     }
 }

@@ -79,7 +79,13 @@ pub struct Shared {
     #[arg(long, global = true)]
     pub quiet: bool,
     /// Vector instructions: best, scalar, avx2 or avx512; results do not depend on it
-    #[arg(long, global = true, default_value = "best", value_name = "SET", hide_short_help = true)]
+    #[arg(
+        long,
+        global = true,
+        default_value = "best",
+        value_name = "SET",
+        hide_short_help = true
+    )]
     pub instruction_set: InstructionSet,
 }
 
@@ -92,7 +98,10 @@ enum Command {
     Place(Box<place::Place>),
     Churn(Box<churn::ChurnCommand>),
     /// Repair models without geometry
-    #[command(subcommand, after_help = "Example:\n  cachescape repair periodic --code mds:10,2 --interval 0.1..2:0.1")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  cachescape repair periodic --code mds:10,2 --interval 0.1..2:0.1"
+    )]
     Repair(repair::Repair),
     Study(study::Study),
     /// Print a script of completions for a shell
@@ -109,9 +118,10 @@ enum Command {
 pub fn grammar() -> clap::Command {
     fn with_negatives(command: clap::Command) -> clap::Command {
         let allow = |arg: clap::Arg| match arg.get_long() {
-            Some("window" | "bbox" | "at" | "range" | "cap" | "k" | "interval" | "availability" | "speed") => {
-                arg.allow_hyphen_values(true)
-            }
+            Some(
+                "window" | "bbox" | "at" | "range" | "cap" | "k" | "interval" | "availability"
+                | "speed",
+            ) => arg.allow_hyphen_values(true),
             Some(_) if arg.get_action().takes_values() => arg.allow_negative_numbers(true),
             _ => arg,
         };
@@ -148,7 +158,10 @@ impl Cli {
     fn run(&self, mut flags: Flags, console: &Console) -> Result {
         let shared = &self.shared;
         if let Some(threads) = shared.threads {
-            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(io::Error::other)?;
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.into())
+                .build_global()
+                .map_err(io::Error::other)?;
         }
         flags.idle(shared.out.is_none(), "png", "without --out")?;
         let job = match (&self.command, self.job()) {
@@ -162,9 +175,18 @@ impl Cli {
             }
             _ => return Ok(()),
         };
-        flags.idle(job.writes_one_file(), "png", "here; for a map, end --out in .png")?;
+        flags.idle(
+            job.writes_one_file(),
+            "png",
+            "here; for a map, end --out in .png",
+        )?;
         job.check(&mut flags)?;
-        if flags.inputs().filter(|path| path.as_os_str() == "-").count() > 1 {
+        if flags
+            .inputs()
+            .filter(|path| path.as_os_str() == "-")
+            .count()
+            > 1
+        {
             refuse!("only one file can come from standard input");
         }
         let cache = load::Cache::new(1);
@@ -183,9 +205,9 @@ impl Cli {
 fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Other(format!("cannot write to standard output: {error}")))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Other(format!(
+            "cannot write to standard output: {error}"
+        ))),
         _ => Ok(()),
     }
 }
@@ -202,12 +224,19 @@ fn print(table: &Table, view: &View, format: Format) -> Result {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse_with(&mut grammar(), std::env::args_os()) {
         Ok((cli, flags)) => {
-            let console = Console::new(if cli.shared.quiet { Voice::Quiet } else { Voice::Normal });
+            let console = Console::new(if cli.shared.quiet {
+                Voice::Quiet
+            } else {
+                Voice::Normal
+            });
             let outcome = cli.run(flags, &console);
             console.clear();
             outcome.map(|()| console.flush())
         }
-        Err(error) if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+        Err(error)
+            if !error.use_stderr()
+                || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
             let _ = error.print();
             return ExitCode::from(error.exit_code() as u8);
         }

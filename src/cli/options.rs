@@ -39,7 +39,8 @@ pub struct ProcessArgs {
 }
 
 fn density(text: &str) -> std::result::Result<Density, String> {
-    Density::per_km2(text.parse().map_err(|_| "it is not a number")?).map_err(|error| error.to_string())
+    Density::per_km2(text.parse().map_err(|_| "it is not a number")?)
+        .map_err(|error| error.to_string())
 }
 
 impl ProcessArgs {
@@ -53,18 +54,35 @@ impl ProcessArgs {
     }
 
     pub fn describe(&self) -> String {
-        format!("{} at {} sites per km²", self.process, self.density().as_per_km2())
+        format!(
+            "{} at {} sites per km²",
+            self.process,
+            self.density().as_per_km2()
+        )
     }
 }
 
 impl LayoutArgs {
     pub fn check(&self, flags: &mut Flags, clients: &ClientArgs) -> Result {
         flags.idle(self.sites.is_some(), "process", "with --sites")?;
-        flags.idle(self.sites.is_none(), &format!("{READING} placement"), "without --sites")?;
-        let reads_nothing = self.sites.is_none() && clients.region.region.is_none() && clients.clients.is_none();
-        flags.idle(reads_nothing, "strict encoding decimal", "when no file is read")?;
+        flags.idle(
+            self.sites.is_none(),
+            &format!("{READING} placement"),
+            "without --sites",
+        )?;
+        let reads_nothing =
+            self.sites.is_none() && clients.region.region.is_none() && clients.clients.is_none();
+        flags.idle(
+            reads_nothing,
+            "strict encoding decimal",
+            "when no file is read",
+        )?;
         clients.check(flags)?;
-        if self.sites.is_none() { self.random.check(flags) } else { Ok(()) }
+        if self.sites.is_none() {
+            self.random.check(flags)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -103,9 +121,14 @@ pub struct ReadArgs {
 impl ReadArgs {
     pub fn for_sites(&self, keep: Keep, context: &Context) -> ReadOptions {
         let mut options = self.for_other(self.crs, context);
-        options.columns =
-            self.columns.iter().flat_map(|columns| columns.split(',')).map(|name| name.trim().into()).collect();
-        (options.filters, options.bbox, options.merge) = (self.filters.clone(), self.bbox, self.merge);
+        options.columns = self
+            .columns
+            .iter()
+            .flat_map(|columns| columns.split(','))
+            .map(|name| name.trim().into())
+            .collect();
+        (options.filters, options.bbox, options.merge) =
+            (self.filters.clone(), self.bbox, self.merge);
         (options.layer, options.keep) = (self.layer.clone(), keep);
         options
     }
@@ -113,7 +136,8 @@ impl ReadArgs {
     /// For a file of clients or a region.
     pub fn for_other(&self, crs: Option<Crs>, context: &Context) -> ReadOptions {
         let mut options = context.read_options(crs);
-        (options.strict, options.encoding, options.decimal) = (self.strict, self.encoding.clone(), self.decimal);
+        (options.strict, options.encoding, options.decimal) =
+            (self.strict, self.encoding.clone(), self.decimal);
         options
     }
 }
@@ -146,7 +170,11 @@ pub struct ClientArgs {
 
 impl ClientArgs {
     pub fn check(&self, flags: &mut Flags) -> Result {
-        flags.idle(self.region.region.is_none(), "region-crs", "without --region")?;
+        flags.idle(
+            self.region.region.is_none(),
+            "region-crs",
+            "without --region",
+        )?;
         flags.idle(self.clients.is_none(), "clients-crs", "without --clients")
     }
 
@@ -212,24 +240,42 @@ impl QuestionArgs {
         if self.placement.is_some() {
             question.schemes = vec![Scheme::Uncoded, Scheme::Ideal];
         }
-        question.schemes = self.scheme.clone().map_or(question.schemes, |schemes| schemes.0);
-        question.schemes.splice(0..0, self.placement.iter().map(|_| Scheme::Placement));
-        (question.k, question.ranges, question.availabilities) = (k, self.range.0.clone(), self.availability.0.clone());
-        (question.cap, question.exponent, question.lifetime) = (self.cost.cap, self.cost.exponent, self.lifetime);
-        question.intervals = self.interval.clone().map_or(vec![], |intervals| intervals.0);
+        question.schemes = self
+            .scheme
+            .clone()
+            .map_or(question.schemes, |schemes| schemes.0);
+        question
+            .schemes
+            .splice(0..0, self.placement.iter().map(|_| Scheme::Placement));
+        (question.k, question.ranges, question.availabilities) =
+            (k, self.range.0.clone(), self.availability.0.clone());
+        (question.cap, question.exponent, question.lifetime) =
+            (self.cost.cap, self.cost.exponent, self.lifetime);
+        question.intervals = self
+            .interval
+            .clone()
+            .map_or(vec![], |intervals| intervals.0);
         question
     }
 
     pub fn check(&self, k: Vec<u32>, flags: &mut Flags) -> Result {
         let question = self.question(k);
-        let random = question.schemes.iter().filter(|&&scheme| scheme != Scheme::Placement);
-        flags.assume("scheme", random.map(Scheme::to_string).collect::<Vec<_>>().join(","));
+        let random = question
+            .schemes
+            .iter()
+            .filter(|&&scheme| scheme != Scheme::Placement);
+        flags.assume(
+            "scheme",
+            random.map(Scheme::to_string).collect::<Vec<_>>().join(","),
+        );
         Ok(question.cases().map(drop)?)
     }
 
     /// The column of the site file to keep.
     pub fn keep(&self) -> Keep {
-        self.placement.clone().map_or(Keep::Nothing, |column| Keep::Columns(vec![column]))
+        self.placement
+            .clone()
+            .map_or(Keep::Nothing, |column| Keep::Columns(vec![column]))
     }
 }
 
@@ -245,7 +291,8 @@ pub struct StopArgs {
 
 impl StopArgs {
     pub fn stop(&self) -> Stop {
-        self.samples.map_or(Stop::Precision(self.precision), Stop::Samples)
+        self.samples
+            .map_or(Stop::Precision(self.precision), Stop::Samples)
     }
 
     pub fn check(&self, flags: &mut Flags) -> Result {

@@ -22,10 +22,28 @@ struct Function<'a> {
 fn functions(pattern: &Pattern) -> [Function<'_>; 4] {
     let per_m2 = pattern.density.as_per_km2() * 1e-6;
     let contact = move |r: f64| -(-per_m2 * PI * r * r).exp_m1();
-    let function = |name, title, label, curve, poisson| Function { name, title, label, curve, poisson };
+    let function = |name, title, label, curve, poisson| Function {
+        name,
+        title,
+        label,
+        curve,
+        poisson,
+    };
     [
-        function("K", "Ripley's K", "K (m²)", &pattern.k, Box::new(|r| PI * r * r)),
-        function("L", "Besag's L, less the distance", "L − r (m)", &pattern.l, Box::new(|r| r)),
+        function(
+            "K",
+            "Ripley's K",
+            "K (m²)",
+            &pattern.k,
+            Box::new(|r| PI * r * r),
+        ),
+        function(
+            "L",
+            "Besag's L, less the distance",
+            "L − r (m)",
+            &pattern.l,
+            Box::new(|r| r),
+        ),
         function(
             "G",
             "Nearest-neighbour function G",
@@ -45,7 +63,12 @@ fn functions(pattern: &Pattern) -> [Function<'_>; 4] {
 
 /// The envelope of L: distance, lower edge and upper edge.
 fn envelope(pattern: &Pattern) -> Vec<[f64; 3]> {
-    pattern.l_low.points().zip(pattern.l_high.points()).map(|((r, low), (_, high))| [r.get(), low, high]).collect()
+    pattern
+        .l_low
+        .points()
+        .zip(pattern.l_high.points())
+        .map(|((r, low), (_, high))| [r.get(), low, high])
+        .collect()
 }
 
 pub fn describe(pattern: &Pattern, record: Record, context: &Context) -> Record {
@@ -60,15 +83,16 @@ pub fn describe(pattern: &Pattern, record: Record, context: &Context) -> Record 
             pattern.sites
         ));
     }
-    if let (Some(Process::Thomas { spread, .. }), Some((largest, _))) = (pattern.fit, pattern.k.points().last())
+    if let (Some(Process::Thomas { spread, .. }), Some((largest, _))) =
+        (pattern.fit, pattern.k.points().last())
         && 2.0 * spread.get() > largest.get()
     {
         context.console.warn("the fitted clusters are wider than the distances examined, so they are poorly determined; if the density varies across the region, choose an even part with --window");
     }
     if let Some(fit) = pattern.fit {
-        context
-            .console
-            .note(format!("to evaluate the fitted process: cachescape eval --process {fit} --density {density}"));
+        context.console.note(format!(
+            "to evaluate the fitted process: cachescape eval --process {fit} --density {density}"
+        ));
     }
     record
         .with("tested", pattern.sites)
@@ -87,7 +111,11 @@ pub fn table(pattern: &Pattern) -> Table {
                 .with("r", r.get())
                 .with("value", value)
                 .with("poisson", (function.poisson)(r.get()));
-            records.push(record.with("low", band.map(|band| band[1])).with("high", band.map(|band| band[2])));
+            records.push(
+                record
+                    .with("low", band.map(|band| band[1]))
+                    .with("high", band.map(|band| band[2])),
+            );
         }
     }
     records.into_iter().collect()
@@ -100,24 +128,44 @@ pub fn figures(pattern: &Pattern) -> Vec<Figure> {
             function
                 .curve
                 .points()
-                .map(|(r, y)| (r.get(), value(r.get(), y) - if is_l { r.get() } else { 0.0 }))
+                .map(|(r, y)| {
+                    (
+                        r.get(),
+                        value(r.get(), y) - if is_l { r.get() } else { 0.0 },
+                    )
+                })
                 .collect()
         };
-        let band = envelope(pattern).into_iter().map(|[r, low, high]| [r, low - r, high - r]).collect();
+        let band = envelope(pattern)
+            .into_iter()
+            .map(|[r, low, high]| [r, low - r, high - r])
+            .collect();
         Chart {
             title: function.title.into(),
             x: ("distance r (m)".into(), Scale::FromZero),
             y: (function.label.into(), Scale::FromZero),
-            series: vec![Series { name: "sites".into(), line: line(&|_, y| y), ..Series::default() }],
+            series: vec![Series {
+                name: "sites".into(),
+                line: line(&|_, y| y),
+                ..Series::default()
+            }],
             reference: Some(("Poisson".into(), line(&|r, _| (function.poisson)(r)))),
             envelope: is_l.then(|| ("95% global envelope".into(), band)),
             caption: if is_l {
-                format!("The sites are {} (p = {}).", pattern.verdict, pattern.p_value)
+                format!(
+                    "The sites are {} (p = {}).",
+                    pattern.verdict, pattern.p_value
+                )
             } else {
                 "With the border correction.".into()
             },
             ..Chart::default()
         }
     };
-    vec![Figure { name: "pattern".into(), panels: functions(pattern).map(|function| chart(function).draw()).into() }]
+    vec![Figure {
+        name: "pattern".into(),
+        panels: functions(pattern)
+            .map(|function| chart(function).draw())
+            .into(),
+    }]
 }

@@ -19,9 +19,11 @@ use crate::study::{self, Commands, Part, Plan, Reading, Store, is_outdated};
 
 /// Run every combination of a study file into --out DIR; run again, it does only what is missing
 #[derive(Args)]
-#[command(after_help = "Examples:\n  cachescape study cities.toml --out cities\n  \
+#[command(
+    after_help = "Examples:\n  cachescape study cities.toml --out cities\n  \
     cachescape study cities.toml --out cities --slurm --parts 50 -- --partition short --time 30\n\n\
-    A study file:\n  command = \"eval\"\n  [fixed]\n  k = \"1..20\"\n  [sweep]\n  sites = [\"berlin.csv\", \"paris.csv\"]\n  range = [300, 700]")]
+    A study file:\n  command = \"eval\"\n  [fixed]\n  k = \"1..20\"\n  [sweep]\n  sites = [\"berlin.csv\", \"paris.csv\"]\n  range = [300, 700]"
+)]
 pub struct Study {
     /// The study, in TOML; its keys are the command's flags
     file: PathBuf,
@@ -63,13 +65,23 @@ impl Commands for Jobs {
     }
 
     fn read(&self, (cli, flags): &Self::Checked) -> Option<Reading> {
-        let context = Context::new(&cli.shared, flags.clone(), Console::new(Voice::Silent), &self.0);
+        let context = Context::new(
+            &cli.shared,
+            flags.clone(),
+            Console::new(Voice::Silent),
+            &self.0,
+        );
         cli.job()?.read_inputs(&context).ok()?;
-        Some(Reading { warnings: context.console.warnings(), revision: context.revision.into_inner() })
+        Some(Reading {
+            warnings: context.console.warnings(),
+            revision: context.revision.into_inner(),
+        })
     }
 
     fn run(&self, (cli, flags): Self::Checked) -> Result<(Table, Vec<String>)> {
-        let job = cli.job().ok_or_else(|| Failure::Other(format!("{} is no command of a study", flags.command)))?;
+        let job = cli
+            .job()
+            .ok_or_else(|| Failure::Other(format!("{} is no command of a study", flags.command)))?;
         let context = Context::new(&cli.shared, flags, Console::new(Voice::Silent), &self.0);
         Ok((job.run(&context)?.table, context.console.warnings()))
     }
@@ -78,19 +90,32 @@ impl Commands for Jobs {
 impl Study {
     fn list(&self, plan: &Plan, store: Option<&Store>, jobs: &Jobs) -> Result<Table> {
         let mut table = Table {
-            columns: ["case".into()].into_iter().chain(plan.swept_columns()).chain(["status".into()]).collect(),
+            columns: ["case".into()]
+                .into_iter()
+                .chain(plan.swept_columns())
+                .chain(["status".into()])
+                .collect(),
             rows: vec![],
         };
-        for case in
-            (0..plan.len()).filter(|&index| self.part.unwrap_or_default().has(index)).map(|index| plan.case(index))
+        for case in (0..plan.len())
+            .filter(|&index| self.part.unwrap_or_default().has(index))
+            .map(|index| plan.case(index))
         {
             let read = || jobs.read(&jobs.check(&mut grammar(), plan.words(&case)).ok()?);
-            let status = Cell::from(match store.map(|store| store.load(&case)).transpose()?.flatten() {
-                None => "to do",
-                Some(stored) if is_outdated(&stored, read) => "outdated",
-                Some(_) => "done",
-            });
-            table.rows.push([Cell::from(case.index + 1)].into_iter().chain(case.swept).chain([status]).collect());
+            let status = Cell::from(
+                match store.map(|store| store.load(&case)).transpose()?.flatten() {
+                    None => "to do",
+                    Some(stored) if is_outdated(&stored, read) => "outdated",
+                    Some(_) => "done",
+                },
+            );
+            table.rows.push(
+                [Cell::from(case.index + 1)]
+                    .into_iter()
+                    .chain(case.swept)
+                    .chain([status])
+                    .collect(),
+            );
         }
         Ok(table)
     }
@@ -98,7 +123,11 @@ impl Study {
     pub fn run(&self, shared: &Shared, flags: &mut Flags, console: &Console) -> Result {
         let started = Instant::now();
         flags.idle(!self.slurm, "parts", "without --slurm")?;
-        flags.idle(self.dry_run || self.part.is_some(), "png", "on a run that does not gather")?;
+        flags.idle(
+            self.dry_run || self.part.is_some(),
+            "png",
+            "on a run that does not gather",
+        )?;
         if !self.slurm && !self.sbatch.is_empty() {
             refuse!("options after -- are for sbatch, and have no effect without --slurm");
         }
@@ -108,14 +137,29 @@ impl Study {
         let seed = flags.is_given("seed").then_some(shared.seed);
         let jobs = Jobs(Cache::new(rayon::current_num_threads() + 1));
         let plan = Plan::read(&self.file, seed, &jobs)?;
-        let store = shared.out.as_deref().map(|out| Store::at(out, &plan)).transpose()?;
+        let store = shared
+            .out
+            .as_deref()
+            .map(|out| Store::at(out, &plan))
+            .transpose()?;
         let Some(store) = store.as_ref().filter(|_| !self.dry_run) else {
-            return print(&self.list(&plan, store.as_ref(), &jobs)?, &View::Everything, shared.format);
+            return print(
+                &self.list(&plan, store.as_ref(), &jobs)?,
+                &View::Everything,
+                shared.format,
+            );
         };
         store.create()?;
         if self.slurm {
-            let parts = self.parts.map_or(16, |parts| parts as usize).min(plan.len());
-            let forwarded = Forwarded { threads: shared.threads, seed, png: shared.png };
+            let parts = self
+                .parts
+                .map_or(16, |parts| parts as usize)
+                .min(plan.len());
+            let forwarded = Forwarded {
+                threads: shared.threads,
+                seed,
+                png: shared.png,
+            };
             let ids = slurm::submit(&self.file, store.folder(), parts, &forwarded, &self.sbatch)?;
             console.note(format!(
                 "submitted {} cases in {parts} parts; the last job writes results.csv to {}",
@@ -146,9 +190,21 @@ impl Study {
             tally.evaluating.as_secs_f64()
         ));
         console.flush();
-        tally.failures.iter().for_each(|failure| say("error", failure));
-        let record = Record::default().with("cases", tally.cases()).with("ran", tally.ran).with("reused", tally.reused);
-        print(&[record.with("failed", tally.failed.len())].into_iter().collect(), &View::Everything, shared.format)?;
+        tally
+            .failures
+            .iter()
+            .for_each(|failure| say("error", failure));
+        let record = Record::default()
+            .with("cases", tally.cases())
+            .with("ran", tally.ran)
+            .with("reused", tally.reused);
+        print(
+            &[record.with("failed", tally.failed.len())]
+                .into_iter()
+                .collect(),
+            &View::Everything,
+            shared.format,
+        )?;
         match tally.failed.len() {
             0 => Ok(()),
             failed => Err(Failure::Other(format!(

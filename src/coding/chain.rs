@@ -22,14 +22,24 @@ pub(crate) struct Usage {
 fn steps(scheme: Scheme, k: u32, availability: f64) -> Vec<(f64, f64)> {
     let step = |held: u32| {
         let (helps, useless) = match (scheme, scheme.labels(k)) {
-            (_, Some(n)) => (f64::from(n - held) / f64::from(n), f64::from(held) / f64::from(n)),
+            (_, Some(n)) => (
+                f64::from(n - held) / f64::from(n),
+                f64::from(held) / f64::from(n),
+            ),
             (Scheme::Coded(field), _) => {
-                let share = |dimension: u32| f64::from(field.order()).powi(dimension as i32 - k as i32);
-                ((1.0 - share(held)) / (1.0 - share(0)), (share(held) - share(0)) / (1.0 - share(0)))
+                let share =
+                    |dimension: u32| f64::from(field.order()).powi(dimension as i32 - k as i32);
+                (
+                    (1.0 - share(held)) / (1.0 - share(0)),
+                    (share(held) - share(0)) / (1.0 - share(0)),
+                )
             }
             _ => (1.0, 0.0),
         };
-        (availability * helps, 1.0 - availability + availability * useless)
+        (
+            availability * helps,
+            1.0 - availability + availability * useless,
+        )
     };
     (0..k).map(step).collect()
 }
@@ -39,7 +49,11 @@ impl Usage {
     pub(crate) fn new(scheme: Scheme, k: u32, availability: f64, len: usize) -> Self {
         let steps = steps(scheme, k, availability);
         let k = k as usize;
-        let mut usage = Self { used: vec![], short: vec![1.0], lacking: vec![k as f64] };
+        let mut usage = Self {
+            used: vec![],
+            short: vec![1.0],
+            lacking: vec![k as f64],
+        };
         let mut holding = vec![0.0; k];
         holding[0] = 1.0;
         let (mut low, mut high) = (0, 1);
@@ -70,11 +84,25 @@ impl Usage {
     }
 
     /// The chain over exactly `len` caches, averaged over a repair interval of `lifetimes` mean lifetimes.
-    pub(crate) fn under_churn(scheme: Scheme, k: u32, availability: f64, lifetimes: f64, len: usize) -> Self {
-        let mut mean = Self { used: vec![0.0; len], short: vec![0.0; len + 1], lacking: vec![0.0; len + 1] };
+    pub(crate) fn under_churn(
+        scheme: Scheme,
+        k: u32,
+        availability: f64,
+        lifetimes: f64,
+        len: usize,
+    ) -> Self {
+        let mut mean = Self {
+            used: vec![0.0; len],
+            short: vec![0.0; len + 1],
+            lacking: vec![0.0; len + 1],
+        };
         for (age, weight) in ages(lifetimes, k, len) {
             let usage = Self::new(scheme, k, availability * (-age).exp(), len);
-            let add = |sums: &mut [f64], terms: &[f64]| sums.iter_mut().zip(terms).for_each(|(s, t)| *s += weight * t);
+            let add = |sums: &mut [f64], terms: &[f64]| {
+                sums.iter_mut()
+                    .zip(terms)
+                    .for_each(|(s, t)| *s += weight * t)
+            };
             add(&mut mean.used, &usage.used);
             add(&mut mean.short, &usage.short);
             add(&mut mean.lacking, &usage.lacking);
@@ -95,7 +123,11 @@ fn ages(lifetimes: f64, k: u32, len: usize) -> Vec<(f64, f64)> {
     let mut from = 0.0;
     while from < gone {
         // The chance of having k parts turns from 1 to 0 within about 1/sqrt(k) lifetimes.
-        let width = if from < sparse { (1.0 / f64::from(k).sqrt()).min(0.5) } else { 2.0 };
+        let width = if from < sparse {
+            (1.0 / f64::from(k).sqrt()).min(0.5)
+        } else {
+            2.0
+        };
         let to = gone.min(from + width);
         nodes.extend(gauss_nodes(from, to).map(|(age, weight)| (age, weight / lifetimes)));
         from = to;
@@ -114,14 +146,25 @@ pub(crate) fn depth(scheme: Scheme, k: u32, availability: f64, tolerance: f64) -
     if stays == 0.0 {
         return k as usize;
     }
-    let slowest = if helps < 0.5 { -(-helps).ln_1p() } else { -stays.ln() };
+    let slowest = if helps < 0.5 {
+        -(-helps).ln_1p()
+    } else {
+        -stays.ln()
+    };
     let bound = |share: f64| {
         let rate = share * slowest;
-        let moment: f64 = steps.iter().map(|&(helps, stays)| -(1.0 - stays * rate.exp_m1() / helps).ln()).sum();
+        let moment: f64 = steps
+            .iter()
+            .map(|&(helps, stays)| -(1.0 - stays * rate.exp_m1() / helps).ln())
+            .sum();
         f64::from(k) + (moment - tolerance.ln()) / rate
     };
     // With nothing available the bound is NaN, which `min` passes over.
-    [0.1, 0.3, 0.6, 0.8, 0.9, 0.97].map(bound).into_iter().fold(f64::INFINITY, f64::min).ceil() as usize
+    [0.1, 0.3, 0.6, 0.8, 0.9, 0.97]
+        .map(bound)
+        .into_iter()
+        .fold(f64::INFINITY, f64::min)
+        .ceil() as usize
 }
 
 #[cfg(test)]
@@ -131,12 +174,24 @@ mod tests {
 
     #[test]
     fn the_depth_bounds_the_tail_without_much_waste() {
-        for scheme in [Scheme::Uncoded, Scheme::Mds(60), Scheme::Coded(Field::new(2).unwrap()), Scheme::Ideal] {
+        for scheme in [
+            Scheme::Uncoded,
+            Scheme::Mds(60),
+            Scheme::Coded(Field::new(2).unwrap()),
+            Scheme::Ideal,
+        ] {
             for (k, availability) in [(1, 1.0), (5, 1.0), (50, 1.0), (5, 0.3), (50, 0.02)] {
                 let usage = Usage::new(scheme, k, availability, usize::MAX);
-                let needed = usage.short.iter().position(|&short| short <= 1e-12).unwrap();
+                let needed = usage
+                    .short
+                    .iter()
+                    .position(|&short| short <= 1e-12)
+                    .unwrap();
                 let depth = depth(scheme, k, availability, 1e-12);
-                assert!((needed..=needed * 3 / 2).contains(&depth), "{scheme} {k} {availability}: {depth} {needed}");
+                assert!(
+                    (needed..=needed * 3 / 2).contains(&depth),
+                    "{scheme} {k} {availability}: {depth} {needed}"
+                );
             }
         }
     }

@@ -34,16 +34,25 @@ impl Code {
         match self {
             Self::Storage(code) => {
                 let (n, holders) = (code.n(), wanted.unwrap_or(code.n()));
-                require!(n.is_multiple_of(holders), "--holders {holders} does not divide the {n} pieces of {code}");
+                require!(
+                    n.is_multiple_of(holders),
+                    "--holders {holders} does not divide the {n} pieces of {code}"
+                );
                 Ok(holders)
             }
             &Self::HighRateMsr { t, z } => {
-                let (n, most) = (t.saturating_add(1).saturating_mul(z).saturating_add(t), StorageCode::MAX_N);
+                let (n, most) = (
+                    t.saturating_add(1).saturating_mul(z).saturating_add(t),
+                    StorageCode::MAX_N,
+                );
                 require!(
                     t.min(z) >= 1 && n <= most,
                     "msr-high:{t},{z} is impossible: it needs T, Z >= 1 and at most {most} nodes"
                 );
-                require!(wanted.is_none_or(|holders| holders == n), "msr-high:{t},{z} needs --holders {n}");
+                require!(
+                    wanted.is_none_or(|holders| holders == n),
+                    "msr-high:{t},{z} needs --holders {n}"
+                );
                 Ok(n)
             }
             Self::Ldpc(code) => code.holders(wanted),
@@ -58,8 +67,12 @@ impl FromStr for Code {
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
         let (name, numbers) = lower.split_once(':').unwrap_or((&lower, ""));
-        let two =
-            numbers.split_once(',').and_then(|(a, b)| a.trim().parse::<u32>().ok().zip(b.trim().parse::<u32>().ok()));
+        let two = numbers.split_once(',').and_then(|(a, b)| {
+            a.trim()
+                .parse::<u32>()
+                .ok()
+                .zip(b.trim().parse::<u32>().ok())
+        });
         let code = match (name, two) {
             ("msr-high", Some((t, z))) => Self::HighRateMsr { t, z },
             ("ldpc", Some((n, k))) => Self::Ldpc(Ldpc::array(n as usize, k as usize)?),
@@ -84,7 +97,10 @@ impl Ldpc {
     pub(crate) fn holders(&self, wanted: Option<u32>) -> Result<u32> {
         let n = self.n() as u32;
         let holders = wanted.unwrap_or(LDPC_HOLDERS.min(n));
-        require!((1..=n).contains(&holders), "--holders must lie between 1 and the code's {n} symbols, not {holders}");
+        require!(
+            (1..=n).contains(&holders),
+            "--holders must lie between 1 and the code's {n} symbols, not {holders}"
+        );
         Ok(holders)
     }
 

@@ -9,8 +9,10 @@ use crate::error::require;
 use crate::estimate::Stream;
 
 /// A primitive polynomial for each degree from 1 to 16.
-const POLYNOMIALS: [u32; 16] =
-    [0x3, 0x7, 0xb, 0x13, 0x25, 0x43, 0x89, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x4443, 0x8003, 0x1100b];
+const POLYNOMIALS: [u32; 16] = [
+    0x3, 0x7, 0xb, 0x13, 0x25, 0x43, 0x89, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x4443,
+    0x8003, 0x1100b,
+];
 
 /// The finite field GF(q), for q a power of two from 2 to 65536. Its elements are `0..q`; addition is exclusive or.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,7 +37,9 @@ impl Field {
             order.is_power_of_two() && (2..=65_536).contains(&order),
             "in coded:Q, Q must be a power of two from 2 to 65536, not {order}"
         );
-        Ok(Self { bits: order.ilog2() as u8 })
+        Ok(Self {
+            bits: order.ilog2() as u8,
+        })
     }
 
     /// The number of elements, q.
@@ -68,7 +72,9 @@ impl Field {
         loop {
             for four in vector.chunks_mut(4) {
                 let bits = rng.next_u64();
-                four.iter_mut().zip([0, 16, 32, 48]).for_each(|(entry, shift)| *entry = (bits >> shift) as u16 & mask);
+                four.iter_mut()
+                    .zip([0, 16, 32, 48])
+                    .for_each(|(entry, shift)| *entry = (bits >> shift) as u16 & mask);
             }
             if vector.iter().any(|&entry| entry != 0) {
                 return;
@@ -92,7 +98,12 @@ impl Basis {
     pub(crate) const MAX_LENGTH: u32 = 2048;
 
     pub(crate) fn new(field: Field, length: usize) -> Self {
-        Self { tables: field.tables(), length, rows: vec![0; length * length], has_row: vec![false; length] }
+        Self {
+            tables: field.tables(),
+            length,
+            rows: vec![0; length * length],
+            has_row: vec![false; length],
+        }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -134,7 +145,12 @@ mod tests {
             let field = Field { bits };
             let mut seen = field.tables().power[..field.order() as usize - 1].to_vec();
             seen.sort_unstable();
-            assert!(seen.iter().map(|&element| u32::from(element)).eq(1..field.order()), "GF(2^{bits})");
+            assert!(
+                seen.iter()
+                    .map(|&element| u32::from(element))
+                    .eq(1..field.order()),
+                "GF(2^{bits})"
+            );
         }
     }
 
@@ -143,7 +159,9 @@ mod tests {
         let mut basis = Basis::new(Field::new(4).unwrap(), 3);
         let invertible = (0..1u32 << 18).filter(|matrix| {
             basis.clear();
-            (0..3).all(|row| basis.insert(&mut [0, 2, 4].map(|column| (matrix >> (6 * row + column) & 3) as u16)))
+            (0..3).all(|row| {
+                basis.insert(&mut [0, 2, 4].map(|column| (matrix >> (6 * row + column) & 3) as u16))
+            })
         });
         assert_eq!(invertible.count(), (64 - 1) * (64 - 4) * (64 - 16));
     }

@@ -29,18 +29,43 @@ impl Ldpc {
 
     /// From the symbols of each check, counted from 0. Checks may be redundant.
     pub fn new(n: usize, mut checks: Vec<Vec<usize>>) -> Result<Self> {
-        require!((2..=Self::MAX_N).contains(&n), "an LDPC code must have 2 to {} symbols, not {n}", Self::MAX_N);
-        require!((1..=Self::MAX_N).contains(&checks.len()), "an LDPC code must have 1 to {} checks", Self::MAX_N);
+        require!(
+            (2..=Self::MAX_N).contains(&n),
+            "an LDPC code must have 2 to {} symbols, not {n}",
+            Self::MAX_N
+        );
+        require!(
+            (1..=Self::MAX_N).contains(&checks.len()),
+            "an LDPC code must have 1 to {} checks",
+            Self::MAX_N
+        );
         let mut checks_of = vec![vec![]; n];
         for (index, check) in checks.iter_mut().enumerate() {
             check.sort_unstable();
-            require!(check.last().is_some_and(|&last| last < n), "check {} is empty or past symbol {n}", index + 1);
-            require!(check.windows(2).all(|pair| pair[0] != pair[1]), "check {} names a symbol twice", index + 1);
-            check.iter().for_each(|&symbol| checks_of[symbol].push(index));
+            require!(
+                check.last().is_some_and(|&last| last < n),
+                "check {} is empty or past symbol {n}",
+                index + 1
+            );
+            require!(
+                check.windows(2).all(|pair| pair[0] != pair[1]),
+                "check {} names a symbol twice",
+                index + 1
+            );
+            check
+                .iter()
+                .for_each(|&symbol| checks_of[symbol].push(index));
         }
-        let mut code = Self { checks, checks_of, k: 0 };
+        let mut code = Self {
+            checks,
+            checks_of,
+            k: 0,
+        };
         code.k = n - code.echelon().iter().flatten().count();
-        require!(code.k > 0, "the checks leave no symbol free, so the code holds no data");
+        require!(
+            code.k > 0,
+            "the checks leave no symbol free, so the code holds no data"
+        );
         Ok(code)
     }
 
@@ -51,7 +76,8 @@ impl Ldpc {
             "ldpc:{n},{k} is impossible: it needs 0 < K < N <= {}",
             Self::MAX_N
         );
-        let fits = |&p: &usize| n.is_multiple_of(p) && k.is_multiple_of(p) && n / p <= p && is_prime(p);
+        let fits =
+            |&p: &usize| n.is_multiple_of(p) && k.is_multiple_of(p) && n / p <= p && is_prime(p);
         let p = (2..=k).rev().find(fits).ok_or_else(|| {
             invalid!(
                 "ldpc:{n},{k} is no array code: N and K must be multiples of a prime p with N <= p*p, \
@@ -60,7 +86,9 @@ impl Ldpc {
         })?;
         let check = |row: usize| {
             let (block, r) = (row / p, row % p);
-            (block..n / p).map(|column| column * p + (r + block * (column - block)) % p).collect()
+            (block..n / p)
+                .map(|column| column * p + (r + block * (column - block)) % p)
+                .collect()
         };
         Self::new(n, (0..n - k).map(check).collect())
     }
@@ -89,10 +117,15 @@ impl Ldpc {
         let mut rows: Vec<Option<Vec<u64>>> = vec![None; self.n()];
         for check in &self.checks {
             let mut row = vec![0u64; self.n().div_ceil(64)];
-            check.iter().for_each(|symbol| row[symbol / 64] |= 1 << (symbol % 64));
+            check
+                .iter()
+                .for_each(|symbol| row[symbol / 64] |= 1 << (symbol % 64));
             while let Some(word) = row.iter().position(|&bits| bits != 0) {
                 match &mut rows[word * 64 + row[word].trailing_zeros() as usize] {
-                    Some(pivot) => row.iter_mut().zip(pivot).for_each(|(bits, other)| *bits ^= *other),
+                    Some(pivot) => row
+                        .iter_mut()
+                        .zip(pivot)
+                        .for_each(|(bits, other)| *bits ^= *other),
                     free => {
                         *free = Some(row);
                         break;
@@ -105,7 +138,12 @@ impl Ldpc {
 
     /// Encodes `k` bytes as `n` bytes, among which the data stand unchanged.
     pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
-        require!(data.len() == self.k, "the code takes {} bytes at a time, not {}", self.k, data.len());
+        require!(
+            data.len() == self.k,
+            "the code takes {} bytes at a time, not {}",
+            self.k,
+            data.len()
+        );
         let mut word = vec![0; self.n()];
         let mut data = data.iter().rev();
         for (symbol, row) in self.echelon().iter().enumerate().rev() {
@@ -126,11 +164,18 @@ impl Ldpc {
         if left > self.n() - self.k {
             return false;
         }
-        let mut unknowns: Vec<usize> =
-            self.checks.iter().map(|check| check.iter().filter(|&&symbol| erased[symbol]).count()).collect();
-        let mut ready: Vec<usize> = (0..self.checks.len()).filter(|&check| unknowns[check] == 1).collect();
+        let mut unknowns: Vec<usize> = self
+            .checks
+            .iter()
+            .map(|check| check.iter().filter(|&&symbol| erased[symbol]).count())
+            .collect();
+        let mut ready: Vec<usize> = (0..self.checks.len())
+            .filter(|&check| unknowns[check] == 1)
+            .collect();
         while let Some(check) = ready.pop() {
-            let Some(&symbol) = self.checks[check].iter().find(|&&symbol| erased[symbol]) else { continue };
+            let Some(&symbol) = self.checks[check].iter().find(|&&symbol| erased[symbol]) else {
+                continue;
+            };
             erased[symbol] = false;
             left -= 1;
             for &other in &self.checks_of[symbol] {
@@ -145,8 +190,14 @@ impl Ldpc {
         }
         // The erased symbols are determined if their columns are independent: as checks of the transposed code, they
         // must have full rank.
-        let columns = (0..self.n()).filter(|&symbol| erased[symbol]).map(|symbol| self.checks_of[symbol].clone());
-        let transposed = Self { checks: columns.collect(), checks_of: vec![vec![]; self.checks.len()], k: 0 };
+        let columns = (0..self.n())
+            .filter(|&symbol| erased[symbol])
+            .map(|symbol| self.checks_of[symbol].clone());
+        let transposed = Self {
+            checks: columns.collect(),
+            checks_of: vec![vec![]; self.checks.len()],
+            k: 0,
+        };
         transposed.echelon().iter().flatten().count() == left
     }
 }
@@ -157,12 +208,24 @@ mod tests {
 
     #[test]
     fn erasures_decode_exactly_when_no_codeword_hides_in_them() {
-        let hamming = Ldpc::new(7, vec![vec![0, 1, 2, 4], vec![0, 1, 3, 5], vec![0, 2, 3, 6]]).unwrap();
-        let is_codeword =
-            |word: u32| hamming.checks.iter().all(|c| c.iter().filter(|&&s| word >> s & 1 == 1).count() % 2 == 0);
+        let hamming = Ldpc::new(
+            7,
+            vec![vec![0, 1, 2, 4], vec![0, 1, 3, 5], vec![0, 2, 3, 6]],
+        )
+        .unwrap();
+        let is_codeword = |word: u32| {
+            hamming
+                .checks
+                .iter()
+                .all(|c| c.iter().filter(|&&s| word >> s & 1 == 1).count() % 2 == 0)
+        };
         for erased in 0..128 {
             let hidden = (1..128).any(|word| word & !erased == 0 && is_codeword(word));
-            assert_eq!(hamming.decodes(|symbol| erased >> symbol & 1 == 0), !hidden, "{erased:07b}");
+            assert_eq!(
+                hamming.decodes(|symbol| erased >> symbol & 1 == 0),
+                !hidden,
+                "{erased:07b}"
+            );
         }
     }
 }

@@ -30,18 +30,34 @@ impl Placement {
         fn order(name: &str) -> (u64, &str) {
             (name.parse().unwrap_or(u64::MAX), name)
         }
-        let distinct: BTreeSet<_> = sites.iter().flatten().map(|name| order(name.as_ref())).collect();
+        let distinct: BTreeSet<_> = sites
+            .iter()
+            .flatten()
+            .map(|name| order(name.as_ref()))
+            .collect();
         let distinct: Vec<_> = distinct.into_iter().collect();
-        let label = |name: &S| distinct.partition_point(|other| *other < order(name.as_ref())) as u32;
+        let label =
+            |name: &S| distinct.partition_point(|other| *other < order(name.as_ref())) as u32;
         let names = distinct.iter().map(|(_, name)| name.to_string()).collect();
-        Self::collect(names, sites.iter().map(|held| held.iter().map(label).collect::<BTreeSet<_>>()))
+        Self::collect(
+            names,
+            sites
+                .iter()
+                .map(|held| held.iter().map(label).collect::<BTreeSet<_>>()),
+        )
     }
 
     /// Gives each site one of `labels` labels at random; they are named 1 upwards.
     pub fn random(sites: usize, labels: u32, seed: u64) -> Result<Self> {
-        require!((1..=1_000_000).contains(&labels), "a placement needs between 1 and a million labels, not {labels}");
+        require!(
+            (1..=1_000_000).contains(&labels),
+            "a placement needs between 1 and a million labels, not {labels}"
+        );
         let mut rng = stream(seed, &[]);
-        Ok(Self::numbered(labels, (0..sites).map(|_| Some(rng.random_range(0..labels)))))
+        Ok(Self::numbered(
+            labels,
+            (0..sites).map(|_| Some(rng.random_range(0..labels))),
+        ))
     }
 
     /// Labels `0..labels`, named 1 upwards.
@@ -49,13 +65,20 @@ impl Placement {
         Self::collect((1..=labels).map(|label| label.to_string()).collect(), sites)
     }
 
-    fn collect(names: Vec<String>, sites: impl Iterator<Item = impl IntoIterator<Item = u32>>) -> Self {
+    fn collect(
+        names: Vec<String>,
+        sites: impl Iterator<Item = impl IntoIterator<Item = u32>>,
+    ) -> Self {
         let (mut starts, mut labels) = (vec![0], vec![]);
         for held in sites {
             labels.extend(held);
             starts.push(labels.len());
         }
-        Self { names, starts, labels }
+        Self {
+            names,
+            starts,
+            labels,
+        }
     }
 
     /// The name of each label.
@@ -70,14 +93,25 @@ impl Placement {
 
     /// The labels that a site holds, as indices into [`names`](Self::names); none for a site that does not exist.
     pub fn held_by(&self, site: usize) -> &[u32] {
-        if site < self.sites() { &self.labels[self.starts[site]..self.starts[site + 1]] } else { &[] }
+        if site < self.sites() {
+            &self.labels[self.starts[site]..self.starts[site + 1]]
+        } else {
+            &[]
+        }
     }
 
     /// Checks that the placement is for `sites` sites and that `k` distinct labels exist.
     pub(crate) fn check(&self, sites: usize, k: u32) -> Result<()> {
-        require!(self.sites() == sites, "the placement is for {} sites, not {sites}", self.sites());
+        require!(
+            self.sites() == sites,
+            "the placement is for {} sites, not {sites}",
+            self.sites()
+        );
         let labels = self.names.len();
-        require!(k as usize <= labels, "--k {k} is more than the {labels} distinct labels of the placement");
+        require!(
+            k as usize <= labels,
+            "--k {k} is more than the {labels} distinct labels of the placement"
+        );
         Ok(())
     }
 }

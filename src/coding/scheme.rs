@@ -34,10 +34,20 @@ impl Scheme {
     pub const MAX_K: u32 = 10_000;
 
     pub(crate) fn check(self, k: u32) -> Result<()> {
-        require!((1..=Self::MAX_K).contains(&k), "--k must lie between 1 and {}, not {k}", Self::MAX_K);
+        require!(
+            (1..=Self::MAX_K).contains(&k),
+            "--k must lie between 1 and {}, not {k}",
+            Self::MAX_K
+        );
         if let Self::Mds(n) = self {
-            require!(n >= k, "--scheme mds:{n} has fewer pieces than --k {k}; a client needs k distinct ones");
-            require!(n <= 1_000_000, "--scheme mds:{n} has over a million pieces; use ideal");
+            require!(
+                n >= k,
+                "--scheme mds:{n} has fewer pieces than --k {k}; a client needs k distinct ones"
+            );
+            require!(
+                n <= 1_000_000,
+                "--scheme mds:{n} has over a million pieces; use ideal"
+            );
         }
         Ok(())
     }
@@ -57,13 +67,16 @@ impl FromStr for Scheme {
 
     /// Reads `uncoded`, `coded`, `coded:Q`, `mds:N` or `ideal`.
     fn from_str(text: &str) -> Result<Self> {
-        let unknown = || invalid!("'{text}' is not a scheme: uncoded, coded, coded:Q, mds:N or ideal");
+        let unknown =
+            || invalid!("'{text}' is not a scheme: uncoded, coded, coded:Q, mds:N or ideal");
         let lower = text.trim().to_ascii_lowercase();
         match lower.split_once(':') {
             None if lower == "uncoded" => Ok(Self::Uncoded),
             None if lower == "coded" => Ok(Self::Coded(Field::GF256)),
             None if lower == "ideal" => Ok(Self::Ideal),
-            Some(("coded", order)) => Ok(Self::Coded(Field::new(order.parse().map_err(|_| unknown())?)?)),
+            Some(("coded", order)) => Ok(Self::Coded(Field::new(
+                order.parse().map_err(|_| unknown())?,
+            )?)),
             Some(("mds", pieces)) => Ok(Self::Mds(pieces.parse().map_err(|_| unknown())?)),
             _ => Err(unknown()),
         }

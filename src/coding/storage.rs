@@ -42,30 +42,69 @@ impl StorageCode {
 
     /// `n` whole copies; `n = 1` is a single uncoded copy.
     pub fn replication(n: u32) -> Result<Self> {
-        Self { family: Family::Replication, n, k: 1, helpers: 1 }.checked()
+        Self {
+            family: Family::Replication,
+            n,
+            k: 1,
+            helpers: 1,
+        }
+        .checked()
     }
 
     /// An MDS code, for `1 <= k < n`.
     pub fn mds(n: u32, k: u32) -> Result<Self> {
-        Self { family: Family::Mds, n, k, helpers: k }.checked()
+        Self {
+            family: Family::Mds,
+            n,
+            k,
+            helpers: k,
+        }
+        .checked()
     }
 
     /// An MSR code, for `1 <= k <= helpers < n`.
     pub fn msr(n: u32, k: u32, helpers: u32) -> Result<Self> {
-        Self { family: Family::Msr, n, k, helpers }.checked()
+        Self {
+            family: Family::Msr,
+            n,
+            k,
+            helpers,
+        }
+        .checked()
     }
 
     /// An MBR code, for `1 <= k <= helpers < n`.
     pub fn mbr(n: u32, k: u32, helpers: u32) -> Result<Self> {
-        Self { family: Family::Mbr, n, k, helpers }.checked()
+        Self {
+            family: Family::Mbr,
+            n,
+            k,
+            helpers,
+        }
+        .checked()
     }
 
     fn checked(self) -> Result<Self> {
-        let Self { family, n, k, helpers } = self;
-        require!((1..=Self::MAX_N).contains(&n), "{self} is impossible: N must lie between 1 and {}", Self::MAX_N);
+        let Self {
+            family,
+            n,
+            k,
+            helpers,
+        } = self;
+        require!(
+            (1..=Self::MAX_N).contains(&n),
+            "{self} is impossible: N must lie between 1 and {}",
+            Self::MAX_N
+        );
         if family != Family::Replication {
-            require!(k >= 1 && k < n, "{self} is impossible: K must be at least 1 and below N");
-            require!((k..n).contains(&helpers), "{self} is impossible: D must lie between K and N-1");
+            require!(
+                k >= 1 && k < n,
+                "{self} is impossible: K must be at least 1 and below N"
+            );
+            require!(
+                (k..n).contains(&helpers),
+                "{self} is impossible: D must lie between K and N-1"
+            );
         }
         Ok(self)
     }
@@ -93,7 +132,11 @@ impl StorageCode {
     /// [`piece_size`](Self::piece_size) as a numerator and a denominator.
     fn piece_fraction(self) -> (f64, f64) {
         let (k, d) = (f64::from(self.k), f64::from(self.helpers));
-        if self.family == Family::Mbr { (2.0 * d, k * (2.0 * d - k + 1.0)) } else { (1.0, k) }
+        if self.family == Family::Mbr {
+            (2.0 * d, k * (2.0 * d - k + 1.0))
+        } else {
+            (1.0, k)
+        }
     }
 
     /// What one holder stores, in file sizes (alpha).
@@ -111,7 +154,11 @@ impl StorageCode {
     /// What the helpers send together to rebuild one piece, in file sizes (gamma).
     pub fn repair_traffic(self) -> f64 {
         let (k, d) = (f64::from(self.k), f64::from(self.helpers));
-        if self.family == Family::Mbr { self.piece_size() } else { d / (k * (d - k + 1.0)) }
+        if self.family == Family::Mbr {
+            self.piece_size()
+        } else {
+            d / (k * (d - k + 1.0))
+        }
     }
 }
 
@@ -120,10 +167,17 @@ impl FromStr for StorageCode {
 
     /// Reads `replication:N`, `mds:N,K`, `msr:N,K,D` or `mbr:N,K,D`.
     fn from_str(text: &str) -> Result<Self> {
-        let unknown = || invalid!("'{text}' is not one of replication:N, mds:N,K, msr:N,K,D and mbr:N,K,D");
+        let unknown =
+            || invalid!("'{text}' is not one of replication:N, mds:N,K, msr:N,K,D and mbr:N,K,D");
         let (name, numbers) = text.split_once(':').ok_or_else(unknown)?;
-        let numbers: Result<Vec<u32>, _> = numbers.split(',').map(|number| number.trim().parse()).collect();
-        match (name.trim().to_ascii_lowercase().as_str(), numbers.map_err(|_| unknown())?.as_slice()) {
+        let numbers: Result<Vec<u32>, _> = numbers
+            .split(',')
+            .map(|number| number.trim().parse())
+            .collect();
+        match (
+            name.trim().to_ascii_lowercase().as_str(),
+            numbers.map_err(|_| unknown())?.as_slice(),
+        ) {
             ("replication", &[n]) => Self::replication(n),
             ("mds", &[n, k]) => Self::mds(n, k),
             ("msr", &[n, k, d]) => Self::msr(n, k, d),
@@ -135,7 +189,12 @@ impl FromStr for StorageCode {
 
 impl fmt::Display for StorageCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { family, n, k, helpers } = self;
+        let Self {
+            family,
+            n,
+            k,
+            helpers,
+        } = self;
         f.pad(&match family {
             Family::Replication => format!("replication:{n}"),
             Family::Mds => format!("mds:{n},{k}"),
@@ -161,7 +220,10 @@ pub fn tradeoff(k: u32, helpers: u32) -> Result<Vec<TradeoffPoint>> {
     let corner = |stored: u32| {
         // The cut-set bound: with one unit from each helper and `stored` units a holder, the file has this many units.
         let file = f64::from((0..k).map(|j| stored.min(helpers - j)).sum::<u32>());
-        TradeoffPoint { piece_size: f64::from(stored) / file, repair_traffic: f64::from(helpers) / file }
+        TradeoffPoint {
+            piece_size: f64::from(stored) / file,
+            repair_traffic: f64::from(helpers) / file,
+        }
     };
     Ok((helpers - k + 1..=helpers).map(corner).collect())
 }

@@ -32,11 +32,25 @@ impl<'a> Average<'a> {
         let mut ranges = cases.to_vec();
         ranges.sort_by(|a, b| a.range.get().total_cmp(&b.range.get()));
         ranges.dedup_by_key(|case| case.range);
-        Self { cases, ranges, depth: cases.iter().map(|case| case.depth(tolerance)).max().unwrap_or(0), level }
+        Self {
+            cases,
+            ranges,
+            depth: cases
+                .iter()
+                .map(|case| case.depth(tolerance))
+                .max()
+                .unwrap_or(0),
+            level,
+        }
     }
 
     pub(super) fn kernel<'s>(&self, sites: &'s Sites) -> Kernel<'s> {
-        Kernel::new(sites, self.depth, self.ranges.iter().map(Case::reach).fold(0.0, f64::max), self.level)
+        Kernel::new(
+            sites,
+            self.depth,
+            self.ranges.iter().map(Case::reach).fold(0.0, f64::max),
+            self.level,
+        )
     }
 
     pub(super) fn empty(&self) -> Sums {
@@ -49,24 +63,46 @@ impl<'a> Average<'a> {
 
     /// The most caches that any client of the sums looked at.
     pub(super) fn length(sums: &Sums) -> usize {
-        sums.series.iter().step_by(SERIES).map(Vec::len).max().unwrap_or(0)
+        sums.series
+            .iter()
+            .step_by(SERIES)
+            .map(Vec::len)
+            .max()
+            .unwrap_or(0)
     }
 
     pub(super) fn usage(case: &Case, length: usize) -> Usage {
-        Usage::under_churn(case.scheme, case.k, case.availability, case.lifetimes, length)
+        Usage::under_churn(
+            case.scheme,
+            case.k,
+            case.availability,
+            case.lifetimes,
+            length,
+        )
     }
 
     /// `usage` must cover at least [`length`](Self::length) caches.
     pub(super) fn dot(&self, case: &Case, usage: &Usage, sums: &Sums) -> Totals {
-        let first = SERIES * self.ranges.partition_point(|other| other.range < case.range);
+        let first = SERIES
+            * self
+                .ranges
+                .partition_point(|other| other.range < case.range);
         let mut totals = Totals::default();
-        let Some([costs, ends, in_range]) = sums.series.get(first..first + SERIES) else { return totals };
+        let Some([costs, ends, in_range]) = sums.series.get(first..first + SERIES) else {
+            return totals;
+        };
         let cap_cost = case.cap_cost();
-        costs.iter().zip(&usage.used).for_each(|(cost, &used)| totals.wait.add_scaled(cost, used));
+        costs
+            .iter()
+            .zip(&usage.used)
+            .for_each(|(cost, &used)| totals.wait.add_scaled(cost, used));
         ends.iter()
             .zip(&usage.lacking)
             .for_each(|(weight, lacking)| totals.wait.add_scaled(weight, lacking * cap_cost));
-        in_range.iter().zip(&usage.short).for_each(|(weight, &short)| totals.miss.add_scaled(weight, short));
+        in_range
+            .iter()
+            .zip(&usage.short)
+            .for_each(|(weight, &short)| totals.miss.add_scaled(weight, short));
         totals
     }
 }
@@ -74,13 +110,18 @@ impl<'a> Average<'a> {
 impl Measure for Average<'_> {
     fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, _: &mut Stream) -> Sums {
         let mut sums = self.empty();
-        self.kernel(sites).run(groups, &mut |group, slots| self.add(group, slots, &mut sums));
+        self.kernel(sites).run(groups, &mut |group, slots| {
+            self.add(group, slots, &mut sums)
+        });
         sums
     }
 
     fn totals(&self, sums: &Sums) -> Vec<Totals> {
         let length = Self::length(sums);
-        self.cases.par_iter().map(|case| self.dot(case, &Self::usage(case, length), sums)).collect()
+        self.cases
+            .par_iter()
+            .map(|case| self.dot(case, &Self::usage(case, length), sums))
+            .collect()
     }
 }
 
@@ -89,8 +130,14 @@ fn add_group<S: Simd>(simd: S, ranges: &[Case], group: &Group, slots: &[Lanes], 
     sums.count(group);
     let weight = group.weight.load(simd);
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    for (case, [costs, ends, in_range]) in ranges.iter().zip(sums.series.as_chunks_mut::<SERIES>().0) {
-        let (range, cap, reach) = (case.range.get().powi(2), case.cap.get().powi(2), case.reach().powi(2));
+    for (case, [costs, ends, in_range]) in
+        ranges.iter().zip(sums.series.as_chunks_mut::<SERIES>().0)
+    {
+        let (range, cap, reach) = (
+            case.range.get().powi(2),
+            case.cap.get().powi(2),
+            case.reach().powi(2),
+        );
         let mut length = slots.len();
         while length > 0 {
             let [a, b] = slots[length - 1].load(simd);
@@ -129,7 +176,10 @@ fn power<S: Simd>(mut squared: f64x8<S>, exponent: f64) -> f64x8<S> {
         3.0 => squared * squared.sqrt(),
         4.0 => squared * squared,
         _ => {
-            squared.as_mut_slice().iter_mut().for_each(|value| *value = power_of_squared(*value, exponent));
+            squared
+                .as_mut_slice()
+                .iter_mut()
+                .for_each(|value| *value = power_of_squared(*value, exponent));
             squared
         }
     }

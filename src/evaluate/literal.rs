@@ -27,9 +27,19 @@ pub(super) struct Literal<'a> {
 /// What a client has so far.
 enum Collected<'a> {
     Pieces,
-    Labels { held: LabelSet, labels: u32 },
-    Span { basis: Basis, field: Field, vector: Vec<u16> },
-    Given { held: LabelSet, placement: &'a Placement },
+    Labels {
+        held: LabelSet,
+        labels: u32,
+    },
+    Span {
+        basis: Basis,
+        field: Field,
+        vector: Vec<u16>,
+    },
+    Given {
+        held: LabelSet,
+        placement: &'a Placement,
+    },
 }
 
 /// One client's progress in one case.
@@ -43,7 +53,11 @@ struct Walk {
 }
 
 impl<'a> Literal<'a> {
-    pub(super) fn new(cases: &'a [Case], placement: Option<&'a Placement>, level: Level) -> Result<Self> {
+    pub(super) fn new(
+        cases: &'a [Case],
+        placement: Option<&'a Placement>,
+        level: Level,
+    ) -> Result<Self> {
         let mut ahead = 0.0_f64;
         for case in cases {
             let k = f64::from(case.k);
@@ -52,24 +66,40 @@ impl<'a> Literal<'a> {
                 Scheme::Uncoded | Scheme::Mds(_) => k * (k.ln() + 4.0),
                 Scheme::Coded(_) => {
                     let most = Basis::MAX_LENGTH;
-                    require!(case.k <= most, "--method simulate handles coded --k up to {most}; use --method average");
+                    require!(
+                        case.k <= most,
+                        "--method simulate handles coded --k up to {most}; use --method average"
+                    );
                     k + 4.0
                 }
                 Scheme::Ideal => k,
             };
             ahead = ahead.max(usual / case.lowest_availability().powi(2).max(0.05));
         }
-        Ok(Self { cases, placement, ahead: ahead as usize, level })
+        Ok(Self {
+            cases,
+            placement,
+            ahead: ahead as usize,
+            level,
+        })
     }
 
     fn collected(&self, case: &Case) -> Collected<'a> {
         let k = case.k as usize;
         match (case.scheme, case.scheme.labels(case.k), self.placement) {
-            (_, Some(labels), _) => Collected::Labels { held: LabelSet::new(labels as usize), labels },
-            (Scheme::Coded(field), ..) => Collected::Span { basis: Basis::new(field, k), field, vector: vec![0; k] },
-            (Scheme::Placement, _, Some(placement)) => {
-                Collected::Given { held: LabelSet::new(placement.names().len()), placement }
-            }
+            (_, Some(labels), _) => Collected::Labels {
+                held: LabelSet::new(labels as usize),
+                labels,
+            },
+            (Scheme::Coded(field), ..) => Collected::Span {
+                basis: Basis::new(field, k),
+                field,
+                vector: vec![0; k],
+            },
+            (Scheme::Placement, _, Some(placement)) => Collected::Given {
+                held: LabelSet::new(placement.names().len()),
+                placement,
+            },
             _ => Collected::Pieces,
         }
     }
@@ -88,8 +118,17 @@ impl Walk {
             Collected::Span { basis, .. } => basis.clear(),
             Collected::Pieces => {}
         }
-        let staying = if case.lifetimes > 0.0 { (-case.lifetimes * rng.random::<f64>()).exp() } else { 1.0 };
-        Self { lacking: case.k, wait: 0.0, farthest: 0.0, present: case.availability * staying }
+        let staying = if case.lifetimes > 0.0 {
+            (-case.lifetimes * rng.random::<f64>()).exp()
+        } else {
+            1.0
+        };
+        Self {
+            lacking: case.k,
+            wait: 0.0,
+            farthest: 0.0,
+            present: case.availability * staying,
+        }
     }
 
     /// Meets caches, given as a site and a squared distance, and says whether the walk is over.
@@ -102,15 +141,23 @@ impl Walk {
     ) -> bool {
         match collected {
             Collected::Pieces => self.take(case, caches, rng, |_, _| 1),
-            Collected::Labels { held, labels } => {
-                self.take(case, caches, rng, |_, rng| held.insert(draw_label(*labels, rng)).into())
-            }
-            Collected::Span { basis, field, vector } => self.take(case, caches, rng, |_, rng| {
+            Collected::Labels { held, labels } => self.take(case, caches, rng, |_, rng| {
+                held.insert(draw_label(*labels, rng)).into()
+            }),
+            Collected::Span {
+                basis,
+                field,
+                vector,
+            } => self.take(case, caches, rng, |_, rng| {
                 field.draw_vector(rng, vector);
                 basis.insert(vector).into()
             }),
             Collected::Given { held, placement } => self.take(case, caches, rng, |site, _| {
-                placement.held_by(site).iter().filter(|&&label| held.insert(label)).count() as u32
+                placement
+                    .held_by(site)
+                    .iter()
+                    .filter(|&&label| held.insert(label))
+                    .count() as u32
             }),
         }
     }
@@ -132,7 +179,8 @@ impl Walk {
                 continue;
             }
             let parts = new_parts(site, rng).min(self.lacking);
-            self.wait += f64::from(parts) * power_of_squared(if squared < cap { squared } else { cap }, case.exponent);
+            self.wait += f64::from(parts)
+                * power_of_squared(if squared < cap { squared } else { cap }, case.exponent);
             self.lacking -= parts;
             if self.lacking == 0 {
                 self.farthest = squared;
@@ -144,13 +192,24 @@ impl Walk {
 }
 
 impl Measure for Literal<'_> {
-    fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, rng: &mut Stream) -> Sums {
-        let mut sums = Sums { series: vec![vec![Lanes::ZERO; 2]; self.cases.len()], ..Sums::default() };
-        let mut collected: Vec<Collected> = self.cases.iter().map(|case| self.collected(case)).collect();
+    fn sum(
+        &self,
+        sites: &Sites,
+        groups: &mut dyn Iterator<Item = Group>,
+        rng: &mut Stream,
+    ) -> Sums {
+        let mut sums = Sums {
+            series: vec![vec![Lanes::ZERO; 2]; self.cases.len()],
+            ..Sums::default()
+        };
+        let mut collected: Vec<Collected> =
+            self.cases.iter().map(|case| self.collected(case)).collect();
         let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
         Kernel::new(sites, self.ahead, reach, self.level).run(groups, &mut |group, slots| {
             sums.count(group);
-            for ((case, collected), totals) in self.cases.iter().zip(&mut collected).zip(&mut sums.series) {
+            for ((case, collected), totals) in
+                self.cases.iter().zip(&mut collected).zip(&mut sums.series)
+            {
                 // The kernel's distances do not say whose they are, which only a given placement needs to know.
                 let (slots, more) = match case.scheme {
                     Scheme::Placement => (&[][..], true),
@@ -159,12 +218,24 @@ impl Measure for Literal<'_> {
                 let (cap_cost, range) = (case.cap_cost(), case.range.get().powi(2));
                 for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
                     let mut walk = Walk::new(case, collected, rng);
-                    if !walk.meet(case, slots.iter().map(|slot| (0, slot.0[lane])), collected, rng) && more {
-                        walk.meet(case, sites.squared_outwards(group.point(lane)).skip(slots.len()), collected, rng);
+                    if !walk.meet(
+                        case,
+                        slots.iter().map(|slot| (0, slot.0[lane])),
+                        collected,
+                        rng,
+                    ) && more
+                    {
+                        walk.meet(
+                            case,
+                            sites.squared_outwards(group.point(lane)).skip(slots.len()),
+                            collected,
+                            rng,
+                        );
                     }
                     let weight = group.weight.0[lane];
                     totals[0].0[lane] += weight * (walk.wait + f64::from(walk.lacking) * cap_cost);
-                    totals[1].0[lane] += weight * f64::from(walk.lacking > 0 || walk.farthest > range);
+                    totals[1].0[lane] +=
+                        weight * f64::from(walk.lacking > 0 || walk.farthest > range);
                 }
             }
         });
@@ -172,7 +243,14 @@ impl Measure for Literal<'_> {
     }
 
     fn totals(&self, sums: &Sums) -> Vec<Totals> {
-        let of_case = |case: usize| sums.series.get(case).map(|pair| Totals { wait: pair[0], miss: pair[1] });
-        (0..self.cases.len()).map(|case| of_case(case).unwrap_or_default()).collect()
+        let of_case = |case: usize| {
+            sums.series.get(case).map(|pair| Totals {
+                wait: pair[0],
+                miss: pair[1],
+            })
+        };
+        (0..self.cases.len())
+            .map(|case| of_case(case).unwrap_or_default())
+            .collect()
     }
 }

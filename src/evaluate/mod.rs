@@ -53,30 +53,50 @@ pub struct Row {
 impl Row {
     /// The larger of the standard errors that a precision refers to: relative for wait, absolute for miss.
     pub fn largest_error(&self) -> f64 {
-        self.wait.relative_error().max(self.miss.estimate().standard_error())
+        self.wait
+            .relative_error()
+            .max(self.miss.estimate().standard_error())
     }
 }
 
 /// Answers every case of the question, in the order of [`Question::cases`].
 ///
 /// The same seed gives the same bits on any number of threads.
-pub fn evaluate(scene: &Scene, question: &Question, method: Method, effort: &Effort) -> Result<Vec<Row>> {
+pub fn evaluate(
+    scene: &Scene,
+    question: &Question,
+    method: Method,
+    effort: &Effort,
+) -> Result<Vec<Row>> {
     let cases = question.cases()?;
     effort.check()?;
     scene.check(&cases, question.reach())?;
     let theory = |case: &Case| -> Result<Option<Expectation>> {
-        let Some(density) = scene.density().filter(|_| case.scheme != Scheme::Placement) else { return Ok(None) };
+        let Some(density) = scene.density().filter(|_| case.scheme != Scheme::Placement) else {
+            return Ok(None);
+        };
         let model = Poisson::new(density, case.range, case.cap, case.exponent)?;
-        model.expect_under_churn(case.scheme, case.k, case.availability, case.lifetimes).map(Some)
+        model
+            .expect_under_churn(case.scheme, case.k, case.availability, case.lifetimes)
+            .map(Some)
     };
     let blank = |case: &Case| {
         let poisson = theory(case)?;
         let Expectation { wait, miss } = poisson.unwrap_or_default();
-        Ok(Row { case: *case, wait: Estimate::exact(wait), miss: Probability::exact(miss), poisson, clients: 0 })
+        Ok(Row {
+            case: *case,
+            wait: Estimate::exact(wait),
+            miss: Probability::exact(miss),
+            poisson,
+            clients: 0,
+        })
     };
     let mut rows: Vec<Row> = cases.par_iter().map(blank).collect::<Result<_>>()?;
     if method == Method::Theory {
-        require!(scene.is_poisson(), "--method theory is for Poisson layouts; use --method average");
+        require!(
+            scene.is_poisson(),
+            "--method theory is for Poisson layouts; use --method average"
+        );
         return Ok(rows);
     }
     rounds::fill(&mut rows, scene, method, effort)?;
@@ -85,5 +105,8 @@ pub fn evaluate(scene: &Scene, question: &Question, method: Method, effort: &Eff
 
 /// The largest `k` among the rows whose miss is at most `target`, judged by its upper bound.
 pub fn largest_k<'a>(rows: impl IntoIterator<Item = &'a Row>, target: f64) -> Option<u32> {
-    rows.into_iter().filter(|row| row.miss.upper() <= target).map(|row| row.case.k).max()
+    rows.into_iter()
+        .filter(|row| row.miss.upper() <= target)
+        .map(|row| row.case.k)
+        .max()
 }

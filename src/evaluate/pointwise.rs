@@ -32,12 +32,17 @@ pub fn at_points(
 ) -> Result<Vec<Vec<Expectation>>> {
     let cases = question.cases()?;
     check_placement(placement, sites, &cases)?;
-    points.iter().try_for_each(|point| point.checked().map(drop))?;
+    points
+        .iter()
+        .try_for_each(|point| point.checked().map(drop))?;
     if !points.is_empty() {
         sites.check_accuracy(Rect::around(points.iter().copied()), question.reach().get())?;
     }
     let order = hilbert_order(points);
-    cases.iter().map(|case| of_case(sites, placement, (points, &order), case, seed)).collect()
+    cases
+        .iter()
+        .map(|case| of_case(sites, placement, (points, &order), case, seed))
+        .collect()
 }
 
 fn of_case(
@@ -49,14 +54,29 @@ fn of_case(
 ) -> Result<Vec<Expectation>> {
     let (cases, level) = ([*case], InstructionSet::Best.level()?);
     let block_totals = |(index, block): (usize, &[u32])| -> Result<Vec<Totals>> {
-        let group = |run: &[u32]| Group::of(sites.frame(), run.len(), |lane| (points[run[lane] as usize], 1.0));
+        let group = |run: &[u32]| {
+            Group::of(sites.frame(), run.len(), |lane| {
+                (points[run[lane] as usize], 1.0)
+            })
+        };
         let groups = block.chunks(LANES).map(group);
         if case.scheme == Scheme::Placement {
-            let (literal, mut rng) = (Literal::new(&cases, placement, level)?, stream(seed, &[index as u64]));
-            let draws = if case.lowest_availability() < 1.0 { DRAWS } else { 1 };
+            let (literal, mut rng) = (
+                Literal::new(&cases, placement, level)?,
+                stream(seed, &[index as u64]),
+            );
+            let draws = if case.lowest_availability() < 1.0 {
+                DRAWS
+            } else {
+                1
+            };
             let mean = |mut group: Group| {
                 group.weight.0 = group.weight.0.map(|weight| weight / draws as f64);
-                literal.totals(&literal.sum(sites, &mut std::iter::repeat_n(group, draws), &mut rng))[0]
+                literal.totals(&literal.sum(
+                    sites,
+                    &mut std::iter::repeat_n(group, draws),
+                    &mut rng,
+                ))[0]
             };
             return Ok(groups.map(mean).collect());
         }
@@ -72,13 +92,20 @@ fn of_case(
         });
         Ok(totals)
     };
-    let blocks: Vec<Vec<Totals>> = order.par_chunks(BLOCK).enumerate().map(block_totals).collect::<Result<_>>()?;
+    let blocks: Vec<Vec<Totals>> = order
+        .par_chunks(BLOCK)
+        .enumerate()
+        .map(block_totals)
+        .collect::<Result<_>>()?;
     let mut results = vec![Expectation::default(); points.len()];
     for (run, totals) in order.chunks(LANES).zip(blocks.iter().flatten()) {
         for (lane, &point) in run.iter().enumerate() {
             let miss = totals.miss.0[lane].min(1.0);
             let miss = if miss < TAIL_TOLERANCE { 0.0 } else { miss };
-            results[point as usize] = Expectation { wait: totals.wait.0[lane], miss };
+            results[point as usize] = Expectation {
+                wait: totals.wait.0[lane],
+                miss,
+            };
         }
     }
     Ok(results)

@@ -79,19 +79,36 @@ impl Question {
             (None, []) => vec![(None, 0.0)],
             (Some(lifetime), [_, ..]) => {
                 positive("--lifetime", lifetime)?;
-                let scaled = |&interval: &f64| Ok((Some(non_negative("--interval", interval)?), interval / lifetime));
+                let scaled = |&interval: &f64| {
+                    Ok((
+                        Some(non_negative("--interval", interval)?),
+                        interval / lifetime,
+                    ))
+                };
                 self.intervals.iter().map(scaled).collect::<Result<_>>()?
             }
             _ => return Err(invalid!("churn needs both --lifetime and --interval")),
         };
-        let sizes = [self.schemes.len(), self.k.len(), self.ranges.len(), self.availabilities.len(), absences.len()];
+        let sizes = [
+            self.schemes.len(),
+            self.k.len(),
+            self.ranges.len(),
+            self.availabilities.len(),
+            absences.len(),
+        ];
         let count = sizes.into_iter().fold(1, usize::saturating_mul);
-        require!(count > 0, "--scheme, --k, --range and --availability each need at least one value");
+        require!(
+            count > 0,
+            "--scheme, --k, --range and --availability each need at least one value"
+        );
         require!(
             count <= MAX_CASES,
             "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten --k or --range"
         );
-        require!(self.ranges.len() <= MAX_RANGES, "--range has more than {MAX_RANGES} values");
+        require!(
+            self.ranges.len() <= MAX_RANGES,
+            "--range has more than {MAX_RANGES} values"
+        );
         let mut cases = Vec::with_capacity(count);
         for &scheme in &self.schemes {
             for &range in &self.ranges {
@@ -105,7 +122,16 @@ impl Question {
                     for &(interval, lifetimes) in &absences {
                         for &k in &self.k {
                             scheme.check(k)?;
-                            cases.push(Case { scheme, k, range, cap, exponent, availability, interval, lifetimes });
+                            cases.push(Case {
+                                scheme,
+                                k,
+                                range,
+                                cap,
+                                exponent,
+                                availability,
+                                interval,
+                                lifetimes,
+                            });
                         }
                     }
                 }
@@ -116,7 +142,12 @@ impl Question {
 
     /// The largest range or cap. No site beyond it matters to a client.
     pub fn reach(&self) -> Metres {
-        Metres(self.ranges.iter().chain(&self.cap).fold(0.0, |reach, length| length.get().max(reach)))
+        Metres(
+            self.ranges
+                .iter()
+                .chain(&self.cap)
+                .fold(0.0, |reach, length| length.get().max(reach)),
+        )
     }
 }
 

@@ -9,8 +9,15 @@ use crate::{Density, Metres, Result};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Layout<'a> {
-    Fixed { sites: &'a Sites, clients: &'a Clients },
-    Random { process: Process, density: Density, clients: Option<&'a Clients> },
+    Fixed {
+        sites: &'a Sites,
+        clients: &'a Clients,
+    },
+    Random {
+        process: Process,
+        density: Density,
+        clients: Option<&'a Clients>,
+    },
 }
 
 /// A layout of sites, and the clients among them.
@@ -24,23 +31,41 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// Given sites. Those outside the clients' region still serve.
     pub fn sites(sites: &'a Sites, clients: &'a Clients) -> Self {
-        Self { layout: Layout::Fixed { sites, clients }, placement: None, density: clients.density_of(sites) }
+        Self {
+            layout: Layout::Fixed { sites, clients },
+            placement: None,
+            density: clients.density_of(sites),
+        }
     }
 
     /// A point process, drawn anew for every batch. All clients of a stationary process fare alike, so `clients` may
     /// be `None`; a window that suits the sampling is then chosen.
     pub fn process(process: Process, density: Density, clients: Option<&'a Clients>) -> Self {
-        Self { layout: Layout::Random { process, density, clients }, placement: None, density: Some(density) }
+        Self {
+            layout: Layout::Random {
+                process,
+                density,
+                clients,
+            },
+            placement: None,
+            density: Some(density),
+        }
     }
 
     /// Supplies the labels that [`Scheme::Placement`] refers to.
     pub fn with_placement(self, placement: &'a Placement) -> Self {
-        Self { placement: Some(placement), ..self }
+        Self {
+            placement: Some(placement),
+            ..self
+        }
     }
 
     /// Sets the density of the Poisson process that results are compared with.
     pub fn with_poisson_density(self, density: Density) -> Self {
-        Self { density: Some(density), ..self }
+        Self {
+            density: Some(density),
+            ..self
+        }
     }
 
     /// The density of the Poisson process that results are compared with: by default that of the process, or of the
@@ -59,13 +84,22 @@ impl<'a> Scene<'a> {
                 check_placement(self.placement, sites, cases)?;
                 clients.check_against(sites, reach.get())
             }
-            Layout::Random { process, density, clients } => {
+            Layout::Random {
+                process,
+                density,
+                clients,
+            } => {
                 require!(
                     cases.iter().all(|case| case.scheme != Scheme::Placement),
                     "--placement needs --sites; a process has no columns"
                 );
-                let scale = clients.map_or(1.0, |clients| clients.frame().largest_scale(clients.bounds()));
-                require!(scale < 1.0005, "the clients cover too much of the globe for a --process, which is planar");
+                let scale = clients.map_or(1.0, |clients| {
+                    clients.frame().largest_scale(clients.bounds())
+                });
+                require!(
+                    scale < 1.0005,
+                    "the clients cover too much of the globe for a --process, which is planar"
+                );
                 process.check(density)
             }
         }
@@ -73,7 +107,19 @@ impl<'a> Scene<'a> {
 }
 
 /// Checks that the cases of a given placement have one, with labels enough.
-pub(super) fn check_placement(placement: Option<&Placement>, sites: &Sites, cases: &[Case]) -> Result<()> {
-    let largest = cases.iter().filter(|case| case.scheme == Scheme::Placement).map(|case| case.k).max();
-    largest.map_or(Ok(()), |k| placement.ok_or_else(|| invalid!("no --placement was given"))?.check(sites.len(), k))
+pub(super) fn check_placement(
+    placement: Option<&Placement>,
+    sites: &Sites,
+    cases: &[Case],
+) -> Result<()> {
+    let largest = cases
+        .iter()
+        .filter(|case| case.scheme == Scheme::Placement)
+        .map(|case| case.k)
+        .max();
+    largest.map_or(Ok(()), |k| {
+        placement
+            .ok_or_else(|| invalid!("no --placement was given"))?
+            .check(sites.len(), k)
+    })
 }

@@ -22,13 +22,21 @@ pub(super) fn reach_len(series: &mut Vec<Lanes>, len: usize) {
 
 impl Sums {
     pub(super) fn with_series(count: usize) -> Self {
-        Self { series: vec![vec![]; count], ..Self::default() }
+        Self {
+            series: vec![vec![]; count],
+            ..Self::default()
+        }
     }
 
     #[inline(always)]
     pub(super) fn count(&mut self, group: &Group) {
         self.weight += &group.weight;
-        self.clients += group.weight.0.iter().filter(|&&weight| weight > 0.0).count() as u64;
+        self.clients += group
+            .weight
+            .0
+            .iter()
+            .filter(|&&weight| weight > 0.0)
+            .count() as u64;
     }
 
     /// Adds lane to lane.
@@ -44,10 +52,14 @@ impl Sums {
     fn combine(&mut self, other: &Self, add: impl Fn(&mut Lanes, &Lanes)) {
         add(&mut self.weight, &other.weight);
         self.clients += other.clients;
-        self.series.resize(self.series.len().max(other.series.len()), vec![]);
+        self.series
+            .resize(self.series.len().max(other.series.len()), vec![]);
         for (totals, terms) in self.series.iter_mut().zip(&other.series) {
             reach_len(totals, terms.len());
-            totals.iter_mut().zip(terms).for_each(|(total, term)| add(total, term));
+            totals
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(total, term)| add(total, term));
         }
     }
 }
@@ -62,7 +74,8 @@ pub(super) struct Totals {
 /// A way to find the wait and miss of some cases.
 pub(super) trait Measure: Sync {
     /// The sums over some clients.
-    fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, rng: &mut Stream) -> Sums;
+    fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, rng: &mut Stream)
+    -> Sums;
 
     /// Each case's totals.
     fn totals(&self, sums: &Sums) -> Vec<Totals>;

@@ -31,23 +31,42 @@ impl ClientPoints {
     pub fn new(frame: Frame, clients: impl IntoIterator<Item = (Point, f64)>) -> Result<Self> {
         let mut all = vec![];
         for (point, weight) in clients {
-            require!((0.0..=1e100).contains(&weight), "a client's weight must be a number of 0 or more, not {weight}");
+            require!(
+                (0.0..=1e100).contains(&weight),
+                "a client's weight must be a number of 0 or more, not {weight}"
+            );
             if weight > 0.0 {
                 all.push((point.checked()?, weight));
             }
         }
         require!(!all.is_empty(), "there is no client with a weight above 0");
-        require!(all.len() <= Sites::MAX, "{} clients are more than the limit of {}", all.len(), Sites::MAX);
+        require!(
+            all.len() <= Sites::MAX,
+            "{} clients are more than the limit of {}",
+            all.len(),
+            Sites::MAX
+        );
         // Sorting first makes every sum independent of the order of the rows.
-        all.sort_unstable_by(|a, b| a.0.x.total_cmp(&b.0.x).then(a.0.y.total_cmp(&b.0.y)).then(a.1.total_cmp(&b.1)));
+        all.sort_unstable_by(|a, b| {
+            a.0.x
+                .total_cmp(&b.0.x)
+                .then(a.0.y.total_cmp(&b.0.y))
+                .then(a.1.total_cmp(&b.1))
+        });
         let (points, weights): (Vec<Point>, Vec<f64>) = all
             .chunk_by(|a, b| a.0 == b.0)
             .map(|run| (run[0].0, run.iter().map(|client| client.1).sum::<f64>()))
             .unzip();
         let total: f64 = weights.iter().sum();
-        let (points, weights) =
-            hilbert_order(&points).into_iter().map(|i| (points[i as usize], weights[i as usize] / total)).unzip();
-        Ok(Self { frame, points, weights })
+        let (points, weights) = hilbert_order(&points)
+            .into_iter()
+            .map(|i| (points[i as usize], weights[i as usize] / total))
+            .unzip();
+        Ok(Self {
+            frame,
+            points,
+            weights,
+        })
     }
 
     /// The distinct positions, in spatial order.
@@ -63,7 +82,11 @@ impl ClientPoints {
     /// At most `count` weighted points that stand for all. They are picked at even steps of the summed weight, so a
     /// client with more than one step of it is never passed over.
     pub fn thinned(&self, count: usize) -> Vec<(Point, f64)> {
-        let all = self.points.iter().copied().zip(self.weights.iter().copied());
+        let all = self
+            .points
+            .iter()
+            .copied()
+            .zip(self.weights.iter().copied());
         if self.points.len() <= count {
             return all.collect();
         }
@@ -79,13 +102,23 @@ impl ClientPoints {
 
     /// The clients in a span of [`points`](Self::points), sixteen at a time.
     pub(crate) fn groups(&self, span: std::ops::Range<usize>) -> impl Iterator<Item = Group> {
-        let runs = self.points[span.clone()].chunks(LANES).zip(self.weights[span].chunks(LANES));
-        runs.map(|(points, weights)| Group::of(&self.frame, points.len(), |lane| (points[lane], weights[lane])))
+        let runs = self.points[span.clone()]
+            .chunks(LANES)
+            .zip(self.weights[span].chunks(LANES));
+        runs.map(|(points, weights)| {
+            Group::of(&self.frame, points.len(), |lane| {
+                (points[lane], weights[lane])
+            })
+        })
     }
 
     /// The number of equally weighted clients that would be as informative (Kish).
     pub(crate) fn effective_count(&self) -> f64 {
-        1.0 / self.weights.iter().map(|weight| weight * weight).sum::<f64>()
+        1.0 / self
+            .weights
+            .iter()
+            .map(|weight| weight * weight)
+            .sum::<f64>()
     }
 }
 
@@ -126,9 +159,9 @@ impl Clients {
         self.frame().check_same(sites.frame())?;
         Ok(match self {
             Self::Region(region) => sites.density_in(region),
-            Self::Points(points) => {
-                Region::hull(points.frame, &points.points).ok().and_then(|hull| sites.density_in(&hull))
-            }
+            Self::Points(points) => Region::hull(points.frame, &points.points)
+                .ok()
+                .and_then(|hull| sites.density_in(&hull)),
         })
     }
 
@@ -139,7 +172,9 @@ impl Clients {
     pub fn try_share_farther_than(&self, sites: &Sites, distance: Metres) -> Result<f64> {
         self.frame().check_same(sites.frame())?;
         let nearest = |client| sites.squared_outwards(client).next();
-        Ok(self.share(|client| nearest(client).is_none_or(|(_, squared)| squared.sqrt() > distance.get())))
+        Ok(self.share(|client| {
+            nearest(client).is_none_or(|(_, squared)| squared.sqrt() > distance.get())
+        }))
     }
 
     /// The share of clients outside `region` or within `distance` of its boundary, to about 1%.
@@ -148,7 +183,9 @@ impl Clients {
     /// Fails if the region is in another frame.
     pub fn try_share_near_edge(&self, region: &Region, distance: Metres) -> Result<f64> {
         self.frame().check_same(region.frame())?;
-        Ok(self.share(|client| !region.contains(client) || region.distance_to_edge(client) < distance.get()))
+        Ok(self.share(|client| {
+            !region.contains(client) || region.distance_to_edge(client) < distance.get()
+        }))
     }
 
     /// [`try_density_of`](Self::try_density_of), with `None` in place of its error.
@@ -158,12 +195,14 @@ impl Clients {
 
     /// [`try_share_farther_than`](Self::try_share_farther_than), with NaN in place of its error.
     pub fn share_farther_than(&self, sites: &Sites, distance: Metres) -> f64 {
-        self.try_share_farther_than(sites, distance).unwrap_or(f64::NAN)
+        self.try_share_farther_than(sites, distance)
+            .unwrap_or(f64::NAN)
     }
 
     /// [`try_share_near_edge`](Self::try_share_near_edge), with NaN in place of its error.
     pub fn share_near_edge(&self, region: &Region, distance: Metres) -> f64 {
-        self.try_share_near_edge(region, distance).unwrap_or(f64::NAN)
+        self.try_share_near_edge(region, distance)
+            .unwrap_or(f64::NAN)
     }
 
     fn share(&self, counts: impl Fn(Point) -> bool) -> f64 {
@@ -171,7 +210,11 @@ impl Clients {
             Self::Region(region) => Grid::sample(region, REGION_PROBES, 0),
             Self::Points(points) => points.thinned(POINT_PROBES),
         };
-        let counted: f64 = probes.iter().filter(|(point, _)| counts(*point)).map(|(_, weight)| weight).sum();
+        let counted: f64 = probes
+            .iter()
+            .filter(|(point, _)| counts(*point))
+            .map(|(_, weight)| weight)
+            .sum();
         counted / probes.iter().map(|(_, weight)| weight).sum::<f64>()
     }
 

@@ -32,8 +32,12 @@ impl Sites {
             let (_, squared) = self.squared_outwards(site).nth(rank)?;
             Some((PI * squared / rank as f64).sqrt())
         };
-        let mut spacings: Vec<f64> =
-            self.points().iter().step_by(self.len() / PROBES + 1).filter_map(spacing).collect();
+        let mut spacings: Vec<f64> = self
+            .points()
+            .iter()
+            .step_by(self.len() / PROBES + 1)
+            .filter_map(spacing)
+            .collect();
         spacings.sort_by(f64::total_cmp);
         let spacing = *spacings.get((DENSER_SHARE * spacings.len() as f64) as usize)?;
         (spacing > 0.0).then_some(Metres(spacing))
@@ -41,7 +45,12 @@ impl Sites {
 
     /// The sites of the largest cluster: a patch of touching squares of `side` metres, each with several sites.
     pub(crate) fn largest_cluster(&self, side: f64) -> Vec<Point> {
-        let square_of = |site: &Point| ((site.x / side).floor() as i64, (site.y / side).floor() as i64);
+        let square_of = |site: &Point| {
+            (
+                (site.x / side).floor() as i64,
+                (site.y / side).floor() as i64,
+            )
+        };
         let mut unvisited: BTreeMap<Square, Vec<Point>> = BTreeMap::new();
         for site in self.points() {
             unvisited.entry(square_of(site)).or_default().push(*site);
@@ -52,7 +61,10 @@ impl Sites {
             let mut open = vec![start];
             while let Some((column, row)) = open.pop() {
                 for step in 0..9 {
-                    let next = (column.saturating_add(step % 3 - 1), row.saturating_add(step / 3 - 1));
+                    let next = (
+                        column.saturating_add(step % 3 - 1),
+                        row.saturating_add(step / 3 - 1),
+                    );
                     if let Some(sites) = unvisited.remove(&next) {
                         cluster.extend(sites);
                         open.push(next);

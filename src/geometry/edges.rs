@@ -14,7 +14,10 @@ pub(super) struct Edges {
 }
 
 fn ends(line: &Line<[f64; 2]>) -> (Point, Point) {
-    (Point::new(line.from[0], line.from[1]), Point::new(line.to[0], line.to[1]))
+    (
+        Point::new(line.from[0], line.from[1]),
+        Point::new(line.to[0], line.to[1]),
+    )
 }
 
 fn envelope(rect: Rect) -> AABB<[f64; 2]> {
@@ -28,22 +31,37 @@ fn side(a: Point, b: Point, point: Point) -> f64 {
 
 impl Edges {
     pub(super) fn new(rings: &[Vec<Point>]) -> Self {
-        let pairs = || rings.iter().flat_map(|ring| ring.windows(2).map(|pair| (pair[0], pair[1])));
+        let pairs = || {
+            rings
+                .iter()
+                .flat_map(|ring| ring.windows(2).map(|pair| (pair[0], pair[1])))
+        };
         let bounds = Rect::around(rings.iter().flatten().copied());
-        let tree = RTree::bulk_load(pairs().map(|(a, b)| Line::new([a.x, a.y], [b.x, b.y])).collect());
+        let tree = RTree::bulk_load(
+            pairs()
+                .map(|(a, b)| Line::new([a.x, a.y], [b.x, b.y]))
+                .collect(),
+        );
         // As many bands as keep the copies of edges within a few times their number.
         let crossings = pairs().map(|(a, b)| (a.y - b.y).abs()).sum::<f64>() / bounds.height();
         let bands = vec![vec![]; ((4.0 * tree.size() as f64 / crossings) as usize).max(1)];
-        let mut edges = Self { tree, bounds, bands };
+        let mut edges = Self {
+            tree,
+            bounds,
+            bands,
+        };
         for (a, b) in pairs() {
             let (low, high) = (edges.band(a.y.min(b.y)), edges.band(a.y.max(b.y)));
-            edges.bands[low..=high].iter_mut().for_each(|band| band.push((a, b)));
+            edges.bands[low..=high]
+                .iter_mut()
+                .for_each(|band| band.push((a, b)));
         }
         edges
     }
 
     fn band(&self, y: f64) -> usize {
-        (((y - self.bounds.min.y) / self.bounds.height() * self.bands.len() as f64) as usize).min(self.bands.len() - 1)
+        (((y - self.bounds.min.y) / self.bounds.height() * self.bands.len() as f64) as usize)
+            .min(self.bands.len() - 1)
     }
 
     pub(super) fn bounds(&self) -> Rect {
@@ -68,25 +86,33 @@ impl Edges {
 
     /// Whether any edge meets the rectangle.
     pub(super) fn meet(&self, rect: Rect) -> bool {
-        self.tree.locate_in_envelope_intersecting(envelope(rect)).any(|line| {
-            let (a, b) = ends(line);
-            let sides = rect.corners().map(|corner| side(a, b, corner));
-            sides.iter().any(|&side| side <= 0.0) && sides.iter().any(|&side| side >= 0.0)
-        })
+        self.tree
+            .locate_in_envelope_intersecting(envelope(rect))
+            .any(|line| {
+                let (a, b) = ends(line);
+                let sides = rect.corners().map(|corner| side(a, b, corner));
+                sides.iter().any(|&side| side <= 0.0) && sides.iter().any(|&side| side >= 0.0)
+            })
     }
 
     pub(super) fn distance(&self, point: Point) -> f64 {
         let at = [point.x, point.y];
-        self.tree.nearest_neighbor(at).map_or(0.0, |line| line.distance_2(&at).sqrt())
+        self.tree
+            .nearest_neighbor(at)
+            .map_or(0.0, |line| line.distance_2(&at).sqrt())
     }
 
     /// The shares of the way from `from` to `to` at which an edge is crossed, in no order.
     pub(super) fn crossings(&self, from: Point, to: Point) -> impl Iterator<Item = f64> {
-        self.tree.locate_in_envelope_intersecting(envelope(Rect::around([from, to]))).filter_map(move |line| {
-            let (a, b) = ends(line);
-            let (before, after) = (side(a, b, from), side(a, b, to));
-            let share = before / (before - after);
-            ((side(from, to, a) > 0.0) != (side(from, to, b) > 0.0) && (0.0..=1.0).contains(&share)).then_some(share)
-        })
+        self.tree
+            .locate_in_envelope_intersecting(envelope(Rect::around([from, to])))
+            .filter_map(move |line| {
+                let (a, b) = ends(line);
+                let (before, after) = (side(a, b, from), side(a, b, to));
+                let share = before / (before - after);
+                ((side(from, to, a) > 0.0) != (side(from, to, b) > 0.0)
+                    && (0.0..=1.0).contains(&share))
+                .then_some(share)
+            })
     }
 }

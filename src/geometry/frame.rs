@@ -56,7 +56,10 @@ impl Stereographic {
         let (sin_lon, cos_lon) = (position.lon - self.lon).to_radians().sin_cos();
         // The antipode has no image; the floor puts it far away instead.
         let factor = self.diameter / (1.0 + self.sin * sin + self.cos * cos * cos_lon).max(1e-10);
-        Point::new(factor * cos * sin_lon, factor * (self.cos * sin - self.sin * cos * cos_lon))
+        Point::new(
+            factor * cos * sin_lon,
+            factor * (self.cos * sin - self.sin * cos * cos_lon),
+        )
     }
 
     fn unproject(&self, point: Point) -> LonLat {
@@ -65,10 +68,17 @@ impl Stereographic {
         let up = (1.0 - s) * self.sin + 2.0 * v * self.cos;
         let out = (1.0 - s) * self.cos - 2.0 * v * self.sin;
         let isometric = (up / out.hypot(2.0 * u)).asinh();
-        let sin_to_lat = |lat: f64| (isometric + ECCENTRICITY * (ECCENTRICITY * lat.sin()).atanh()).sinh().atan();
+        let sin_to_lat = |lat: f64| {
+            (isometric + ECCENTRICITY * (ECCENTRICITY * lat.sin()).atanh())
+                .sinh()
+                .atan()
+        };
         let lat = (0..7).fold(0.0, |lat, _| sin_to_lat(lat));
         let lon = self.lon + (2.0 * u).atan2(out).to_degrees();
-        LonLat { lon: lon - 360.0 * (lon / 360.0).round(), lat: lat.to_degrees() }
+        LonLat {
+            lon: lon - 360.0 * (lon / 360.0).round(),
+            lat: lat.to_degrees(),
+        }
     }
 
     #[inline(always)]
@@ -88,7 +98,12 @@ impl Frame {
     /// The projection that is true to scale at `centre`, with north up there.
     pub fn centred_on(centre: LonLat) -> Self {
         let (sin, cos) = conformal(centre.lat);
-        Self(Some(Stereographic { lon: centre.lon, sin, cos, diameter: 2.0 * EQUATORIAL_RADIUS / sphere_scale(sin) }))
+        Self(Some(Stereographic {
+            lon: centre.lon,
+            sin,
+            cos,
+            diameter: 2.0 * EQUATORIAL_RADIUS / sphere_scale(sin),
+        }))
     }
 
     /// Whether the plane is tied to the Earth.
@@ -97,7 +112,10 @@ impl Frame {
     }
 
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
-        require!(self == other, "the sites, clients and regions must be in the same frame");
+        require!(
+            self == other,
+            "the sites, clients and regions must be in the same frame"
+        );
         Ok(())
     }
 
@@ -107,7 +125,9 @@ impl Frame {
 
     /// Degrees to metres. Fails for a planar frame.
     pub fn project(&self, position: LonLat) -> Result<Point> {
-        let projection = self.0.ok_or_else(|| invalid!("planar sites have no longitude and latitude; give --crs"))?;
+        let projection = self
+            .0
+            .ok_or_else(|| invalid!("planar sites have no longitude and latitude; give --crs"))?;
         Ok(projection.project(position))
     }
 
@@ -119,7 +139,9 @@ impl Frame {
     /// Metres in the plane per metre on the ground, at `point`.
     #[inline(always)]
     pub fn scale(&self, point: Point) -> f64 {
-        self.0.as_ref().map_or(1.0, |projection| projection.scale(point))
+        self.0
+            .as_ref()
+            .map_or(1.0, |projection| projection.scale(point))
     }
 
     /// Square metres on the ground per square metre of the plane: the factor for areas and squared distances.
@@ -131,15 +153,29 @@ impl Frame {
 
     /// An upper bound on [`scale`](Self::scale) within a rectangle.
     pub(crate) fn largest_scale(&self, rect: Rect) -> f64 {
-        let at_corners = rect.corners().into_iter().map(|corner| self.scale(corner)).fold(0.0, f64::max);
-        if self.is_georeferenced() { at_corners * (1.0 + 1e-5) } else { 1.0 }
+        let at_corners = rect
+            .corners()
+            .into_iter()
+            .map(|corner| self.scale(corner))
+            .fold(0.0, f64::max);
+        if self.is_georeferenced() {
+            at_corners * (1.0 + 1e-5)
+        } else {
+            1.0
+        }
     }
 
     /// Refuses clients in `rect` whose distances of up to `reach` metres could be over 0.1% off the geodesic.
     pub(crate) fn check_accuracy(&self, rect: Rect, reach: f64) -> Result<()> {
-        let Some(projection) = self.0 else { return Ok(()) };
+        let Some(projection) = self.0 else {
+            return Ok(());
+        };
         let origin = Point::default();
-        let farthest = rect.corners().map(|corner| corner.squared_distance(origin)).into_iter().fold(0.0, f64::max);
+        let farthest = rect
+            .corners()
+            .map(|corner| corner.squared_distance(origin))
+            .into_iter()
+            .fold(0.0, f64::max);
         // The tangent of half the angle from the centre, which is also the scale's relative slope per Earth radius.
         let slope = farthest.sqrt() / projection.diameter;
         require!(

@@ -33,21 +33,38 @@ impl<'a> Grid<'a> {
     pub(crate) fn new(region: &'a Region, clients: f64) -> Self {
         let bounds = region.bounds();
         let cells = (clients / LANES as f64 / region.fill()).clamp(1.0, 1e18);
-        let shorter = (cells * bounds.width().min(bounds.height()) / bounds.width().max(bounds.height())).sqrt();
+        let shorter = (cells * bounds.width().min(bounds.height())
+            / bounds.width().max(bounds.height()))
+        .sqrt();
         let shorter = shorter.round().max(1.0);
         let longer = (cells / shorter).ceil();
-        let (columns, rows) = if bounds.width() < bounds.height() { (shorter, longer) } else { (longer, shorter) };
+        let (columns, rows) = if bounds.width() < bounds.height() {
+            (shorter, longer)
+        } else {
+            (longer, shorter)
+        };
         let cell = Point::new(bounds.width() / columns, bounds.height() / rows);
-        Self { region, columns: columns as u64, rows: rows as u64, cell }
+        Self {
+            region,
+            columns: columns as u64,
+            rows: rows as u64,
+            cell,
+        }
     }
 
     fn rect(&self, block: Block) -> Rect {
         let origin = self.region.bounds().min;
         let corner = |column: u64, row: u64| {
             let (column, row) = (column.min(self.columns) as f64, row.min(self.rows) as f64);
-            Point::new(origin.x + column * self.cell.x, origin.y + row * self.cell.y)
+            Point::new(
+                origin.x + column * self.cell.x,
+                origin.y + row * self.cell.y,
+            )
         };
-        Rect { min: corner(block.column, block.row), max: corner(block.column + block.side, block.row + block.side) }
+        Rect {
+            min: corner(block.column, block.row),
+            max: corner(block.column + block.side, block.row + block.side),
+        }
     }
 
     /// The squares of the given side under `root` that touch the region, along the Hilbert curve.
@@ -71,8 +88,15 @@ impl<'a> Grid<'a> {
                 let half = block.side / 2;
                 for (x, y) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     let (rank, orientation) = hilbert::step(block.orientation, x, y);
-                    let (column, row) = (block.column + half * x as u64, block.row + half * y as u64);
-                    children[3 - rank] = Block { column, row, side: half, orientation, inside: block.inside };
+                    let (column, row) =
+                        (block.column + half * x as u64, block.row + half * y as u64);
+                    children[3 - rank] = Block {
+                        column,
+                        row,
+                        side: half,
+                        orientation,
+                        inside: block.inside,
+                    };
                 }
                 open.extend(children);
             }
@@ -83,7 +107,16 @@ impl<'a> Grid<'a> {
     /// The units of work, in a fixed order, without holding them all.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = Block> {
         let side = self.columns.max(self.rows).next_power_of_two();
-        self.squares(Block { column: 0, row: 0, side, orientation: 0, inside: false }, BLOCK_SIDE)
+        self.squares(
+            Block {
+                column: 0,
+                row: 0,
+                side,
+                orientation: 0,
+                inside: false,
+            },
+            BLOCK_SIDE,
+        )
     }
 
     /// Draws the clients of a block, one group at a time. Each weighs as much as the ground that it stands for.
@@ -98,7 +131,13 @@ impl<'a> Grid<'a> {
                 (x.0[lane], y.0[lane]) = (client.x, client.y);
             }
             let ground = Group::ground_of(self.region.frame(), &x, &y);
-            let mut group = Group { x, y, weight: ground, ground, bounds };
+            let mut group = Group {
+                x,
+                y,
+                weight: ground,
+                ground,
+                bounds,
+            };
             if !cell.inside {
                 for lane in 0..LANES {
                     if !self.region.contains(group.point(lane)) {
@@ -113,8 +152,13 @@ impl<'a> Grid<'a> {
     /// About `count` evenly spread points of the region, each with its weight.
     pub(crate) fn sample(region: &Region, count: f64, seed: u64) -> Vec<(Point, f64)> {
         let grid = Grid::new(region, count * LANES as f64);
-        let groups =
-            grid.blocks().zip(0..).flat_map(|(block, i)| grid.groups(block, crate::estimate::stream(seed, &[i])));
-        groups.map(|group| (group.point(0), group.weight.0[0])).filter(|(_, weight)| *weight > 0.0).collect()
+        let groups = grid
+            .blocks()
+            .zip(0..)
+            .flat_map(|(block, i)| grid.groups(block, crate::estimate::stream(seed, &[i])));
+        groups
+            .map(|group| (group.point(0), group.weight.0[0]))
+            .filter(|(_, weight)| *weight > 0.0)
+            .collect()
     }
 }

@@ -7,8 +7,19 @@ use super::{Point, Rect};
 /// Bit 0 of an orientation swaps the axes, and bit 1 mirrors both.
 pub(super) const fn step(orientation: usize, x: usize, y: usize) -> (usize, usize) {
     let mirror = orientation >> 1;
-    let (x, y) = if orientation & 1 == 1 { (y ^ mirror, x ^ mirror) } else { (x ^ mirror, y ^ mirror) };
-    ((3 * x) ^ y, if y == 0 { orientation ^ 1 ^ (x << 1) } else { orientation })
+    let (x, y) = if orientation & 1 == 1 {
+        (y ^ mirror, x ^ mirror)
+    } else {
+        (x ^ mirror, y ^ mirror)
+    };
+    (
+        (3 * x) ^ y,
+        if y == 0 {
+            orientation ^ 1 ^ (x << 1)
+        } else {
+            orientation
+        },
+    )
 }
 
 /// Four steps at once, by orientation and four bits of each coordinate: the rank, shifted above the new orientation.
@@ -31,7 +42,8 @@ const FOUR_STEPS: [u16; 1024] = {
 fn rank(x: u16, y: u16) -> u32 {
     let (mut orientation, mut rank) = (0, 0);
     for shift in [12, 8, 4, 0] {
-        let entry = FOUR_STEPS[orientation << 8 | usize::from(x >> shift & 15) << 4 | usize::from(y >> shift & 15)];
+        let entry = FOUR_STEPS
+            [orientation << 8 | usize::from(x >> shift & 15) << 4 | usize::from(y >> shift & 15)];
         (rank, orientation) = (rank << 8 | u32::from(entry >> 2), usize::from(entry & 3));
     }
     rank
@@ -43,7 +55,10 @@ pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
     let per_metre = 65_535.0 / bounds.width().max(bounds.height());
     let mut keyed: Vec<u64> = (points.iter().zip(0u64..))
         .map(|(point, index)| {
-            let (x, y) = ((point.x - bounds.min.x) * per_metre, (point.y - bounds.min.y) * per_metre);
+            let (x, y) = (
+                (point.x - bounds.min.x) * per_metre,
+                (point.y - bounds.min.y) * per_metre,
+            );
             u64::from(rank(x as u16, y as u16)) << 32 | index
         })
         .collect();
@@ -55,8 +70,13 @@ pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
 mod tests {
     #[test]
     fn consecutive_ranks_are_neighbouring_cells() {
-        let mut cells: Vec<(u16, u16)> = (0..64).flat_map(|x| (0..64).map(move |y| (x, y))).collect();
+        let mut cells: Vec<(u16, u16)> =
+            (0..64).flat_map(|x| (0..64).map(move |y| (x, y))).collect();
         cells.sort_by_key(|&(x, y)| super::rank(x, y));
-        assert!(cells.windows(2).all(|pair| pair[0].0.abs_diff(pair[1].0) + pair[0].1.abs_diff(pair[1].1) == 1));
+        assert!(
+            cells
+                .windows(2)
+                .all(|pair| pair[0].0.abs_diff(pair[1].0) + pair[0].1.abs_diff(pair[1].1) == 1)
+        );
     }
 }

@@ -38,7 +38,9 @@ pub(crate) struct Kernel<'a> {
 }
 
 fn bounds_of(groups: &[Group]) -> Rect {
-    groups.iter().fold(Rect::EMPTY, |rect, group| rect.union(group.bounds))
+    groups
+        .iter()
+        .fold(Rect::EMPTY, |rect, group| rect.union(group.bounds))
 }
 
 /// The centre of a rectangle and the distance from there to its farthest corner.
@@ -58,7 +60,16 @@ impl<'a> Kernel<'a> {
     pub(crate) fn new(sites: &'a Sites, depth: usize, reach: f64, level: Level) -> Self {
         let slots = vec![Lanes::splat(f64::NEG_INFINITY); GUARD];
         let depth = depth.min(sites.len());
-        Self { sites, depth, reach, level, search: Nearest::default(), spare: vec![], sorter: Sorter::default(), slots }
+        Self {
+            sites,
+            depth,
+            reach,
+            level,
+            search: Nearest::default(),
+            spare: vec![],
+            sorter: Sorter::default(),
+            slots,
+        }
     }
 
     /// Visits the groups in order. They should follow a space-filling curve; if not, it is only slower.
@@ -83,7 +94,9 @@ impl<'a> Kernel<'a> {
         let reach = self.reach * self.sites.frame().largest_scale(rect) * SLACK;
         let (centre, radius) = circle(rect);
         let around = tree.nearest(centre, self.depth, reach * reach, &mut self.search);
-        let bound = around.get(self.depth - 1).map_or(reach, |last| reach.min((last.sqrt() + radius) * SLACK));
+        let bound = around
+            .get(self.depth - 1)
+            .map_or(reach, |last| reach.min((last.sqrt() + radius) * SLACK));
         // With more candidates than this, searching for each client alone is faster.
         let budget = groups.len() * (48 + 8 * around.len()) + 4 * around.len();
 
@@ -91,7 +104,11 @@ impl<'a> Kernel<'a> {
         candidates.clear();
         let fetched = tree.near(rect, bound * bound, |_, site| {
             candidates.push(site);
-            if candidates.len() > budget { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if candidates.len() > budget {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         match groups {
             [_] if fetched.is_continue() => self.descend(groups, &candidates, reach, visit),
@@ -113,7 +130,12 @@ impl<'a> Kernel<'a> {
             inherited
         } else {
             let (centre, radius) = circle(bounds_of(groups));
-            let tile = Tile { centre, radius, depth: self.depth, reach };
+            let tile = Tile {
+                centre,
+                radius,
+                depth: self.depth,
+                reach,
+            };
             dispatch!(self.level, _ => self.sorter.narrow(inherited, &tile, &mut narrowed));
             &narrowed
         };
@@ -131,9 +153,20 @@ impl<'a> Kernel<'a> {
     fn one_by_one(&mut self, group: &Group, reach: f64, visit: &mut Visit) {
         self.slots.truncate(GUARD);
         for lane in 0..LANES {
-            let found = self.sites.tree().nearest(group.point(lane), self.depth, reach * reach, &mut self.search);
-            self.slots.resize(self.slots.len().max(GUARD + found.len()), Lanes::splat(f64::INFINITY));
-            self.slots[GUARD..].iter_mut().zip(found).for_each(|(slot, &squared)| slot.0[lane] = squared);
+            let found = self.sites.tree().nearest(
+                group.point(lane),
+                self.depth,
+                reach * reach,
+                &mut self.search,
+            );
+            self.slots.resize(
+                self.slots.len().max(GUARD + found.len()),
+                Lanes::splat(f64::INFINITY),
+            );
+            self.slots[GUARD..]
+                .iter_mut()
+                .zip(found)
+                .for_each(|(slot, &squared)| slot.0[lane] = squared);
         }
         self.finish(group, self.slots.len() - GUARD, visit);
     }
@@ -208,8 +241,15 @@ fn insert_all<S: Simd>(
     let mut filled = 0;
     for pair in candidates.chunks(2) {
         let first = squared_to!(pair[0]);
-        let second = if let Some(site) = pair.get(1) { squared_to!(site) } else { far.load(simd) };
-        let (low, high) = (each_half!(h => first[h].min(second[h])), each_half!(h => first[h].max(second[h])));
+        let second = if let Some(site) = pair.get(1) {
+            squared_to!(site)
+        } else {
+            far.load(simd)
+        };
+        let (low, high) = (
+            each_half!(h => first[h].min(second[h])),
+            each_half!(h => first[h].max(second[h])),
+        );
         if !any_below!(low, worst) {
             continue;
         }
@@ -223,8 +263,10 @@ fn insert_all<S: Simd>(
         loop {
             let window = &mut slots[top - 3..=top];
             let (old2, old3) = (window[1].load(simd), window[0].load(simd));
-            window[3].store(each_half!(h => old2[h].max(old1[h].min(high[h])).max(old0[h].min(low[h]))));
-            window[2].store(each_half!(h => old3[h].max(old2[h].min(high[h])).max(old1[h].min(low[h]))));
+            window[3]
+                .store(each_half!(h => old2[h].max(old1[h].min(high[h])).max(old0[h].min(low[h]))));
+            window[2]
+                .store(each_half!(h => old3[h].max(old2[h].min(high[h])).max(old1[h].min(low[h]))));
             if !any_below!(low, old2) {
                 break;
             }
@@ -250,20 +292,33 @@ pub fn nearest_distances(
     instructions: InstructionSet,
     mut visit: impl FnMut(usize, &[f64]),
 ) -> Result<()> {
-    require!(u32::try_from(clients.len()).is_ok(), "{} clients are too many for one call", clients.len());
-    clients.iter().try_for_each(|client| client.checked().map(drop))?;
+    require!(
+        u32::try_from(clients.len()).is_ok(),
+        "{} clients are too many for one call",
+        clients.len()
+    );
+    clients
+        .iter()
+        .try_for_each(|client| client.checked().map(drop))?;
     let level = instructions.level()?;
     let mut kernel = Kernel::new(sites, k, f64::INFINITY, level);
     let depth = kernel.depth;
     let (mut roots, mut row) = (vec![Lanes::ZERO; depth], vec![0.0; depth]);
     let order = hilbert_order(clients);
-    let ordered: Vec<Point> = order.iter().map(|&client| clients[client as usize]).collect();
-    let groups = ordered.chunks(LANES).map(|run| Group::of(sites.frame(), run.len(), |lane| (run[lane], 1.0)));
+    let ordered: Vec<Point> = order
+        .iter()
+        .map(|&client| clients[client as usize])
+        .collect();
+    let groups = ordered
+        .chunks(LANES)
+        .map(|run| Group::of(sites.frame(), run.len(), |lane| (run[lane], 1.0)));
     let mut members = order.chunks(LANES);
     kernel.run(groups, &mut |_, slots| {
         dispatch!(level, simd => square_roots(simd, slots, &mut roots));
         for (lane, &client) in members.next().unwrap_or_default().iter().enumerate() {
-            row.iter_mut().zip(&roots).for_each(|(distance, slot)| *distance = slot.0[lane]);
+            row.iter_mut()
+                .zip(&roots)
+                .for_each(|(distance, slot)| *distance = slot.0[lane]);
             visit(client as usize, &row);
         }
     });

@@ -27,7 +27,10 @@ impl Lanes {
 
     #[inline(always)]
     pub(crate) fn load<S: Simd>(&self, simd: S) -> [f64x8<S>; 2] {
-        [f64x8::from_slice(simd, &self.0[..8]), f64x8::from_slice(simd, &self.0[8..])]
+        [
+            f64x8::from_slice(simd, &self.0[..8]),
+            f64x8::from_slice(simd, &self.0[8..]),
+        ]
     }
 
     #[inline(always)]
@@ -72,19 +75,41 @@ impl Group {
         let (mut x, mut y, mut weight) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
         for lane in 0..LANES {
             let (point, share) = client(lane.min(count - 1));
-            (x.0[lane], y.0[lane], weight.0[lane]) = (point.x, point.y, if lane < count { share } else { 0.0 });
+            (x.0[lane], y.0[lane], weight.0[lane]) =
+                (point.x, point.y, if lane < count { share } else { 0.0 });
         }
-        let least = |lanes: &Lanes| lanes.0.into_iter().fold(f64::INFINITY, |a, b| if b < a { b } else { a });
-        let most = |lanes: &Lanes| lanes.0.into_iter().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a });
-        let bounds = Rect { min: Point::new(least(&x), least(&y)), max: Point::new(most(&x), most(&y)) };
-        Self { x, y, weight, ground: Self::ground_of(frame, &x, &y), bounds }
+        let least = |lanes: &Lanes| {
+            lanes
+                .0
+                .into_iter()
+                .fold(f64::INFINITY, |a, b| if b < a { b } else { a })
+        };
+        let most = |lanes: &Lanes| {
+            lanes
+                .0
+                .into_iter()
+                .fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a })
+        };
+        let bounds = Rect {
+            min: Point::new(least(&x), least(&y)),
+            max: Point::new(most(&x), most(&y)),
+        };
+        Self {
+            x,
+            y,
+            weight,
+            ground: Self::ground_of(frame, &x, &y),
+            bounds,
+        }
     }
 
     pub(crate) fn ground_of(frame: &Frame, x: &Lanes, y: &Lanes) -> Lanes {
         if !frame.is_georeferenced() {
             return Lanes::splat(1.0);
         }
-        Lanes(std::array::from_fn(|lane| frame.ground(Point::new(x.0[lane], y.0[lane]))))
+        Lanes(std::array::from_fn(|lane| {
+            frame.ground(Point::new(x.0[lane], y.0[lane]))
+        }))
     }
 
     pub(crate) fn point(&self, lane: usize) -> Point {
@@ -133,7 +158,9 @@ impl FromStr for InstructionSet {
             "scalar" => Ok(Self::Scalar),
             "avx2" => Ok(Self::Avx2),
             "avx512" => Ok(Self::Avx512),
-            _ => Err(invalid!("'{text}' is not an instruction set: best, scalar, avx2 or avx512")),
+            _ => Err(invalid!(
+                "'{text}' is not an instruction set: best, scalar, avx2 or avx512"
+            )),
         }
     }
 }

@@ -57,7 +57,9 @@ impl Sorter {
         let width = ((most - least) / count as f64).max(1e-200);
         let per_width = 1.0 / width;
         // Adding 2^52 rounds to a whole number in the low bits, which vectorises where a cast does not.
-        let bucket_of = |squared: f64| ((squared - least) * per_width + 4_503_599_627_370_496.0).to_bits() as u32;
+        let bucket_of = |squared: f64| {
+            ((squared - least) * per_width + 4_503_599_627_370_496.0).to_bits() as u32
+        };
         self.bucket.resize(count, 0);
         for (bucket, &squared) in self.bucket.iter_mut().zip(&self.squared) {
             *bucket = bucket_of(squared);
@@ -74,7 +76,11 @@ impl Sorter {
             short += usize::from((total as usize) < tile.depth);
         }
 
-        let full = if count < tile.depth { f64::INFINITY } else { (least + (short as f64 - 0.499) * width).sqrt() };
+        let full = if count < tile.depth {
+            f64::INFINITY
+        } else {
+            (least + (short as f64 - 0.499) * width).sqrt()
+        };
         let limit = tile.limit(full);
         if limit * limit < least {
             return kept.clear();

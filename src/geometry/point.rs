@@ -54,12 +54,18 @@ impl Point {
 
     /// The point a share `t` of the way to `other`.
     pub(crate) fn towards(self, other: Self, t: f64) -> Self {
-        Self::new(self.x + t * (other.x - self.x), self.y + t * (other.y - self.y))
+        Self::new(
+            self.x + t * (other.x - self.x),
+            self.y + t * (other.y - self.y),
+        )
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
         let Self { x, y } = self;
-        require!(x.abs() <= 1e12 && y.abs() <= 1e12, "{x:?},{y:?} is not a position within 1e12 m of the origin");
+        require!(
+            x.abs() <= 1e12 && y.abs() <= 1e12,
+            "{x:?},{y:?} is not a position within 1e12 m of the origin"
+        );
         Ok(self)
     }
 }
@@ -72,23 +78,36 @@ pub struct Rect {
 }
 
 impl Rect {
-    pub(crate) const EMPTY: Self =
-        Self { min: Point::new(f64::INFINITY, f64::INFINITY), max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY) };
+    pub(crate) const EMPTY: Self = Self {
+        min: Point::new(f64::INFINITY, f64::INFINITY),
+        max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
 
     /// From the lower left to the upper right corner. Fails if that encloses nothing.
     pub fn new(min: Point, max: Point) -> Result<Self> {
         let (min, max) = (min.checked()?, max.checked()?);
-        require!(min.x < max.x && min.y < max.y, "--window is empty: it is X0,Y0,X1,Y1 with X0 < X1 and Y0 < Y1");
+        require!(
+            min.x < max.x && min.y < max.y,
+            "--window is empty: it is X0,Y0,X1,Y1 with X0 < X1 and Y0 < Y1"
+        );
         Ok(Self { min, max })
     }
 
     pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |rect, point| rect.union(Self { min: point, max: point }))
+        points.into_iter().fold(Self::EMPTY, |rect, point| {
+            rect.union(Self {
+                min: point,
+                max: point,
+            })
+        })
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
         let min = Point::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y));
-        Self { min, max: Point::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)) }
+        Self {
+            min,
+            max: Point::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
+        }
     }
 
     /// The lower left corner.
@@ -124,7 +143,10 @@ impl Rect {
     /// The rectangle with a margin on every side.
     pub fn grown(self, margin: f64) -> Self {
         let min = Point::new(self.min.x - margin, self.min.y - margin);
-        Self { min, max: Point::new(self.max.x + margin, self.max.y + margin) }
+        Self {
+            min,
+            max: Point::new(self.max.x + margin, self.max.y + margin),
+        }
     }
 
     pub(crate) fn area(self) -> f64 {
@@ -137,20 +159,34 @@ impl Rect {
 
     /// Anticlockwise from the lower left.
     pub(crate) fn corners(self) -> [Point; 4] {
-        [self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
+        [
+            self.min,
+            Point::new(self.max.x, self.min.y),
+            self.max,
+            Point::new(self.min.x, self.max.y),
+        ]
     }
 
     /// The point at shares `u` and `v` of the width and height.
     pub(crate) fn at(self, u: f64, v: f64) -> Point {
-        Point::new(self.min.x + u * self.width(), self.min.y + v * self.height())
+        Point::new(
+            self.min.x + u * self.width(),
+            self.min.y + v * self.height(),
+        )
     }
 
     /// The squared distance between the nearest points of two rectangles.
     #[inline(always)]
     pub(crate) fn squared_gap(self, other: Self) -> f64 {
         let larger = |a: f64, b: f64| if a > b { a } else { b };
-        let dx = larger(larger(self.min.x - other.max.x, other.min.x - self.max.x), 0.0);
-        let dy = larger(larger(self.min.y - other.max.y, other.min.y - self.max.y), 0.0);
+        let dx = larger(
+            larger(self.min.x - other.max.x, other.min.x - self.max.x),
+            0.0,
+        );
+        let dy = larger(
+            larger(self.min.y - other.max.y, other.min.y - self.max.y),
+            0.0,
+        );
         dx * dx + dy * dy
     }
 }

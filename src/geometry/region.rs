@@ -36,7 +36,13 @@ pub struct Region {
 }
 
 fn line_string(points: &[Point]) -> LineString {
-    points.iter().map(|point| Coord { x: point.x, y: point.y }).collect()
+    points
+        .iter()
+        .map(|point| Coord {
+            x: point.x,
+            y: point.y,
+        })
+        .collect()
 }
 
 /// Closes the hairline gaps that neighbouring districts leave between them. They have next to no area, but each would
@@ -48,7 +54,11 @@ fn without_slivers(union: MultiPolygon) -> MultiPolygon {
         polygons.buffer_with_style(BufferStyle::new(by).line_join(LineJoin::Miter(0.1)))
     };
     let closed = offset(&offset(&union, half_width), -half_width);
-    if (closed.unsigned_area() - area).abs() <= 5e-4 * area { closed } else { union }
+    if (closed.unsigned_area() - area).abs() <= 5e-4 * area {
+        closed
+    } else {
+        union
+    }
 }
 
 fn no_area() -> Error {
@@ -61,29 +71,61 @@ impl Region {
     pub fn from_polygons(frame: Frame, polygons: &[Vec<Vec<Point>>]) -> Result<Self> {
         let mut parts = vec![];
         for rings in polygons {
-            rings.iter().flatten().try_for_each(|point| point.checked().map(drop))?;
-            let Some((outer, holes)) = rings.split_first().filter(|(outer, _)| outer.len() >= 3) else { continue };
-            let holes = holes.iter().filter(|hole| hole.len() >= 3).map(|hole| line_string(hole)).collect();
+            rings
+                .iter()
+                .flatten()
+                .try_for_each(|point| point.checked().map(drop))?;
+            let Some((outer, holes)) = rings.split_first().filter(|(outer, _)| outer.len() >= 3)
+            else {
+                continue;
+            };
+            let holes = holes
+                .iter()
+                .filter(|hole| hole.len() >= 3)
+                .map(|hole| line_string(hole))
+                .collect();
             // A union with nothing untangles a ring that crosses itself and gives every ring one winding.
             parts.extend(Polygon::new(line_string(outer), holes).union(&MultiPolygon::empty()));
         }
         let union = unary_union(&parts);
-        Self::from_valid(frame, &if parts.len() > 1 { without_slivers(union) } else { union })
+        Self::from_valid(
+            frame,
+            &if parts.len() > 1 {
+                without_slivers(union)
+            } else {
+                union
+            },
+        )
     }
 
     /// A rectangle in the plane.
     pub fn rectangle(frame: Frame, rect: Rect) -> Result<Self> {
         let outline = Polygon::new(line_string(&rect.corners()), vec![]);
-        Ok(Self { is_rectangle: true, ..Self::from_valid(frame, &outline.into())? })
+        Ok(Self {
+            is_rectangle: true,
+            ..Self::from_valid(frame, &outline.into())?
+        })
     }
 
     /// The area between two meridians and two parallels. A west beyond the east crosses the antimeridian.
     pub fn between(frame: Frame, south_west: LonLat, north_east: LonLat) -> Result<Self> {
         let (west, south, north) = (south_west.lon, south_west.lat, north_east.lat);
-        let east = if north_east.lon < west { north_east.lon + 360.0 } else { north_east.lon };
-        require!(south < north && west < east, "--window is empty: it is west,south,east,north in degrees");
-        require!(east - west < 180.0, "--window spans {:.0} degrees; it is west,south,east,north", east - west);
-        let ring = [(west, south), (east, south), (east, north), (west, north)].map(|(lon, lat)| LonLat { lon, lat });
+        let east = if north_east.lon < west {
+            north_east.lon + 360.0
+        } else {
+            north_east.lon
+        };
+        require!(
+            south < north && west < east,
+            "--window is empty: it is west,south,east,north in degrees"
+        );
+        require!(
+            east - west < 180.0,
+            "--window spans {:.0} degrees; it is west,south,east,north",
+            east - west
+        );
+        let ring = [(west, south), (east, south), (east, north), (west, north)]
+            .map(|(lon, lat)| LonLat { lon, lat });
         Self::from_polygons(frame, &[vec![Self::project_ring(&frame, &ring)?]])
     }
 
@@ -92,13 +134,27 @@ impl Region {
         let mut points = vec![];
         for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
             let (east, north) = (to.lon - from.lon, to.lat - from.lat);
-            let east = if east.abs() > 180.0 && east.abs() < 360.0 { east - 360.0 * east.signum() } else { east };
-            let east = if east.abs() == 360.0 && north != 0.0 { 0.0 } else { east };
+            let east = if east.abs() > 180.0 && east.abs() < 360.0 {
+                east - 360.0 * east.signum()
+            } else {
+                east
+            };
+            let east = if east.abs() == 360.0 && north != 0.0 {
+                0.0
+            } else {
+                east
+            };
             let steps = (east.abs().max(north.abs()) / DEGREE_STEP).ceil().max(1.0);
-            require!(points.len() < 20_000_000, "the region's outline is too long");
+            require!(
+                points.len() < 20_000_000,
+                "the region's outline is too long"
+            );
             for step in 0..steps as u32 {
                 let share = f64::from(step) / steps;
-                points.push(frame.project(LonLat { lon: from.lon + share * east, lat: from.lat + share * north })?);
+                points.push(frame.project(LonLat {
+                    lon: from.lon + share * east,
+                    lat: from.lat + share * north,
+                })?);
             }
         }
         Ok(points)
@@ -118,7 +174,11 @@ impl Region {
         let area = hull.unsigned_area();
         let is_large_enough = |inset: f64| hull.buffer(-inset).unsigned_area() >= 0.25 * area;
         let wanted = INSET_SPACINGS * (area / sites.len() as f64).sqrt();
-        let inset = if is_large_enough(wanted) { wanted } else { bisect(0.0, wanted, is_large_enough) };
+        let inset = if is_large_enough(wanted) {
+            wanted
+        } else {
+            bisect(0.0, wanted, is_large_enough)
+        };
         Self::from_valid(*sites.frame(), &hull.buffer(-inset))
     }
 
@@ -133,8 +193,19 @@ impl Region {
         if !(plane_area > 1e-12 * bounds.diagonal().powi(2) && plane_area > 1e-12) {
             return Err(no_area());
         }
-        let ground_area = if frame.is_georeferenced() { ground_area(&frame, &rings, bounds) } else { plane_area };
-        Ok(Self { frame, edges: Edges::new(&rings), rings, plane_area, ground_area, is_rectangle: false })
+        let ground_area = if frame.is_georeferenced() {
+            ground_area(&frame, &rings, bounds)
+        } else {
+            plane_area
+        };
+        Ok(Self {
+            frame,
+            edges: Edges::new(&rings),
+            rings,
+            plane_area,
+            ground_area,
+            is_rectangle: false,
+        })
     }
 
     /// The plane that the region is in.
@@ -159,7 +230,11 @@ impl Region {
 
     /// Whether a point lies inside or on the boundary.
     pub fn contains(&self, point: Point) -> bool {
-        if self.is_rectangle { self.bounds().contains(point) } else { self.edges.enclose(point) }
+        if self.is_rectangle {
+            self.bounds().contains(point)
+        } else {
+            self.edges.enclose(point)
+        }
     }
 
     /// The share of its bounds that the region covers.
@@ -169,7 +244,11 @@ impl Region {
 
     /// For a rectangle within the bounds: whether it lies wholly inside or wholly outside, or `None` if it may not.
     pub(crate) fn covers(&self, rect: Rect) -> Option<bool> {
-        if self.is_rectangle { Some(true) } else { (!self.edges.meet(rect)).then(|| self.contains(rect.centre())) }
+        if self.is_rectangle {
+            Some(true)
+        } else {
+            (!self.edges.meet(rect)).then(|| self.contains(rect.centre()))
+        }
     }
 
     /// Metres on the ground to the nearest point of the boundary.
@@ -184,7 +263,10 @@ impl Region {
 
     /// Refuses a region in which [`random_point`](Self::random_point) would take too many tries.
     pub(crate) fn check_compact(&self) -> Result<()> {
-        require!(self.fill() >= 1e-3, "the region fills under 0.1% of its bounding box; take one part of it at a time");
+        require!(
+            self.fill() >= 1e-3,
+            "the region fills under 0.1% of its bounding box; take one part of it at a time"
+        );
         self.frame.check_accuracy(self.bounds(), 0.0)
     }
 
@@ -193,7 +275,8 @@ impl Region {
         loop {
             let point = self.bounds().at(rng.random(), rng.random());
             // No point's ground factor exceeds that of the projection's centre by as much as 1%.
-            let kept = !self.frame.is_georeferenced() || rng.random::<f64>() * 1.01 < self.frame.ground(point);
+            let kept = !self.frame.is_georeferenced()
+                || rng.random::<f64>() * 1.01 < self.frame.ground(point);
             if kept && self.contains(point) {
                 return point;
             }
@@ -202,10 +285,19 @@ impl Region {
 }
 
 fn hull(points: &[Point]) -> Result<Polygon> {
-    points.iter().try_for_each(|point| point.checked().map(drop))?;
-    let hull = Polygon::new(geo::convex_hull::quick_hull(&mut line_string(points).0), vec![]);
+    points
+        .iter()
+        .try_for_each(|point| point.checked().map(drop))?;
+    let hull = Polygon::new(
+        geo::convex_hull::quick_hull(&mut line_string(points).0),
+        vec![],
+    );
     let size = Rect::around(points.iter().copied()).diagonal();
-    if points.len() >= 3 && hull.unsigned_area() > 1e-9 * size * size { Ok(hull) } else { Err(no_area()) }
+    if points.len() >= 3 && hull.unsigned_area() > 1e-9 * size * size {
+        Ok(hull)
+    } else {
+        Err(no_area())
+    }
 }
 
 /// Integrates the ground factor over the region, as signed triangles from its centre to each edge.
@@ -214,9 +306,18 @@ fn ground_area(frame: &Frame, rings: &[Vec<Point>], bounds: Rect) -> f64 {
     let triangle = |a: Point, b: Point| {
         let doubled = (a.x - apex.x) * (b.y - apex.y) - (a.y - apex.y) * (b.x - apex.x);
         let ray = |end: Point| -> f64 {
-            gauss_nodes(0.0, 1.0).map(|(out, weight)| weight * out * frame.ground(apex.towards(end, out))).sum()
+            gauss_nodes(0.0, 1.0)
+                .map(|(out, weight)| weight * out * frame.ground(apex.towards(end, out)))
+                .sum()
         };
-        doubled * gauss_nodes(0.0, 1.0).map(|(along, weight)| weight * ray(a.towards(b, along))).sum::<f64>()
+        doubled
+            * gauss_nodes(0.0, 1.0)
+                .map(|(along, weight)| weight * ray(a.towards(b, along)))
+                .sum::<f64>()
     };
-    rings.iter().flat_map(|ring| ring.windows(2)).map(|edge| triangle(edge[0], edge[1])).sum()
+    rings
+        .iter()
+        .flat_map(|ring| ring.windows(2))
+        .map(|edge| triangle(edge[0], edge[1]))
+        .sum()
 }

@@ -43,9 +43,21 @@ impl Sites {
 
     /// Indexes the points as they are: equal points stay separate sites. Fails on NaN and beyond [`Self::MAX`].
     pub fn new(frame: Frame, points: Vec<Point>) -> Result<Self> {
-        require!(points.len() <= Self::MAX, "{} sites are more than the limit of {}", points.len(), Self::MAX);
-        points.iter().try_for_each(|point| point.checked().map(drop))?;
-        Ok(Self { frame, bounds: Rect::around(points.iter().copied()), tree: Tree::new(&points), points })
+        require!(
+            points.len() <= Self::MAX,
+            "{} sites are more than the limit of {}",
+            points.len(),
+            Self::MAX
+        );
+        points
+            .iter()
+            .try_for_each(|point| point.checked().map(drop))?;
+        Ok(Self {
+            frame,
+            bounds: Rect::around(points.iter().copied()),
+            tree: Tree::new(&points),
+            points,
+        })
     }
 
     /// The plane that the sites are in.
@@ -80,22 +92,34 @@ impl Sites {
     /// Every site, from the nearest to `client` outwards. Fails if the client is not a finite point.
     pub fn outwards(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
         let walk = self.squared_outwards(client.checked()?);
-        Ok(walk.map(|(site, squared)| Neighbour { site, distance: Metres(squared.sqrt()) }))
+        Ok(walk.map(|(site, squared)| Neighbour {
+            site,
+            distance: Metres(squared.sqrt()),
+        }))
     }
 
     /// Every site with its squared distance on the ground, nearest first.
     pub(crate) fn squared_outwards(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
         let ground = self.frame.ground(client);
-        self.tree.outwards(client).map(move |(site, squared)| (site, squared * ground))
+        self.tree
+            .outwards(client)
+            .map(move |(site, squared)| (site, squared * ground))
     }
 
     /// Visits the sites within `radius` metres on the ground, in no order, with their squared distances.
     pub(crate) fn within(&self, centre: Point, radius: f64, mut visit: impl FnMut(usize, f64)) {
         let ground = self.frame.ground(centre);
-        let _ = self.tree.near(Rect { min: centre, max: centre }, radius * radius / ground, |site, at| {
-            visit(site, at.squared_distance(centre) * ground);
-            ControlFlow::Continue(())
-        });
+        let _ = self.tree.near(
+            Rect {
+                min: centre,
+                max: centre,
+            },
+            radius * radius / ground,
+            |site, at| {
+                visit(site, at.squared_distance(centre) * ground);
+                ControlFlow::Continue(())
+            },
+        );
     }
 
     /// The sites per area inside a region; `None` if there are none.
@@ -104,7 +128,12 @@ impl Sites {
     /// Fails if the region is in another frame.
     pub fn try_density_in(&self, region: &Region) -> Result<Option<Density>> {
         self.frame.check_same(region.frame())?;
-        let inside = self.points.par_iter().with_min_len(1 << 14).filter(|&&point| region.contains(point)).count();
+        let inside = self
+            .points
+            .par_iter()
+            .with_min_len(1 << 14)
+            .filter(|&&point| region.contains(point))
+            .count();
         Ok(Density::per_km2(inside as f64 / region.area_km2()).ok())
     }
 
@@ -116,17 +145,28 @@ impl Sites {
     /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are georeferenced.
     /// Empty for fewer than two sites.
     pub fn spacings(&self) -> Vec<Metres> {
-        let on_earth = |point: Point| self.frame.unproject(point).map(|at| geo::Point::new(at.lon, at.lat));
+        let on_earth = |point: Point| {
+            self.frame
+                .unproject(point)
+                .map(|at| geo::Point::new(at.lon, at.lat))
+        };
         let spacing = |(site, &from): (usize, &Point)| {
             let (other, squared) = self.tree.outwards(from).find(|&(other, _)| other != site)?;
             let ends = on_earth(from).zip(on_earth(self.points[other]));
-            Some(Metres(ends.map_or(squared.sqrt(), |(a, b)| Geodesic.distance(a, b))))
+            Some(Metres(
+                ends.map_or(squared.sqrt(), |(a, b)| Geodesic.distance(a, b)),
+            ))
         };
-        self.points.par_iter().enumerate().filter_map(spacing).collect()
+        self.points
+            .par_iter()
+            .enumerate()
+            .filter_map(spacing)
+            .collect()
     }
 
     /// Refuses clients in `rect` if distances of up to `reach` metres would not be within 0.1% of the geodesic.
     pub(crate) fn check_accuracy(&self, rect: Rect, reach: f64) -> Result<()> {
-        self.frame.check_accuracy(rect, reach.min(rect.union(self.bounds).diagonal()))
+        self.frame
+            .check_accuracy(rect, reach.min(rect.union(self.bounds).diagonal()))
     }
 }

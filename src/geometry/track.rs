@@ -13,10 +13,16 @@ impl Track {
     pub fn new(fixes: Vec<(f64, Point)>) -> Result<Self> {
         require!(!fixes.is_empty(), "a track needs at least one position");
         for (time, point) in &fixes {
-            require!(time.is_finite(), "a track's times must be finite, not {time}");
+            require!(
+                time.is_finite(),
+                "a track's times must be finite, not {time}"
+            );
             point.checked()?;
         }
-        require!(fixes.windows(2).all(|pair| pair[0].0 < pair[1].0), "a track's times must rise");
+        require!(
+            fixes.windows(2).all(|pair| pair[0].0 < pair[1].0),
+            "a track's times must rise"
+        );
         Ok(Self(fixes))
     }
 

@@ -31,7 +31,10 @@ fn point(at: &[f64; 2]) -> Point {
 #[inline(always)]
 fn bounds(node: &ParentNode<Leaf>) -> Rect {
     let envelope = node.envelope();
-    Rect { min: point(&envelope.lower()), max: point(&envelope.upper()) }
+    Rect {
+        min: point(&envelope.lower()),
+        max: point(&envelope.upper()),
+    }
 }
 
 /// A search for the few smallest squared distances, reusable without allocation.
@@ -44,12 +47,20 @@ pub(crate) struct Nearest<'a> {
 
 impl Tree {
     pub(crate) fn new(points: &[Point]) -> Self {
-        Self(RTree::bulk_load_with_params(points.iter().zip(0..).map(|(p, i)| Leaf::new([p.x, p.y], i)).collect()))
+        Self(RTree::bulk_load_with_params(
+            points
+                .iter()
+                .zip(0..)
+                .map(|(p, i)| Leaf::new([p.x, p.y], i))
+                .collect(),
+        ))
     }
 
     /// Every site with its squared distance in the plane, from the nearest outwards.
     pub(crate) fn outwards(&self, from: Point) -> impl Iterator<Item = (usize, f64)> {
-        self.0.nearest_neighbor_iter_with_distance_2([from.x, from.y]).map(|(leaf, gap)| (leaf.data as usize, gap))
+        self.0
+            .nearest_neighbor_iter_with_distance_2([from.x, from.y])
+            .map(|(leaf, gap)| (leaf.data as usize, gap))
     }
 
     /// Visits the sites whose squared distance to `rect` is at most `limit`, until `visit` breaks.
@@ -95,7 +106,10 @@ impl Tree {
         let Nearest { found, waiting } = search;
         found.clear();
         waiting.push((0.0, self.0.root()));
-        let spot = Rect { min: from, max: from };
+        let spot = Rect {
+            min: from,
+            max: from,
+        };
         while let Some((gap, node)) = waiting.pop() {
             if gap > limit {
                 continue;

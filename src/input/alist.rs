@@ -17,29 +17,49 @@ pub fn read_alist(path: impl AsRef<Path>) -> Result<Ldpc> {
 
 fn read(path: &Path) -> Reading<Ldpc> {
     let mut bytes = vec![];
-    if File::open(path)?.take(MAX_ROW_BYTES).read_to_end(&mut bytes)? as u64 == MAX_ROW_BYTES {
+    if File::open(path)?
+        .take(MAX_ROW_BYTES)
+        .read_to_end(&mut bytes)? as u64
+        == MAX_ROW_BYTES
+    {
         stop!("it is larger than the limit of {} MiB", MAX_ROW_BYTES >> 20);
     }
-    let text = encodings(&bytes, &ReadOptions::default())?.0[0].decode(&bytes).0;
+    let text = encodings(&bytes, &ReadOptions::default())?.0[0]
+        .decode(&bytes)
+        .0;
     let mut numbers = vec![];
     for (line, content) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
-        for word in content.split('#').next().unwrap_or_default().split_whitespace() {
+        for word in content
+            .split('#')
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+        {
             match word.trim_end_matches('\x1a') {
                 "" => {}
-                word => numbers.push(
-                    word.parse::<usize>().or_else(|_| stop!("line {line}: {} is not a whole number", quoted(word)))?,
-                ),
+                word => {
+                    numbers.push(word.parse::<usize>().or_else(|_| {
+                        stop!("line {line}: {} is not a whole number", quoted(word))
+                    })?)
+                }
             }
         }
     }
-    let [symbols, checks, _, _, ref rest @ ..] = numbers[..] else { stop!("it ends before the alist header does") };
+    let [symbols, checks, _, _, ref rest @ ..] = numbers[..] else {
+        stop!("it ends before the alist header does")
+    };
     let Some((degrees, lists)) = rest.split_at_checked(symbols.saturating_add(checks)) else {
         stop!("it ends before the degrees of its {symbols} symbols and {checks} checks do");
     };
     let entries: Vec<usize> = lists.iter().copied().filter(|&entry| entry != 0).collect();
-    let promised = degrees.iter().fold(0, |sum: usize, &degree| sum.saturating_add(degree));
+    let promised = degrees
+        .iter()
+        .fold(0, |sum: usize, &degree| sum.saturating_add(degree));
     if entries.len() != promised {
-        stop!("its degrees promise {promised} entries, but it lists {}", entries.len());
+        stop!(
+            "its degrees promise {promised} entries, but it lists {}",
+            entries.len()
+        );
     }
     let (mut by_symbol, mut by_check, mut entries) = (vec![], vec![], entries.into_iter());
     for (index, &degree) in degrees.iter().enumerate() {
@@ -57,6 +77,8 @@ fn read(path: &Path) -> Reading<Ldpc> {
         stop!("the lists of its symbols and of its checks do not describe the same matrix");
     }
     let mut members = vec![vec![]; checks];
-    by_check.into_iter().for_each(|(check, symbol)| members[check].push(symbol));
+    by_check
+        .into_iter()
+        .for_each(|(check, symbol)| members[check].push(symbol));
     Ok(Ldpc::new(symbols, members)?)
 }

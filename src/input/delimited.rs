@@ -11,8 +11,13 @@ use super::row::Row;
 use super::text::transcoded;
 use super::{Cause, Decimal, Reading, stop};
 
-const SEPARATORS: [(u8, &str); 5] =
-    [(b',', "commas"), (b';', "semicolons"), (b'\t', "tabs"), (b'|', "bars"), (b' ', "spaces")];
+const SEPARATORS: [(u8, &str); 5] = [
+    (b',', "commas"),
+    (b';', "semicolons"),
+    (b'\t', "tabs"),
+    (b'|', "bars"),
+    (b' ', "spaces"),
+];
 
 #[derive(Clone, Copy)]
 struct Dialect {
@@ -31,13 +36,20 @@ impl Dialect {
                 .last()
                 .is_none_or(|before| [separator, b'\n', b'\r'].contains(&before))
         };
-        Self { separator, name, strip: separator == b' ' || head.match_indices(" \"").any(is_padded) }
+        Self {
+            separator,
+            name,
+            strip: separator == b' ' || head.match_indices(" \"").any(is_padded),
+        }
     }
 
     /// The first rows that are not blank.
     fn sample(self, head: &str, is_whole: bool) -> Reading<Vec<Row>> {
-        let (mut lines, mut row, mut rows) =
-            (Lines::new(head.as_bytes(), self.separator, self.strip), Row::default(), vec![]);
+        let (mut lines, mut row, mut rows) = (
+            Lines::new(head.as_bytes(), self.separator, self.strip),
+            Row::default(),
+            vec![],
+        );
         while lines.read(&mut row)?.is_some() {
             rows.extend((!row.is_blank()).then(|| row.clone()));
             if rows.len() == SAMPLE_ROWS {
@@ -57,7 +69,9 @@ impl Dialect {
             memchr::memchr_iter(self.separator, line).count() == width.saturating_sub(1).max(1)
                 && line.iter().filter(|byte| byte.is_ascii_digit()).count() >= 4
         };
-        !is_geometry && self.separator != b' ' && field.split(|&byte| byte == b'\n').skip(1).any(is_row)
+        !is_geometry
+            && self.separator != b' '
+            && field.split(|&byte| byte == b'\n').skip(1).any(is_row)
     }
 }
 
@@ -72,23 +86,30 @@ fn detect(
     let (mut trouble, mut widest): (Option<Cause>, Vec<Row>) = (None, vec![]);
     for &encoding in encodings {
         let text = encoding.decode(head).0;
-        for (separator, name) in
-            SEPARATORS.into_iter().filter(|&(separator, _)| separator == b',' || text.contains(char::from(separator)))
+        for (separator, name) in SEPARATORS
+            .into_iter()
+            .filter(|&(separator, _)| separator == b',' || text.contains(char::from(separator)))
         {
             let dialect = Dialect::of(&text, (separator, name));
             let rows = dialect.sample(&text, is_whole)?;
-            let style =
-                Style { spaced: separator == b' ', usual_decimal: (separator == b';').then_some(Decimal::Comma) };
+            let style = Style {
+                spaced: separator == b' ',
+                usual_decimal: (separator == b';').then_some(Decimal::Comma),
+            };
             match Header::find(&rows, style, collector) {
                 Ok(Some(header)) if header.explains_all => return Ok((encoding, dialect, header)),
-                Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.2.score) => {
+                Ok(Some(header))
+                    if best.as_ref().is_none_or(|best| header.score > best.2.score) =>
+                {
                     best = Some((encoding, dialect, header))
                 }
                 Ok(_) => {}
                 Err(cause) => trouble = trouble.or(Some(cause)),
             }
             let narrowest = |rows: &[Row]| rows.iter().rev().take(3).map(Row::len).min();
-            if narrowest(&rows) > narrowest(&widest) && (separator != b' ' || narrowest(&widest) <= Some(1)) {
+            if narrowest(&rows) > narrowest(&widest)
+                && (separator != b' ' || narrowest(&widest) <= Some(1))
+            {
                 widest = rows;
             }
         }
@@ -113,13 +134,25 @@ pub(super) fn read(
     let (encoding, dialect, mut header) = detect(head, is_whole, encodings, collector)?;
     collector.describe(&format!("text between {}", dialect.name));
     header.begin(collector)?;
-    let (mut lines, mut row) =
-        (Lines::new(transcoded(stream, encoding), dialect.separator, dialect.strip), Row::default());
+    let (mut lines, mut row) = (
+        Lines::new(
+            transcoded(stream, encoding),
+            dialect.separator,
+            dialect.strip,
+        ),
+        Row::default(),
+    );
     while let Some(span) = lines.read(&mut row)? {
         if span.is_open
-            || (span.last > span.first && row.fields().any(|field| dialect.has_swallowed_a_row(field, header.width())))
+            || (span.last > span.first
+                && row
+                    .fields()
+                    .any(|field| dialect.has_swallowed_a_row(field, header.width())))
         {
-            stop!("the quote that opens on line {} is not closed within its row", span.first);
+            stop!(
+                "the quote that opens on line {} is not closed within its row",
+                span.first
+            );
         }
         header.row(span.first, &row, collector)?;
     }

@@ -16,7 +16,8 @@ pub(super) const SAMPLE_ROWS: usize = 300;
 const MAX_TITLE_ROWS: usize = 50;
 /// What a spreadsheet writes before the sums of its columns.
 const TOTALS: [&str; 6] = ["total", "totals", "sum", "summe", "gesamt", "grand total"];
-const OPENCELLID: &str = "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal";
+const OPENCELLID: &str =
+    "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal";
 
 pub(super) struct Header {
     /// The rows to pass over, the header included. Blank ones do not count.
@@ -37,8 +38,10 @@ pub(super) struct Header {
 }
 
 fn names(row: &Row, spaced: bool) -> Vec<String> {
-    let mut names: Vec<String> =
-        row.fields().map(|name| decode(name).replace('\u{feff}', "").trim().to_string()).collect();
+    let mut names: Vec<String> = row
+        .fields()
+        .map(|name| decode(name).replace('\u{feff}', "").trim().to_string())
+        .collect();
     // NumPy writes its header as a comment.
     if spaced && names.first().is_some_and(|first| first == "#") {
         names.remove(0);
@@ -47,7 +50,9 @@ fn names(row: &Row, spaced: bool) -> Vec<String> {
 }
 
 fn has_decimals(shape: Shape) -> bool {
-    shape.first().is_some_and(|at| at.iter().all(|value| value.fract() != 0.0))
+    shape
+        .first()
+        .is_some_and(|at| at.iter().all(|value| value.fract() != 0.0))
 }
 
 /// The names of the columns of a table with no header.
@@ -69,7 +74,9 @@ impl Header {
         // Returns whether the search is over.
         let mut consider = |columns: Vec<String>, skip: usize| {
             match Self::with(columns, skip, rows, style, collector) {
-                Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.score) => best = Some(header),
+                Ok(Some(header)) if best.as_ref().is_none_or(|best| header.score > best.score) => {
+                    best = Some(header)
+                }
                 Ok(_) => {}
                 Err(cause) => trouble = trouble.take().or(Some(cause)),
             }
@@ -79,7 +86,8 @@ impl Header {
             if row.len() > MAX_COLUMNS {
                 stop!("a row has more than the limit of {MAX_COLUMNS} columns");
             }
-            let is_radio = ["GSM", "UMTS", "LTE", "NR", "CDMA"].contains(&field(row, 0).to_uppercase().as_str());
+            let is_radio = ["GSM", "UMTS", "LTE", "NR", "CDMA"]
+                .contains(&field(row, 0).to_uppercase().as_str());
             if is_radio && (13..=14).contains(&row.len()) && field(row, 1).parse::<u16>().is_ok() {
                 consider(OPENCELLID.split(' ').map(String::from).collect(), index);
                 break;
@@ -95,7 +103,9 @@ impl Header {
         match (best, trouble) {
             (best, Some(cause)) if best.as_ref().is_none_or(|best| best.score.0 == 0) => Err(cause),
             (Some(best), _) => best.keeping_data(rows, style, collector).map(Some),
-            (None, _) if rows.len() == 1 => Self::with(numbered(rows[0].len()), 0, rows, style, collector),
+            (None, _) if rows.len() == 1 => {
+                Self::with(numbered(rows[0].len()), 0, rows, style, collector)
+            }
             (None, _) => Ok(None),
         }
     }
@@ -104,7 +114,9 @@ impl Header {
     ///
     /// Geometry and `--columns` by number need no names, so any row can pass for their header.
     fn keeping_data(mut self, rows: &[Row], style: Style, collector: &Collector) -> Reading<Self> {
-        let Some(locator) = &self.locator else { return Ok(self) };
+        let Some(locator) = &self.locator else {
+            return Ok(self);
+        };
         let is_data = |row: &Row| locator.finds_data_in(row);
         let above = &rows[..self.skip];
         let first = above.iter().position(is_data);
@@ -112,10 +124,15 @@ impl Header {
             let header = Self::with(numbered(self.width()), first, rows, style, collector)?;
             // With other columns, the numbers in the header were names after all.
             let columns = |header: &Self| header.locator.as_ref().map(Locator::angle_columns);
-            return Ok(match header.filter(|header| columns(header) == columns(&self)) {
-                Some(header) => Self { first_row_is_data: true, ..header },
-                None => self,
-            });
+            return Ok(
+                match header.filter(|header| columns(header) == columns(&self)) {
+                    Some(header) => Self {
+                        first_row_is_data: true,
+                        ..header
+                    },
+                    None => self,
+                },
+            );
         }
         // Whole numbers are more likely years in a title, or the numbers of the columns.
         let is_precise = |row: &&Row| locator.locate(row).is_ok_and(has_decimals);
@@ -140,7 +157,13 @@ impl Header {
         let build = |columns: Vec<String>| -> Reading<Option<Self>> {
             let sample = Sample::new(&columns, rows, &collector.options, style.usual_decimal);
             let locator = match collector.want {
-                Want::Table(wanted) if wanted.iter().all(|name| find_column(&columns, name).is_some()) => None,
+                Want::Table(wanted)
+                    if wanted
+                        .iter()
+                        .all(|name| find_column(&columns, name).is_some()) =>
+                {
+                    None
+                }
                 Want::Table(_) => return Ok(None),
                 want => match Locator::find(&sample, want == Want::Polygons)? {
                     None => return Ok(None),
@@ -160,7 +183,9 @@ impl Header {
             let usable = rows.iter().filter(|row| header.shape(row).is_ok()).count();
             header.score = (
                 usable,
-                rows.iter().filter(|row| row.len() == header.columns.len()).count(),
+                rows.iter()
+                    .filter(|row| row.len() == header.columns.len())
+                    .count(),
                 if usable == 0 { header.width() } else { 0 },
             );
             header.explains_all = !rows.is_empty() && header.score == (rows.len(), rows.len(), 0);
@@ -171,13 +196,22 @@ impl Header {
         let mut firsts: Vec<&[u8]> = rows.iter().map(|row| row.get(0)).collect();
         firsts.sort_unstable();
         let is_index = |first: &&[u8]| !first.is_empty() && first.iter().all(u8::is_ascii_digit);
-        let is_longer =
-            rows.iter().all(|row| row.len() == columns.len() + 1) && rows.iter().any(|row| row.width() > columns.len());
+        let is_longer = rows.iter().all(|row| row.len() == columns.len() + 1)
+            && rows.iter().any(|row| row.width() > columns.len());
         let plain = build(columns.clone());
-        if is_longer && firsts.iter().all(is_index) && firsts.windows(2).all(|pair| pair[0] != pair[1]) {
-            let locator = plain.as_ref().ok().and_then(|header| header.as_ref()?.locator.as_ref());
-            if !locator.is_some_and(|locator| rows.iter().filter_map(|row| locator.locate(row).ok()).any(has_decimals))
-            {
+        if is_longer
+            && firsts.iter().all(is_index)
+            && firsts.windows(2).all(|pair| pair[0] != pair[1])
+        {
+            let locator = plain
+                .as_ref()
+                .ok()
+                .and_then(|header| header.as_ref()?.locator.as_ref());
+            if !locator.is_some_and(|locator| {
+                rows.iter()
+                    .filter_map(|row| locator.locate(row).ok())
+                    .any(has_decimals)
+            }) {
                 return build([vec![String::new()], columns].concat());
             }
         }
@@ -186,15 +220,33 @@ impl Header {
 
     /// Why no header was found among the rows.
     pub(super) fn missing(rows: &[Row], collector: &Collector) -> Cause {
-        let widest = rows.iter().take(MAX_TITLE_ROWS).map(Row::width).max().unwrap_or(0);
-        let Some(row) = rows.iter().find(|row| row.width() == widest) else { return Cause("it is empty".into()) };
+        let widest = rows
+            .iter()
+            .take(MAX_TITLE_ROWS)
+            .map(Row::width)
+            .max()
+            .unwrap_or(0);
+        let Some(row) = rows.iter().find(|row| row.width() == widest) else {
+            return Cause("it is empty".into());
+        };
         let found = listed(names(row, false));
-        Cause(match (collector.want, collector.options.columns.as_slice()) {
-            (Want::Table(wanted), _) => format!("it needs the columns {}, and has {found}", listed(wanted)),
-            (Want::Polygons, _) => format!("no column holds polygons as WKT or GeoJSON; the columns are {found}"),
-            (_, []) => format!("no position columns found among {found}; name them with --columns X,Y (or by number)"),
-            (_, given) => format!("--columns {}: no such position columns among {found}", listed(given)),
-        })
+        Cause(
+            match (collector.want, collector.options.columns.as_slice()) {
+                (Want::Table(wanted), _) => {
+                    format!("it needs the columns {}, and has {found}", listed(wanted))
+                }
+                (Want::Polygons, _) => {
+                    format!("no column holds polygons as WKT or GeoJSON; the columns are {found}")
+                }
+                (_, []) => format!(
+                    "no position columns found among {found}; name them with --columns X,Y (or by number)"
+                ),
+                (_, given) => format!(
+                    "--columns {}: no such position columns among {found}",
+                    listed(given)
+                ),
+            },
+        )
     }
 
     pub(super) fn begin(&self, collector: &mut Collector) -> Reading {
@@ -211,8 +263,14 @@ impl Header {
             locator.has_corrected.set(false);
             collector.report.warnings.extend(locator.warning.clone());
             collector.report.positions = locator.describe(&self.columns);
-            collector
-                .set_crs(locator.declared, if locator.angular { super::Crs::WGS84 } else { super::Crs::Planar })?;
+            collector.set_crs(
+                locator.declared,
+                if locator.angular {
+                    super::Crs::WGS84
+                } else {
+                    super::Crs::Planar
+                },
+            )?;
         }
         collector.set_columns(self.columns.clone())
     }
@@ -220,13 +278,25 @@ impl Header {
     fn shape(&self, row: &Row) -> Result<Shape, String> {
         let expected = self.columns.len();
         if row.len() != expected && (self.exact_width || row.width() > expected) {
-            let cause = if self.exact_width { "a space in a value" } else { "an unquoted separator in a value" };
-            return Err(format!("it has {} fields where the header has {expected} ({cause}?)", row.len()));
+            let cause = if self.exact_width {
+                "a space in a value"
+            } else {
+                "an unquoted separator in a value"
+            };
+            return Err(format!(
+                "it has {} fields where the header has {expected} ({cause}?)",
+                row.len()
+            ));
         }
-        if TOTALS.iter().any(|word| row.get(0).eq_ignore_ascii_case(word.as_bytes())) {
+        if TOTALS
+            .iter()
+            .any(|word| row.get(0).eq_ignore_ascii_case(word.as_bytes()))
+        {
             return Err("it is a row of totals".into());
         }
-        self.locator.as_ref().map_or(Ok(Shape::EMPTY), |locator| locator.locate(row))
+        self.locator
+            .as_ref()
+            .map_or(Ok(Shape::EMPTY), |locator| locator.locate(row))
     }
 
     pub(super) fn width(&self) -> usize {
@@ -249,10 +319,20 @@ impl Header {
             text
         };
         collector.row(line, text, || self.shape(row))?;
-        if self.locator.as_ref().is_some_and(|locator| locator.has_corrected.get()) {
+        if self
+            .locator
+            .as_ref()
+            .is_some_and(|locator| locator.has_corrected.get())
+        {
             collector.report.mark_corrected();
         }
-        if is_recoded.get() && !collector.report.warnings.iter().any(|warning| warning == STRAY_BYTES) {
+        if is_recoded.get()
+            && !collector
+                .report
+                .warnings
+                .iter()
+                .any(|warning| warning == STRAY_BYTES)
+        {
             collector.report.warnings.push(STRAY_BYTES.into());
         }
         Ok(())

@@ -20,7 +20,9 @@ struct Unseparated<R>(R);
 impl<R: Read> Read for Unseparated<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        buffer[..count].iter_mut().for_each(|byte| *byte = if *byte == 0x1e { b' ' } else { *byte });
+        buffer[..count]
+            .iter_mut()
+            .for_each(|byte| *byte = if *byte == 0x1e { b' ' } else { *byte });
         Ok(count)
     }
 }
@@ -40,14 +42,26 @@ fn properties(value: &Value) -> Vec<(String, String)> {
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    value.as_object().into_iter().flatten().map(|(key, value)| (key.clone(), text(value))).collect()
+    value
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(key, value)| (key.clone(), text(value)))
+        .collect()
 }
 
 /// The position in an object's own `lon` and `lat` members, under any of their names.
 fn own_position(value: &Value) -> Option<Position> {
-    let member =
-        |axis| value.as_object()?.iter().find(|(key, _)| meaning(key) == Some((Meaning::Angle(axis, None), 2)));
-    Some([json_number(member(Axis::Lon)?.1)?, json_number(member(Axis::Lat)?.1)?])
+    let member = |axis| {
+        value
+            .as_object()?
+            .iter()
+            .find(|(key, _)| meaning(key) == Some((Meaning::Angle(axis, None), 2)))
+    };
+    Some([
+        json_number(member(Axis::Lon)?.1)?,
+        json_number(member(Axis::Lat)?.1)?,
+    ])
 }
 
 fn osm_position(value: &Value) -> Option<Position> {
@@ -63,7 +77,11 @@ fn osm_member(value: &Value) -> Option<Member> {
     Some(Member {
         kind: Kind::named(value["type"].as_str()?)?,
         id: value["ref"].as_i64(),
-        role: value["role"].as_str().unwrap_or_default().trim().to_lowercase(),
+        role: value["role"]
+            .as_str()
+            .unwrap_or_default()
+            .trim()
+            .to_lowercase(),
         outline: corners.chain(osm_position(value).map(Some)).collect(),
     })
 }
@@ -88,18 +106,31 @@ impl Reader<'_> {
         self.count += 1;
         self.crs(&value["crs"])?;
         if let Some(element) = osm_element(value, self.count) {
-            return self.osm.get_or_insert_default().add(element, self.collector);
+            return self
+                .osm
+                .get_or_insert_default()
+                .add(element, self.collector);
         }
         if let Some(features) = value["features"].as_array() {
             self.count -= 1;
             return features.iter().try_for_each(|feature| self.item(feature));
         }
         let (fields, shape) = if value.get("geometry").is_some() {
-            (properties(&value["properties"]), Shape::from_json(&value["geometry"]))
-        } else if value.get("coordinates").or(value.get("geometries")).is_some() {
+            (
+                properties(&value["properties"]),
+                Shape::from_json(&value["geometry"]),
+            )
+        } else if value
+            .get("coordinates")
+            .or(value.get("geometries"))
+            .is_some()
+        {
             (vec![], Shape::from_json(value))
         } else {
-            (properties(value), Ok(own_position(value).map_or(Shape::EMPTY, Shape::Point)))
+            (
+                properties(value),
+                Ok(own_position(value).map_or(Shape::EMPTY, Shape::Point)),
+            )
         };
         self.collector.feature(self.count, &fields, shape)
     }
@@ -109,8 +140,14 @@ impl Reader<'_> {
             return Ok(());
         }
         let code = &member["properties"]["code"];
-        let name = member["properties"]["name"].as_str().or(member.as_str()).or(code.as_str());
-        self.collector.declare(name.map_or_else(|| code.to_string(), String::from).parse()?)
+        let name = member["properties"]["name"]
+            .as_str()
+            .or(member.as_str())
+            .or(code.as_str());
+        self.collector.declare(
+            name.map_or_else(|| code.to_string(), String::from)
+                .parse()?,
+        )
     }
 
     fn pass<E: de::Error>(&mut self, outcome: Reading) -> Result<(), E> {
@@ -173,20 +210,34 @@ pub(super) fn read(text: impl Read, collector: &mut Collector) -> Reading {
     let meter = Meter::default();
     let stream = BufReader::new(meter.guard(Unseparated(text), MAX_FEATURE_BYTES, "a feature"));
     let mut parser = serde_json::Deserializer::from_reader(stream);
-    let mut reader = Reader { collector, meter, osm: None, count: 0, cause: None };
+    let mut reader = Reader {
+        collector,
+        meter,
+        osm: None,
+        count: 0,
+        cause: None,
+    };
     // A file may hold one value after another, such as a feature on each line.
     while parser.end().is_err() {
         if let Err(error) = (&mut reader).deserialize(&mut parser) {
             return Err(match reader.cause {
                 Some(cause) => cause,
                 None if error.is_io() => io::Error::from(error).into(),
-                None if error.is_eof() => Cause(format!("the JSON is truncated at line {}", error.line())),
-                None if error.is_data() => Cause(format!("it is not GeoJSON: {}", quoted(&error.to_string()))),
+                None if error.is_eof() => {
+                    Cause(format!("the JSON is truncated at line {}", error.line()))
+                }
+                None if error.is_data() => {
+                    Cause(format!("it is not GeoJSON: {}", quoted(&error.to_string())))
+                }
                 None => stop!("the JSON is malformed: {error}"),
             });
         }
     }
     let Reader { collector, osm, .. } = reader;
-    collector.describe(if osm.is_some() { "Overpass JSON" } else { "GeoJSON" });
+    collector.describe(if osm.is_some() {
+        "Overpass JSON"
+    } else {
+        "GeoJSON"
+    });
     osm.map_or(Ok(()), |osm| osm.finish(collector))
 }

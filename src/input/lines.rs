@@ -33,10 +33,16 @@ impl<R: Read> Tidy<R> {
             for (index, piece) in chunk.split(|&byte| byte == b'\r').enumerate() {
                 out.extend((index > 0).then_some(b'\n'));
                 out.extend_from_slice(
-                    piece.strip_prefix(b"\n").filter(|_| index > 0 || self.after_return).unwrap_or(piece),
+                    piece
+                        .strip_prefix(b"\n")
+                        .filter(|_| index > 0 || self.after_return)
+                        .unwrap_or(piece),
                 );
             }
-            (self.after_return, self.last) = (chunk.last() == Some(&b'\r'), out.last().copied().unwrap_or(self.last));
+            (self.after_return, self.last) = (
+                chunk.last() == Some(&b'\r'),
+                out.last().copied().unwrap_or(self.last),
+            );
         } else {
             for &byte in chunk {
                 if std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n' {
@@ -88,8 +94,17 @@ pub(super) struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     pub(super) fn new(text: R, separator: u8, strip: bool) -> Self {
-        let (inner, (after_return, in_quotes, owed)) = (BufReader::with_capacity(1 << 16, text), Default::default());
-        let tidy = Tidy { inner, separator, strip, after_return, in_quotes, last: b'\n', owed };
+        let (inner, (after_return, in_quotes, owed)) =
+            (BufReader::with_capacity(1 << 16, text), Default::default());
+        let tidy = Tidy {
+            inner,
+            separator,
+            strip,
+            after_return,
+            in_quotes,
+            last: b'\n',
+            owed,
+        };
         Self {
             tidy,
             text: vec![],
@@ -135,7 +150,11 @@ impl<R: Read> Lines<R> {
         }
         let first = self.count;
         let is_open = !row.split(self.tidy.separator) && !self.parse_quoted(row)?;
-        Ok(Some(Span { first, last: self.count, is_open }))
+        Ok(Some(Span {
+            first,
+            last: self.count,
+            is_open,
+        }))
     }
 
     /// Parses the line in `row`, and as many more as its quotes span. Returns false if the text ends first.
@@ -144,7 +163,9 @@ impl<R: Read> Lines<R> {
         row.clear();
         loop {
             self.field.resize(self.field.len().max(raw.len() + 1), 0);
-            let (result, taken, made) = self.parser.read_field(&raw[read..], &mut self.field[written..]);
+            let (result, taken, made) = self
+                .parser
+                .read_field(&raw[read..], &mut self.field[written..]);
             (read, written) = (read + taken, written + made);
             if let ReadFieldResult::Field { record_end } = result {
                 row.push(&self.field[..std::mem::take(&mut written)]);

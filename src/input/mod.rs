@@ -70,13 +70,32 @@ const MAX_COLUMNS: usize = 16_384;
 
 /// A user's text for a one-line message: shortened, and without control characters.
 fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("'{shown}{}'", if text.chars().nth(40).is_some() { "..." } else { "" })
+    let shown: String = text
+        .chars()
+        .take(40)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "'{shown}{}'",
+        if text.chars().nth(40).is_some() {
+            "..."
+        } else {
+            ""
+        }
+    )
 }
 
 /// The first few of some texts, quoted.
 fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
     let mut texts = texts.into_iter();
-    let shown: Vec<String> = texts.by_ref().take(16).map(|text| quoted(text.as_ref())).collect();
-    if shown.is_empty() { "none".into() } else { shown.join(", ") + if texts.next().is_some() { ", ..." } else { "" } }
+    let shown: Vec<String> = texts
+        .by_ref()
+        .take(16)
+        .map(|text| quoted(text.as_ref()))
+        .collect();
+    if shown.is_empty() {
+        "none".into()
+    } else {
+        shown.join(", ") + if texts.next().is_some() { ", ..." } else { "" }
+    }
 }

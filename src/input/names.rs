@@ -11,10 +11,11 @@ const LONGITUDE: &str = "lon lng long longitude longitudes longitud longitudine 
 const LATITUDE: &str = "lat latitude latitudes lattitude latitud latitudine breite breitengrad breedte breedtegraad \
     breddegrad szerokosc szer sirka szelesseg enlem lintang leveysaste laiuskraad ylat широта 纬度 緯度 위도";
 /// Those of the words above that also mean length or width, as of an antenna.
-const DIMENSIONS: &str =
-    "lange laenge lengte dlugosc dlug delka dlzka hosszusag breite breedte szerokosc szer sirka szelesseg";
-const EASTING: &str = "x easting eastings east rechtswert ostwert xcoord coordx xcoordinate xpos posx utmx";
-const NORTHING: &str = "y northing northings north hochwert nordwert ycoord coordy ycoordinate ypos posy utmy";
+const DIMENSIONS: &str = "lange laenge lengte dlugosc dlug delka dlzka hosszusag breite breedte szerokosc szer sirka szelesseg";
+const EASTING: &str =
+    "x easting eastings east rechtswert ostwert xcoord coordx xcoordinate xpos posx utmx";
+const NORTHING: &str =
+    "y northing northings north hochwert nordwert ycoord coordy ycoordinate ypos posy utmy";
 /// Words that leave a name as telling as it is without them.
 const FILLER: &str = "wgs wgs84 84 4326 epsg dd dec decimal decimale dms gps geo geogr geographic geographische \
     geografische geograficzna zemepisna coord coords coordinate coordinates coordonnee coordonnees coordenada \
@@ -42,28 +43,56 @@ pub(super) fn folded(text: &str) -> String {
 pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
-    for letter in name.chars().take(200).nfd().filter(|&c| !is_combining_mark(c)).nfc() {
-        if (letter.is_uppercase() && previous.is_lowercase()) || (letter.is_numeric() && previous.is_alphabetic()) {
+    for letter in name
+        .chars()
+        .take(200)
+        .nfd()
+        .filter(|&c| !is_combining_mark(c))
+        .nfc()
+    {
+        if (letter.is_uppercase() && previous.is_lowercase())
+            || (letter.is_numeric() && previous.is_alphabetic())
+        {
             spaced.push(' ');
         }
-        spaced.extend(letter.to_lowercase().map(|c| if c == 'ł' { 'l' } else { c }));
+        spaced.extend(
+            letter
+                .to_lowercase()
+                .map(|c| if c == 'ł' { 'l' } else { c }),
+        );
         previous = letter;
     }
     let mut words = vec![];
-    for word in spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+    for word in spaced
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+    {
         // Split latdeg, lonmin and latlon.
         let halves = ["long", "lon", "lng", "lat"].into_iter().find_map(|axis| {
-            let is_known = |rest: &&str| PARTS.iter().chain(&[LONGITUDE, LATITUDE, FILLER]).any(|list| has(list, rest));
-            word.strip_prefix(axis).filter(is_known).map(|rest| [axis, rest])
+            let is_known = |rest: &&str| {
+                PARTS
+                    .iter()
+                    .chain(&[LONGITUDE, LATITUDE, FILLER])
+                    .any(|list| has(list, rest))
+            };
+            word.strip_prefix(axis)
+                .filter(is_known)
+                .map(|rest| [axis, rest])
         });
         // Split gpslatitude and sitelat.
         let halves = halves.or_else(|| {
             let owner = ["gps", "geo", "site", "cell", "tower", "bts", "wgs"]
                 .into_iter()
                 .find(|owner| word.starts_with(owner))?;
-            Some([owner, &word[owner.len()..]]).filter(|[_, rest]| has(LONGITUDE, rest) || has(LATITUDE, rest))
+            Some([owner, &word[owner.len()..]])
+                .filter(|[_, rest]| has(LONGITUDE, rest) || has(LATITUDE, rest))
         });
-        words.extend(halves.map_or(vec![word], Vec::from).into_iter().map(String::from));
+        words.extend(
+            halves
+                .map_or(vec![word], Vec::from)
+                .into_iter()
+                .map(String::from),
+        );
     }
     words
 }
@@ -82,25 +111,47 @@ pub(super) enum Meaning {
 /// that may mean something else.
 pub(super) fn meaning(name: &str) -> Option<(Meaning, u8)> {
     let words = words(name);
-    let is_abbreviated = |word: &str| word == "dl" && words.iter().any(|other| other.starts_with("geo"));
-    let find =
-        |list: &str| words.iter().position(|word| has(list, word) || (list == LONGITUDE && is_abbreviated(word)));
+    let is_abbreviated =
+        |word: &str| word == "dl" && words.iter().any(|other| other.starts_with("geo"));
+    let find = |list: &str| {
+        words
+            .iter()
+            .position(|word| has(list, word) || (list == LONGITUDE && is_abbreviated(word)))
+    };
     let sureness = |at: usize| {
-        let extras = || words.iter().enumerate().filter(|(index, _)| *index != at).map(|(_, word)| word);
-        u8::from(extras().all(|word| has(FILLER, word) || has(PARTS[0], word))) + u8::from(words.len() == 1)
+        let extras = || {
+            words
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| *index != at)
+                .map(|(_, word)| word)
+        };
+        u8::from(extras().all(|word| has(FILLER, word) || has(PARTS[0], word)))
+            + u8::from(words.len() == 1)
             - 2 * u8::from(words.len() == 1 && has(DIMENSIONS, &words[at]))
     };
     let angle = |axis: Axis, at: usize| {
         (
             Meaning::Angle(
                 axis,
-                PARTS.iter().position(|part| find(part).is_some()).filter(|_| !counts_backwards(name, axis)),
+                PARTS
+                    .iter()
+                    .position(|part| find(part).is_some())
+                    .filter(|_| !counts_backwards(name, axis)),
             ),
             sureness(at),
         )
     };
-    match (find(LONGITUDE), find(LATITUDE), find(EASTING), find(NORTHING)) {
-        (Some(lon), Some(lat), ..) => Some((Meaning::Both(Some(if lon < lat { Axis::Lon } else { Axis::Lat })), 2)),
+    match (
+        find(LONGITUDE),
+        find(LATITUDE),
+        find(EASTING),
+        find(NORTHING),
+    ) {
+        (Some(lon), Some(lat), ..) => Some((
+            Meaning::Both(Some(if lon < lat { Axis::Lon } else { Axis::Lat })),
+            2,
+        )),
         (Some(at), None, ..) => Some(angle(Axis::Lon, at)),
         (None, Some(at), ..) => Some(angle(Axis::Lat, at)),
         (.., Some(at), None) => Some((Meaning::Plain(Axis::Lon), sureness(at))),
@@ -120,6 +171,10 @@ pub(super) fn is_bare_part(name: &str, part: usize) -> bool {
 
 /// Whether the name says that its degrees count south or west, as `Latitude (S)` does.
 pub(super) fn counts_backwards(name: &str, axis: Axis) -> bool {
-    let sides = if axis == Axis::Lon { "w west" } else { "s south" };
+    let sides = if axis == Axis::Lon {
+        "w west"
+    } else {
+        "s south"
+    };
     name.contains(['(', '[', '°']) && words(name).last().is_some_and(|word| has(sides, word))
 }

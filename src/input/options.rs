@@ -62,7 +62,10 @@ impl FromStr for Crs {
             "900913" | "102100" => Ok(Self::Epsg(3857)),
             code => match code.parse() {
                 Ok(number) if code == upper || upper.contains("EPSG") => Ok(Self::Epsg(number)),
-                _ => Err(invalid!("{} is not a known coordinate system: EPSG:N or planar", super::quoted(text))),
+                _ => Err(invalid!(
+                    "{} is not a known coordinate system: EPSG:N or planar",
+                    super::quoted(text)
+                )),
             },
         }
     }
@@ -86,8 +89,14 @@ pub struct Filter {
 
 impl Filter {
     /// A filter on `column`. Filters on the same column pool their values.
-    pub fn new(column: impl Into<String>, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { column: column.into(), values: values.into_iter().map(Into::into).collect() }
+    pub fn new(
+        column: impl Into<String>,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self {
+            column: column.into(),
+            values: values.into_iter().map(Into::into).collect(),
+        }
     }
 }
 
@@ -96,9 +105,16 @@ impl FromStr for Filter {
 
     /// Reads `COLUMN=VALUE` or `COLUMN=VALUE,VALUE`. A comma within a value is written `\,`.
     fn from_str(text: &str) -> Result<Self> {
-        let (column, values) = text.split_once('=').ok_or_else(|| invalid!("'{text}' is not COLUMN=VALUE"))?;
+        let (column, values) = text
+            .split_once('=')
+            .ok_or_else(|| invalid!("'{text}' is not COLUMN=VALUE"))?;
         let values = values.replace("\\,", "\0");
-        Ok(Self::new(column.trim(), values.split(',').map(|value| value.trim().replace('\0', ","))))
+        Ok(Self::new(
+            column.trim(),
+            values
+                .split(',')
+                .map(|value| value.trim().replace('\0', ",")),
+        ))
     }
 }
 
@@ -111,8 +127,14 @@ impl Bounds {
     /// Fails unless all four are finite and the south is below the north.
     pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self> {
         let edges = [west, south, east, north];
-        require!(edges.iter().all(|edge| edge.is_finite()), "the four edges must be finite numbers");
-        require!(south < north && west != east, "the box is empty: its order is west,south,east,north");
+        require!(
+            edges.iter().all(|edge| edge.is_finite()),
+            "the four edges must be finite numbers"
+        );
+        require!(
+            south < north && west != east,
+            "the box is empty: its order is west,south,east,north"
+        );
         Ok(Self(edges))
     }
 
@@ -123,7 +145,12 @@ impl Bounds {
 
     pub(super) fn contains(self, [x, y]: [f64; 2]) -> bool {
         let [west, south, east, north] = self.0;
-        (south..=north).contains(&y) && if west <= east { (west..=east).contains(&x) } else { x >= west || x <= east }
+        (south..=north).contains(&y)
+            && if west <= east {
+                (west..=east).contains(&x)
+            } else {
+                x >= west || x <= east
+            }
     }
 
     /// The box around some positions; in degrees, across the antimeridian if they gather there.
@@ -134,9 +161,18 @@ impl Bounds {
                 extremes[index] = (extremes[index].0.min(value), extremes[index].1.max(value));
             }
         }
-        let [(west, east), (south, north), (_, last_western), (first_eastern, _)] = extremes;
+        let [
+            (west, east),
+            (south, north),
+            (_, last_western),
+            (first_eastern, _),
+        ] = extremes;
         let wraps = degrees && west < 0.0 && east >= 0.0 && first_eastern - last_western > 180.0;
-        let (west, east) = if wraps { (first_eastern, last_western) } else { (west, east) };
+        let (west, east) = if wraps {
+            (first_eastern, last_western)
+        } else {
+            (west, east)
+        };
         (south <= north).then_some(Self([west, south, east, north]))
     }
 }
@@ -150,9 +186,16 @@ impl FromStr for Bounds {
             Some(rest) => rest.parse::<Metres>().map(|edge| -edge.get()).ok(),
             None => text.parse::<Metres>().map(Metres::get).ok(),
         };
-        match text.split(',').map(edge).collect::<Option<Vec<f64>>>().as_deref() {
+        match text
+            .split(',')
+            .map(edge)
+            .collect::<Option<Vec<f64>>>()
+            .as_deref()
+        {
             Some(&[west, south, east, north]) => Self::new(west, south, east, north),
-            _ => Err(invalid!("'{text}' is not four numbers: west,south,east,north")),
+            _ => Err(invalid!(
+                "'{text}' is not four numbers: west,south,east,north"
+            )),
         }
     }
 }
@@ -186,7 +229,11 @@ impl FromStr for Merge {
             return Ok(Self::Off);
         }
         let distance: Metres = text.parse()?;
-        Ok(if distance.get() == 0.0 { Self::Equal } else { Self::Within(distance) })
+        Ok(if distance.get() == 0.0 {
+            Self::Equal
+        } else {
+            Self::Within(distance)
+        })
     }
 }
 

@@ -15,8 +15,15 @@ impl Row {
     /// Without outer spaces; empty beyond the last field.
     #[inline]
     pub(super) fn get(&self, column: usize) -> &[u8] {
-        let Some(&end) = self.ends.get(column) else { return &[] };
-        self.bytes[if column == 0 { 0 } else { self.ends[column - 1] + 1 }..end].trim_ascii()
+        let Some(&end) = self.ends.get(column) else {
+            return &[];
+        };
+        self.bytes[if column == 0 {
+            0
+        } else {
+            self.ends[column - 1] + 1
+        }..end]
+            .trim_ascii()
     }
 
     pub(super) fn fields(&self) -> impl Iterator<Item = &[u8]> {
@@ -26,7 +33,9 @@ impl Row {
     /// The number of fields, without empty ones at the end.
     #[inline]
     pub(super) fn width(&self) -> usize {
-        (0..self.len()).rfind(|&column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
+        (0..self.len())
+            .rfind(|&column| !self.get(column).is_empty())
+            .map_or(0, |last| last + 1)
     }
 
     #[inline]
@@ -73,7 +82,8 @@ impl Row {
             }
             let mut found = equal(word, separator);
             while found != 0 {
-                self.ends.push(8 * index + found.trailing_zeros() as usize / 8);
+                self.ends
+                    .push(8 * index + found.trailing_zeros() as usize / 8);
                 found &= found - 1;
             }
         }

@@ -34,7 +34,10 @@ impl Selection {
         let mut rules: Vec<Rule> = vec![];
         for filter in filters {
             let values = filter.values.iter().map(|value| (value.clone(), false));
-            match rules.iter_mut().find(|rule| folded(&rule.name) == folded(&filter.column)) {
+            match rules
+                .iter_mut()
+                .find(|rule| folded(&rule.name) == folded(&filter.column))
+            {
                 Some(rule) => rule.values.extend(values),
                 None => rules.push(Rule {
                     name: filter.column.clone(),
@@ -44,7 +47,10 @@ impl Selection {
                 }),
             }
         }
-        Self { rules, any_passed: false }
+        Self {
+            rules,
+            any_passed: false,
+        }
     }
 
     /// Lets the filters see the last of the columns.
@@ -63,14 +69,21 @@ impl Selection {
         let mut passes = true;
         for rule in &mut self.rules {
             let text = rule.column.map(text).unwrap_or_default();
-            passes &= rule.verdicts.get(text.as_ref()).copied().unwrap_or_else(|| {
-                let matching = rule.values.iter_mut().filter(|(value, _)| same(value, &text));
-                let verdict = matching.map(|(_, seen)| *seen = true).count() > 0;
-                if rule.verdicts.len() < REMEMBERED && text.len() < 256 {
-                    rule.verdicts.insert(text.into_owned(), verdict);
-                }
-                verdict
-            });
+            passes &= rule
+                .verdicts
+                .get(text.as_ref())
+                .copied()
+                .unwrap_or_else(|| {
+                    let matching = rule
+                        .values
+                        .iter_mut()
+                        .filter(|(value, _)| same(value, &text));
+                    let verdict = matching.map(|(_, seen)| *seen = true).count() > 0;
+                    if rule.verdicts.len() < REMEMBERED && text.len() < 256 {
+                        rule.verdicts.insert(text.into_owned(), verdict);
+                    }
+                    verdict
+                });
         }
         self.any_passed |= passes;
         passes
@@ -78,7 +91,11 @@ impl Selection {
 
     pub(super) fn check_columns(&self, columns: &[String]) -> Reading {
         match self.rules.iter().find(|rule| rule.column.is_none()) {
-            Some(rule) => stop!("--where: no column {} among {}", quoted(&rule.name), listed(columns)),
+            Some(rule) => stop!(
+                "--where: no column {} among {}",
+                quoted(&rule.name),
+                listed(columns)
+            ),
             None => Ok(()),
         }
     }
@@ -88,9 +105,13 @@ impl Selection {
         let mut warnings = vec![];
         for rule in &self.rules {
             if let Some((value, _)) = rule.values.iter().find(|(_, seen)| !seen) {
-                let (value, name, found) =
-                    (quoted(value), quoted(&rule.name), listed(rule.verdicts.keys().collect::<BTreeSet<_>>()));
-                let message = format!("--where: no row has {value} in {name}; the values found are {found}");
+                let (value, name, found) = (
+                    quoted(value),
+                    quoted(&rule.name),
+                    listed(rule.verdicts.keys().collect::<BTreeSet<_>>()),
+                );
+                let message =
+                    format!("--where: no row has {value} in {name}; the values found are {found}");
                 if !rule.values.iter().any(|(_, seen)| *seen) {
                     stop!("{message}");
                 }

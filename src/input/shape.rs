@@ -30,7 +30,11 @@ impl Shape {
     pub(super) const EMPTY: Self = Self::many(vec![], vec![]);
 
     pub(super) const fn many(points: Vec<Position>, polygons: Vec<Polygon>) -> Self {
-        Self::Many { points, polygons, srid: None }
+        Self::Many {
+            points,
+            polygons,
+            srid: None,
+        }
     }
 
     pub(super) fn srid(&self) -> Option<Crs> {
@@ -55,7 +59,10 @@ impl Shape {
     }
 
     pub(super) fn positions(&self) -> impl Iterator<Item = Position> {
-        self.points().iter().chain(self.polygons().iter().flatten().flatten()).copied()
+        self.points()
+            .iter()
+            .chain(self.polygons().iter().flatten().flatten())
+            .copied()
     }
 
     pub(super) fn first(&self) -> Option<Position> {
@@ -67,10 +74,12 @@ impl Shape {
         let text = text.trim();
         if text.starts_with('{') {
             // Python prints dictionaries with single quotes.
-            let value =
-                serde_json::from_str(text).or_else(|_| serde_json::from_str::<Value>(&text.replace('\'', "\"")));
+            let value = serde_json::from_str(text)
+                .or_else(|_| serde_json::from_str::<Value>(&text.replace('\'', "\"")));
             return Some(
-                value.map_err(|_| format!("{} is not GeoJSON", quoted(text))).and_then(|value| Self::from_json(&value)),
+                value
+                    .map_err(|_| format!("{} is not GeoJSON", quoted(text)))
+                    .and_then(|value| Self::from_json(&value)),
             );
         }
         is_wkt(text).then(|| Self::from_wkt(text))
@@ -78,7 +87,11 @@ impl Shape {
 
     /// Like [`Self::from_text`], but whatever follows a first WKT geometry does not count.
     pub(super) fn from_start_of(text: &str) -> Option<Parsed> {
-        Self::from_text(if is_wkt(text) { split_wkt(text).0 } else { text })
+        Self::from_text(if is_wkt(text) {
+            split_wkt(text).0
+        } else {
+            text
+        })
     }
 
     /// One geometry, or several polygons in a row. Other text after a geometry is an error.
@@ -88,9 +101,17 @@ impl Shape {
         let mut rest = text;
         loop {
             let (first, after) = split_wkt(rest);
-            add_geometry(&parse_wkt(without_srid(first).1)?, &mut points, &mut polygons);
+            add_geometry(
+                &parse_wkt(without_srid(first).1)?,
+                &mut points,
+                &mut polygons,
+            );
             if after.is_empty() && (points.is_empty() || rest.len() == text.len()) {
-                return Ok(Self::Many { points, polygons, srid });
+                return Ok(Self::Many {
+                    points,
+                    polygons,
+                    srid,
+                });
             }
             // Two points in a field are more likely two columns that the wrong separator joins.
             let is_same_system = srid_of(after)?.is_none_or(|other| Some(other) == srid);
@@ -112,7 +133,11 @@ impl Shape {
 
 /// Splits PostGIS's `SRID=2154;` off a WKT text.
 fn without_srid(text: &str) -> (Option<&str>, &str) {
-    match text.trim().strip_prefix("SRID=").and_then(|rest| rest.split_once(';')) {
+    match text
+        .trim()
+        .strip_prefix("SRID=")
+        .and_then(|rest| rest.split_once(';'))
+    {
         Some((code, rest)) => (Some(code), rest),
         None => (None, text),
     }
@@ -121,15 +146,26 @@ fn without_srid(text: &str) -> (Option<&str>, &str) {
 /// The coordinate system that a WKT text names. PostGIS writes 0 for none.
 pub(super) fn srid_of(text: &str) -> Result<Option<Crs>, String> {
     let code = without_srid(text).0.filter(|code| code.trim() != "0");
-    code.map(str::parse::<Crs>).transpose().map_err(|error| error.to_string())
+    code.map(str::parse::<Crs>)
+        .transpose()
+        .map_err(|error| error.to_string())
 }
 
 /// Whether a text begins like WKT of points or polygons.
 fn is_wkt(text: &str) -> bool {
-    let kinds = ["POINT", "MULTIPOINT", "POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
+    let kinds = [
+        "POINT",
+        "MULTIPOINT",
+        "POLYGON",
+        "MULTIPOLYGON",
+        "GEOMETRYCOLLECTION",
+    ];
     let text = without_srid(text).1;
     let start = |kind: &str| text.get(..kind.len()).unwrap_or_default();
-    kinds.iter().any(|kind| start(kind).eq_ignore_ascii_case(kind)) && text.contains('(')
+    kinds
+        .iter()
+        .any(|kind| start(kind).eq_ignore_ascii_case(kind))
+        && text.contains('(')
 }
 
 /// Whether a field holds WKT with more than separators after its first geometry.
@@ -156,7 +192,9 @@ fn split_wkt(text: &str) -> (&str, &str) {
 
 fn parse_wkt(text: &str) -> Result<Geometry, String> {
     if depths(text).max() > Some(MAX_NESTING as i64) {
-        return Err(format!("the geometry is nested deeper than the limit of {MAX_NESTING}"));
+        return Err(format!(
+            "the geometry is nested deeper than the limit of {MAX_NESTING}"
+        ));
     }
     // Many writers give a height without the Z that announces it.
     Geometry::try_from_wkt_str(text)
@@ -167,20 +205,28 @@ fn parse_wkt(text: &str) -> Result<Geometry, String> {
 fn add_geometry(geometry: &Geometry, points: &mut Vec<Position>, polygons: &mut Vec<Polygon>) {
     let rings = |polygon: &geo::Polygon| {
         let rings = std::iter::once(polygon.exterior()).chain(polygon.interiors());
-        rings.map(|ring| ring.coords().map(|at| [at.x, at.y]).collect()).collect()
+        rings
+            .map(|ring| ring.coords().map(|at| [at.x, at.y]).collect())
+            .collect()
     };
     match geometry {
-        Geometry::Point(_) | Geometry::MultiPoint(_) => points.extend(geometry.coords_iter().map(|at| [at.x, at.y])),
+        Geometry::Point(_) | Geometry::MultiPoint(_) => {
+            points.extend(geometry.coords_iter().map(|at| [at.x, at.y]))
+        }
         Geometry::Polygon(polygon) => polygons.push(rings(polygon)),
         Geometry::MultiPolygon(many) => polygons.extend(many.iter().map(rings)),
-        Geometry::GeometryCollection(all) => all.iter().for_each(|member| add_geometry(member, points, polygons)),
+        Geometry::GeometryCollection(all) => all
+            .iter()
+            .for_each(|member| add_geometry(member, points, polygons)),
         _ => {}
     }
 }
 
 /// A JSON number, or a string that holds one.
 pub(super) fn json_number(value: &Value) -> Option<f64> {
-    value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())
+    value
+        .as_f64()
+        .or_else(|| value.as_str()?.trim().parse().ok())
 }
 
 fn add_json(value: &Value, points: &mut Vec<Position>, polygons: &mut Vec<Polygon>) -> Option<()> {
@@ -198,7 +244,10 @@ fn add_json(value: &Value, points: &mut Vec<Position>, polygons: &mut Vec<Polygo
             "multipolygon" => polygons.extend(each(coordinates, polygon)?),
             "feature" => add_json(&value["geometry"], points, polygons)?,
             "geometrycollection" => {
-                value["geometries"].as_array()?.iter().try_for_each(|member| add_json(member, points, polygons))?;
+                value["geometries"]
+                    .as_array()?
+                    .iter()
+                    .try_for_each(|member| add_json(member, points, polygons))?;
             }
             "linestring" | "multilinestring" => {}
             _ => return None,

@@ -22,15 +22,21 @@ fn without_trailing_minus(text: &str) -> Option<&str> {
 
 /// In `37d48m36S` the units are small letters, so the capital is the hemisphere.
 fn has_south_after_seconds(text: &str) -> bool {
-    let parts = text.strip_suffix('S').and_then(|rest| rest.rsplit_once('m'));
+    let parts = text
+        .strip_suffix('S')
+        .and_then(|rest| rest.rsplit_once('m'));
     parts.is_some_and(|(_, seconds)| seconds.trim().replace(',', ".").parse::<f64>().is_ok())
 }
 
 /// Zero degrees cannot carry a sign in a spreadsheet, so `0 -30 15` puts it on the minutes.
 /// In `0-30-15` and `0 - 30 - 15` the dashes only part the numbers.
 fn has_negative_minutes(text: &str) -> bool {
-    let halves = text.strip_prefix('0').and_then(|rest| rest.split_once(MINUS));
-    let Some((before, after)) = halves else { return false };
+    let halves = text
+        .strip_prefix('0')
+        .and_then(|rest| rest.split_once(MINUS));
+    let Some((before, after)) = halves else {
+        return false;
+    };
     let is_zero = !before.contains(|letter: char| letter.is_alphanumeric() && letter != '0');
     is_zero
         && before.ends_with([' ', '°', '\''])

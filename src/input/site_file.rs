@@ -28,7 +28,15 @@ pub struct SiteFile {
 
 /// Reads a file of sites into a frame that is centred on them.
 pub fn read_sites(path: impl AsRef<Path>, options: &ReadOptions) -> Result<SiteFile> {
-    let file = Collector::read(path.as_ref(), options, Purpose { want: Want::Points, crs_flag: "--crs", area: None })?;
+    let file = Collector::read(
+        path.as_ref(),
+        options,
+        Purpose {
+            want: Want::Points,
+            crs_flag: "--crs",
+            area: None,
+        },
+    )?;
     SiteFile::new(file.own_frame(), file)
 }
 
@@ -41,8 +49,19 @@ pub fn read_sites_around(
     margin: Option<Metres>,
 ) -> Result<SiteFile> {
     let (frame, bounds) = (*region.frame(), region.bounds());
-    let area = margin.map(|margin| Area { frame, rect: bounds.grown(margin.get() * frame.largest_scale(bounds)) });
-    let file = Collector::read(path.as_ref(), options, Purpose { want: Want::Points, crs_flag: "--crs", area })?;
+    let area = margin.map(|margin| Area {
+        frame,
+        rect: bounds.grown(margin.get() * frame.largest_scale(bounds)),
+    });
+    let file = Collector::read(
+        path.as_ref(),
+        options,
+        Purpose {
+            want: Want::Points,
+            crs_flag: "--crs",
+            area,
+        },
+    )?;
     match (frame.is_georeferenced(), file.is_planar()) {
         (true, true) => Err(file.error(
             "it is in plain x,y, but the region is in longitude and latitude; give --crs EPSG:N, or --region-crs planar",
@@ -54,22 +73,40 @@ pub fn read_sites_around(
 
 impl SiteFile {
     fn new(frame: Frame, file: Collector) -> Result<Self> {
-        let Collector { options, mut report, columns, positions, rows, has_features, .. } = file;
+        let Collector {
+            options,
+            mut report,
+            columns,
+            positions,
+            rows,
+            has_features,
+            ..
+        } = file;
         let mut sorted: Vec<_> = positions.into_iter().zip(0u32..).collect();
-        sorted.par_sort_unstable_by(|(a, i), (b, j)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])).then(i.cmp(j)));
+        sorted.par_sort_unstable_by(|(a, i), (b, j)| {
+            a[0].total_cmp(&b[0])
+                .then(a[1].total_cmp(&b[1]))
+                .then(i.cmp(j))
+        });
         let (mut points, mut site_of) = (Vec::with_capacity(sorted.len()), vec![0; rows.len()]);
         for run in sorted.chunk_by(|a, b| options.merge != Merge::Off && a.0 == b.0) {
             if options.keep != Keep::Nothing {
-                run.iter().for_each(|&(_, row)| site_of[row as usize] = points.len() as u32);
+                run.iter()
+                    .for_each(|&(_, row)| site_of[row as usize] = points.len() as u32);
             }
             points.push(Point::new(run[0].0[0], run[0].0[1]));
         }
         drop(sorted);
-        points.par_iter_mut().for_each(|point| *point = to_plane(&frame, [point.x, point.y]));
-        let mut sites = Sites::new(frame, points).map_err(|error| Error::input(&report.file, error))?;
+        points
+            .par_iter_mut()
+            .for_each(|point| *point = to_plane(&frame, [point.x, point.y]));
+        let mut sites =
+            Sites::new(frame, points).map_err(|error| Error::input(&report.file, error))?;
         if let Merge::Within(radius) = options.merge {
             let (centroids, group_of) = merge_within(&sites, radius.get());
-            site_of.iter_mut().for_each(|site| *site = group_of[*site as usize]);
+            site_of
+                .iter_mut()
+                .for_each(|site| *site = group_of[*site as usize]);
             drop(sites);
             sites = Sites::new(frame, centroids)?;
         } else if options.merge == Merge::Equal {
@@ -112,14 +149,24 @@ impl SiteFile {
     /// [`ReadOptions::keep`] does not name are blank, and with [`Keep::Nothing`] there are no rows.
     pub fn rows(&self) -> impl Iterator<Item = (usize, Vec<&str>)> {
         self.rows.iter().map(|(site, row)| {
-            (*site as usize, (0..self.columns.len()).map(|column| row.fields.get(column).unwrap_or_default()).collect())
+            (
+                *site as usize,
+                (0..self.columns.len())
+                    .map(|column| row.fields.get(column).unwrap_or_default())
+                    .collect(),
+            )
         })
     }
 
     /// The placement that a kept column gives: names or numbers, several between `;` or `|`, or blank for none. Rows
     /// that became one site pool their labels. `1` and `1.0` are one label.
     pub fn placement(&self, column: &str) -> Result<Placement> {
-        let fail = |what: String| Error::input(&self.report.file, format!("--placement {}: {what}", quoted(column)));
+        let fail = |what: String| {
+            Error::input(
+                &self.report.file,
+                format!("--placement {}: {what}", quoted(column)),
+            )
+        };
         let index = find_column(&self.columns, column);
         let is_kept = match &self.keep {
             Keep::Nothing => false,
@@ -127,19 +174,33 @@ impl SiteFile {
             Keep::All => true,
         };
         if !is_kept && (index.is_some() || self.columns.is_empty()) {
-            return Err(fail("the column was not kept when the file was read; name it in ReadOptions::keep".into()));
+            return Err(fail(
+                "the column was not kept when the file was read; name it in ReadOptions::keep"
+                    .into(),
+            ));
         }
-        let index = index.ok_or_else(|| fail(format!("no such column among {}", listed(&self.columns))))?;
+        let index =
+            index.ok_or_else(|| fail(format!("no such column among {}", listed(&self.columns))))?;
         let mut held = vec![vec![]; self.sites.len()];
         for (site, row) in &self.rows {
-            for name in row.fields.get(index).unwrap_or_default().split([';', '|']).map(str::trim) {
+            for name in row
+                .fields
+                .get(index)
+                .unwrap_or_default()
+                .split([';', '|'])
+                .map(str::trim)
+            {
                 if !["", "NA", "#N/A", "NaN", "nan", "NULL", "null"].contains(&name) {
                     held[*site as usize].push(numbers::name(name));
                 }
             }
         }
         let placement = Placement::from_names(&held);
-        if placement.names().is_empty() { Err(fail("the column is blank in every row".into())) } else { Ok(placement) }
+        if placement.names().is_empty() {
+            Err(fail("the column is blank in every row".into()))
+        } else {
+            Ok(placement)
+        }
     }
 
     /// If a wide gap parts most sites from some far ones: how many those are, and a box around the others.
@@ -148,20 +209,26 @@ impl SiteFile {
         const BINS: usize = 400;
         let points = self.sites.points();
         let median = |axis: fn(&Point) -> f64| {
-            let mut values: Vec<f64> = points.iter().step_by(points.len() / 10_000 + 1).map(axis).collect();
+            let mut values: Vec<f64> = points
+                .iter()
+                .step_by(points.len() / 10_000 + 1)
+                .map(axis)
+                .collect();
             let middle = values.len() / 2;
             *values.select_nth_unstable_by(middle, f64::total_cmp).1
         };
-        let centre = (points.len() >= 10).then(|| Point::new(median(|point| point.x), median(|point| point.y)))?;
-        let bin = |point: &Point| ((4.0 * point.squared_distance(centre).log2()) as usize).min(BINS - 1);
+        let centre = (points.len() >= 10)
+            .then(|| Point::new(median(|point| point.x), median(|point| point.y)))?;
+        let bin =
+            |point: &Point| ((4.0 * point.squared_distance(centre).log2()) as usize).min(BINS - 1);
         let mut counts = [0; BINS];
         points.iter().for_each(|point| counts[bin(point)] += 1);
         let filled: Vec<usize> = (0..BINS).filter(|&bin| counts[bin] > 0).collect();
         let within = |bin: usize| counts[..=bin].iter().sum::<usize>();
         let gap = |bins: usize, share: f64| {
-            filled
-                .windows(2)
-                .find(|pair| pair[1] - pair[0] > bins && within(pair[0]) as f64 >= share * points.len() as f64)
+            filled.windows(2).find(|pair| {
+                pair[1] - pair[0] > bins && within(pair[0]) as f64 >= share * points.len() as f64
+            })
         };
         // A gap of a factor of 3 after the bulk of the sites, or of 1.7 after nearly all.
         let last = gap(13, 0.4).or(gap(6, 0.95))?[0];
@@ -172,24 +239,36 @@ impl SiteFile {
     /// A box around the largest cluster of sites that no gap of about `gap` parts, and how many sites lie outside it.
     pub fn largest_cluster(&self, gap: Metres) -> Option<(usize, Bounds)> {
         let core = self.box_around(self.sites.largest_cluster(gap.get()).iter())?;
-        let outside = self.sites.points().iter().filter(|site| !core.contains(self.position(site)));
+        let outside = self
+            .sites
+            .points()
+            .iter()
+            .filter(|site| !core.contains(self.position(site)));
         Some((outside.count(), core))
     }
 
     /// The sites in a box.
     pub fn sites_within(&self, bounds: Bounds) -> Result<Sites> {
-        let inside = self.sites.points().iter().filter(|site| bounds.contains(self.position(site)));
+        let inside = self
+            .sites
+            .points()
+            .iter()
+            .filter(|site| bounds.contains(self.position(site)));
         Sites::new(*self.sites.frame(), inside.copied().collect())
     }
 
     fn position(&self, point: &Point) -> [f64; 2] {
-        self.sites.frame().unproject(*point).map_or([point.x, point.y], |at| [at.lon(), at.lat()])
+        self.sites
+            .frame()
+            .unproject(*point)
+            .map_or([point.x, point.y], |at| [at.lon(), at.lat()])
     }
 
     /// A box with round edges, as a user would type it.
     fn box_around<'a>(&self, points: impl Iterator<Item = &'a Point>) -> Option<Bounds> {
         let is_degrees = self.sites.frame().is_georeferenced();
-        let [west, south, east, north] = Bounds::around(points.map(|point| self.position(point)), is_degrees)?.edges();
+        let [west, south, east, north] =
+            Bounds::around(points.map(|point| self.position(point)), is_degrees)?.edges();
         let per_unit = if is_degrees { 1000.0 } else { 1.0 };
         let down = |edge: f64| ((edge * per_unit).ceil() - 1.0) / per_unit;
         let up = |edge: f64| ((edge * per_unit).floor() + 1.0) / per_unit;
@@ -201,7 +280,10 @@ impl SiteFile {
 fn share_on_one_mast(sites: &Sites) -> f64 {
     let probes = || sites.points().iter().step_by(sites.len() / 4000 + 1);
     let is_crowded = |point: &&Point| {
-        sites.squared_outwards(**point).nth(1).is_some_and(|(_, squared)| squared <= SAME_MAST * SAME_MAST)
+        sites
+            .squared_outwards(**point)
+            .nth(1)
+            .is_some_and(|(_, squared)| squared <= SAME_MAST * SAME_MAST)
     };
     probes().filter(is_crowded).count() as f64 / probes().count() as f64
 }

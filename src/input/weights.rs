@@ -25,7 +25,10 @@ pub(super) fn is_weight_name(name: &str) -> bool {
     let has_stem = |word: &str| STEMS.split_whitespace().any(|stem| word.contains(stem));
     // In `no_of_users` the first word is no label.
     let is_number_of = words.get(1).is_some_and(|word| word == "of");
-    let is_label = words.iter().skip(usize::from(is_number_of)).any(|word| has(OTHER, word));
+    let is_label = words
+        .iter()
+        .skip(usize::from(is_number_of))
+        .any(|word| has(OTHER, word));
     !is_label && words.iter().any(|word| has(WORDS, word) || has_stem(word))
 }
 

@@ -18,14 +18,24 @@ use super::{Cause, MAX_COLUMNS, MAX_UNPACKED_BYTES, Reading, listed, quoted, sto
 
 /// Refuses a workbook that unpacks too far, by its declared sizes and then by its true ones.
 fn check_size<R: Read + Seek>(archive: &mut ZipArchive<R>) -> Reading {
-    let too_large =
-        || Cause(format!("the workbook unpacks to over the limit of {} MiB; save it as CSV", MAX_UNPACKED_BYTES >> 20));
-    if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED_BYTES.into()) {
+    let too_large = || {
+        Cause(format!(
+            "the workbook unpacks to over the limit of {} MiB; save it as CSV",
+            MAX_UNPACKED_BYTES >> 20
+        ))
+    };
+    if archive
+        .decompressed_size()
+        .is_some_and(|size| size > MAX_UNPACKED_BYTES.into())
+    {
         return Err(too_large());
     }
     let mut left = MAX_UNPACKED_BYTES;
     for index in 0..archive.len() {
-        let size = io::copy(&mut archive.by_index(index)?.take(left + 1), &mut io::sink())?;
+        let size = io::copy(
+            &mut archive.by_index(index)?.take(left + 1),
+            &mut io::sink(),
+        )?;
         left = left.checked_sub(size).ok_or_else(too_large)?;
     }
     Ok(())
@@ -68,12 +78,23 @@ fn each_row<R: Read + Seek>(
     let mut finish = |number: u32, row: &Row| {
         while let Some(merge) = merges.pop_if(|merge| merge.start.0 <= number) {
             let column = merge.start.1 as usize;
-            covering.extend((merge.start.0 == number).then(|| (column, (merge.end.0, row.get(column).to_vec()))));
+            covering.extend(
+                (merge.start.0 == number)
+                    .then(|| (column, (merge.end.0, row.get(column).to_vec()))),
+            );
         }
         covering.retain(|_, (last, _)| *last >= number);
-        let (mut filled, width) = (Row::default(), covering.keys().last().map_or(0, |last| last + 1));
-        (0..row.len().max(width))
-            .for_each(|column| filled.push(covering.get(&column).map_or(row.get(column), |(_, value)| value)));
+        let (mut filled, width) = (
+            Row::default(),
+            covering.keys().last().map_or(0, |last| last + 1),
+        );
+        (0..row.len().max(width)).for_each(|column| {
+            filled.push(
+                covering
+                    .get(&column)
+                    .map_or(row.get(column), |(_, value)| value),
+            )
+        });
         visit(u64::from(number) + 1, &filled)
     };
     let mut cells = workbook.worksheet_cells_reader(sheet)?;
@@ -92,14 +113,21 @@ fn each_row<R: Read + Seek>(
         }
         row.resize(row.len().max(column as usize));
         let style = cells.styles().get(style);
-        row.push(angles.text(cell.get_value(), column as usize, style).as_bytes());
+        row.push(
+            angles
+                .text(cell.get_value(), column as usize, style)
+                .as_bytes(),
+        );
     }
     finish(number, &row).map(drop)
 }
 
 fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading {
     let mut workbook = Xlsx::new(source)?;
-    let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let sheets = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let mut sheets: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
     if let Some(layer) = collector.take_layer() {
         let all = listed(&sheets);
@@ -113,12 +141,23 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
         let mut rows = vec![];
         each_row(&mut workbook, &sheet, &mut Angles::default(), |_, row| {
             rows.extend(Some(row).filter(|row| !row.is_blank()).cloned());
-            Ok(if rows.len() < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+            Ok(if rows.len() < SAMPLE_ROWS {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            })
         })?;
         // A sheet has no separators, so a column without a name is no sign of trouble.
         let width = rows.iter().map(Row::len).max().unwrap_or(0);
         rows.iter_mut().for_each(|row| row.resize(width));
-        match Header::find(&rows, Style { spaced: false, usual_decimal: None }, collector) {
+        match Header::find(
+            &rows,
+            Style {
+                spaced: false,
+                usual_decimal: None,
+            },
+            collector,
+        ) {
             Ok(Some(header)) => found.push((sheet, header)),
             Ok(None) if rows.is_empty() => {}
             Ok(None) => trouble = trouble.or(Some(Header::missing(&rows, collector))),
@@ -129,17 +168,27 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
         found.retain(|(_, header)| header.score.0 > 0);
     }
     if found.len() > 1 {
-        stop!("the sheets {} all hold data; choose one with --layer", listed(found.iter().map(|(sheet, _)| sheet)));
+        stop!(
+            "the sheets {} all hold data; choose one with --layer",
+            listed(found.iter().map(|(sheet, _)| sheet))
+        );
     }
-    let (sheet, mut header) = found.pop().ok_or_else(|| trouble.unwrap_or(Cause("it is empty".into())))?;
+    let (sheet, mut header) = found
+        .pop()
+        .ok_or_else(|| trouble.unwrap_or(Cause("it is empty".into())))?;
     collector.describe(&format!("xlsx, sheet {}", quoted(&sheet)));
     collector.unit = "row";
     header.begin(collector)?;
-    let mut angles = Angles { columns: header.angle_columns(), has_times: false };
+    let mut angles = Angles {
+        columns: header.angle_columns(),
+        has_times: false,
+    };
     each_row(&mut workbook, &sheet, &mut angles, |number, row| {
         let mut row = row.clone();
         row.resize(header.width());
-        header.row(number, &row, collector).map(ControlFlow::Continue)
+        header
+            .row(number, &row, collector)
+            .map(ControlFlow::Continue)
     })?;
     if angles.has_times {
         collector.report.positions += ", with times read as degrees, minutes and seconds";
@@ -148,9 +197,14 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     Ok(())
 }
 
-pub(super) fn read<R: Read + Seek>(mut archive: ZipArchive<R>, collector: &mut Collector) -> Reading {
+pub(super) fn read<R: Read + Seek>(
+    mut archive: ZipArchive<R>,
+    collector: &mut Collector,
+) -> Reading {
     check_size(&mut archive)?;
     // The parser indexes by what the workbook claims, and a damaged one can make it panic.
-    catch_unwind(AssertUnwindSafe(|| read_sheets(archive.into_inner(), collector)))
-        .unwrap_or_else(|_| Err(Cause("the workbook is damaged".into())))
+    catch_unwind(AssertUnwindSafe(|| {
+        read_sheets(archive.into_inner(), collector)
+    }))
+    .unwrap_or_else(|_| Err(Cause("the workbook is damaged".into())))
 }

@@ -35,7 +35,9 @@ fn worths(training: &Training) -> Vec<f32> {
             worths[link.other as usize] += weight
                 * match training.objective {
                     Objective::Wait => next - link.cost,
-                    Objective::Miss => (taken as f32 / list.len() as f32).min(1.0).powi(2) / training.k as f32,
+                    Objective::Miss => {
+                        (taken as f32 / list.len() as f32).min(1.0).powi(2) / training.k as f32
+                    }
                 };
         }
     }
@@ -45,8 +47,13 @@ fn worths(training: &Training) -> Vec<f32> {
 /// An index with a chance in proportion to `exp(gain / temperature)`; at zero temperature `current`, unless another is
 /// clearly better.
 fn draw(gains: &[f32], current: usize, temperature: f32, rng: &mut Stream) -> usize {
-    let best =
-        (0..gains.len()).fold(current, |best, at| if gains[at] > gains[best] * (1.0 + 1e-6) { at } else { best });
+    let best = (0..gains.len()).fold(current, |best, at| {
+        if gains[at] > gains[best] * (1.0 + 1e-6) {
+            at
+        } else {
+            best
+        }
+    });
     if temperature <= 0.0 {
         return best;
     }
@@ -86,7 +93,15 @@ impl<'a> Chain<'a> {
             .chain(spare)
             .zip((0..training.labels).cycle())
             .for_each(|(&site, label)| state.set(site, Some(label as u8)));
-        Self { training, worths, gains: vec![0.0; 2 * state.width()], state, open, rng, scratch: vec![] }
+        Self {
+            training,
+            worths,
+            gains: vec![0.0; 2 * state.width()],
+            state,
+            open,
+            rng,
+            scratch: vec![],
+        }
     }
 
     /// A site that might take over the cache of `site`: a neighbour, one near another cache, or one near any client.
@@ -97,12 +112,19 @@ impl<'a> Chain<'a> {
         }
         let client = match rng.random_range(0..4) {
             0 => rng.random_range(0..training.clients.len()),
-            1 => training.clients_of.of(*self.open.choose(rng)?).choose(rng)?.other as usize,
+            1 => {
+                training
+                    .clients_of
+                    .of(*self.open.choose(rng)?)
+                    .choose(rng)?
+                    .other as usize
+            }
             _ => training.clients_of.of(site).choose(rng)?.other as usize,
         };
         // The nearer of a client's sites are likelier, or a long list would make every move a long one.
         let list = training.sites_of.of(client);
-        let rival = list[(rng.random::<f32>().powi(2) * list.len() as f32) as usize % list.len()].other as usize;
+        let rival = list[(rng.random::<f32>().powi(2) * list.len() as f32) as usize % list.len()]
+            .other as usize;
         self.state.labels[rival].is_none().then_some(rival)
     }
 
@@ -112,10 +134,16 @@ impl<'a> Chain<'a> {
         for index in 0..self.open.len() {
             let (site, rival) = (self.open[index], self.rival(self.open[index]));
             let current = self.state.labels[site].map_or(0, usize::from);
-            self.state.gains(site, hope, &mut self.gains[..width], &mut self.scratch);
+            self.state
+                .gains(site, hope, &mut self.gains[..width], &mut self.scratch);
             let mut worth = self.worths[site];
             if let Some(rival) = rival {
-                self.state.gains_of_move((site, rival), hope, &mut self.gains[labels..][..width], &mut self.scratch);
+                self.state.gains_of_move(
+                    (site, rival),
+                    hope,
+                    &mut self.gains[labels..][..width],
+                    &mut self.scratch,
+                );
                 worth = 0.5 * (worth + self.worths[rival]);
             }
             let choices = &self.gains[..labels * (1 + usize::from(rival.is_some()))];
@@ -124,7 +152,8 @@ impl<'a> Chain<'a> {
             if self.open[index] != site {
                 self.state.set(site, None);
             }
-            self.state.set(self.open[index], Some((choice % labels) as u8));
+            self.state
+                .set(self.open[index], Some((choice % labels) as u8));
             changed |= choice != current;
         }
         changed
@@ -132,7 +161,11 @@ impl<'a> Chain<'a> {
 }
 
 /// Each site's label in the best of some chains, and whether the deadline shortened them.
-pub(super) fn search(training: &Training, effort: &Effort, deadline: Option<Instant>) -> (Vec<Option<u8>>, bool) {
+pub(super) fn search(
+    training: &Training,
+    effort: &Effort,
+    deadline: Option<Instant>,
+) -> (Vec<Option<u8>>, bool) {
     let worths = worths(training);
     // A small problem is cheap to solve many times over, from different temperatures, and then its optimum is found.
     let chains = match training.useful.len() {
@@ -141,31 +174,54 @@ pub(super) fn search(training: &Training, effort: &Effort, deadline: Option<Inst
         _ => 1,
     };
     let is_choosing = training.caches < training.useful.len();
-    let sweeps = if training.useful.len() <= 16 { SWEEPS / 8 } else { SWEEPS } * if is_choosing { 3 } else { 1 };
+    let sweeps = if training.useful.len() <= 16 {
+        SWEEPS / 8
+    } else {
+        SWEEPS
+    } * if is_choosing { 3 } else { 1 };
     // One more chain starts from greedy groups, and stays cold so as to keep them.
     let greedy_chain = (is_choosing && training.objective == Objective::Miss).then_some(chains);
     let chains = chains + usize::from(greedy_chain.is_some());
     let waves = chains.div_ceil(rayon::current_num_threads());
     let start = Instant::now();
-    let allowance =
-        deadline.map(|deadline| deadline.saturating_duration_since(start).as_secs_f32() * 0.9 / waves as f32);
+    let allowance = deadline.map(|deadline| {
+        deadline.saturating_duration_since(start).as_secs_f32() * 0.9 / waves as f32
+    });
     let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
     let anneal = |index: usize| {
         let (begun, is_greedy) = (Instant::now(), greedy_chain == Some(index));
-        let first = if is_greedy { greedy_groups(training) } else { vec![] };
-        let mut chain = Chain::new(training, &worths, first, stream(effort.seed, &[index as u64]));
-        let (hot, hope) = if is_greedy { (COLD, 0.0) } else { (HOT * [1.0, 1.0, 4.0, 16.0][index % 4], 0.5) };
+        let first = if is_greedy {
+            greedy_groups(training)
+        } else {
+            vec![]
+        };
+        let mut chain = Chain::new(
+            training,
+            &worths,
+            first,
+            stream(effort.seed, &[index as u64]),
+        );
+        let (hot, hope) = if is_greedy {
+            (COLD, 0.0)
+        } else {
+            (HOT * [1.0, 1.0, 4.0, 16.0][index % 4], 0.5)
+        };
         let mut was_hurried = false;
         for sweep in 0..sweeps {
             let planned = sweep as f32 / sweeps as f32;
-            let by_clock = allowance.map_or(0.0, |allowance| begun.elapsed().as_secs_f32() / allowance.max(1e-9));
+            let by_clock = allowance.map_or(0.0, |allowance| {
+                begun.elapsed().as_secs_f32() / allowance.max(1e-9)
+            });
             was_hurried |= by_clock > planned + 0.1;
             let done = planned.max(by_clock);
             if done >= 1.0 || is_late() {
                 was_hurried = true;
                 break;
             }
-            chain.sweep(hot * (COLD / hot).powf(done), hope * (1.0 - 1.5 * done).max(0.0));
+            chain.sweep(
+                hot * (COLD / hot).powf(done),
+                hope * (1.0 - 1.5 * done).max(0.0),
+            );
             if index + 1 == chains || chains <= 2 {
                 effort.progress.report(done.into());
             }
@@ -177,7 +233,18 @@ pub(super) fn search(training: &Training, effort: &Effort, deadline: Option<Inst
         }
         (chain.state.total(), chain.state.labels, was_hurried)
     };
-    let results: Vec<_> = (0..chains).into_par_iter().with_max_len(1).map(anneal).collect();
+    let results: Vec<_> = (0..chains)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(anneal)
+        .collect();
     let was_hurried = results.iter().any(|result| result.2);
-    (results.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1).unwrap_or_default(), was_hurried)
+    (
+        results
+            .into_iter()
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|best| best.1)
+            .unwrap_or_default(),
+        was_hurried,
+    )
 }

@@ -67,7 +67,16 @@ pub struct Search {
 impl Default for Search {
     fn default() -> Self {
         let (cap, objective, caches, time_limit) = Default::default();
-        Self { scheme: Scheme::Uncoded, k: 4, range: Metres(700.0), cap, exponent: 2.0, objective, caches, time_limit }
+        Self {
+            scheme: Scheme::Uncoded,
+            k: 4,
+            range: Metres(700.0),
+            cap,
+            exponent: 2.0,
+            objective,
+            caches,
+            time_limit,
+        }
     }
 }
 
@@ -106,11 +115,18 @@ impl Search {
     fn labels(&self) -> Result<u32> {
         self.question(self.scheme).cases()?;
         let (k, scheme) = (self.k, self.scheme);
-        let labels =
-            scheme.labels(k).ok_or_else(|| invalid!("--scheme must be uncoded or mds:N for a search, not {scheme}"))?;
-        require!(labels <= MAX_LABELS, "the search handles up to {MAX_LABELS} parts or pieces, not {labels}");
+        let labels = scheme.labels(k).ok_or_else(|| {
+            invalid!("--scheme must be uncoded or mds:N for a search, not {scheme}")
+        })?;
+        require!(
+            labels <= MAX_LABELS,
+            "the search handles up to {MAX_LABELS} parts or pieces, not {labels}"
+        );
         if let Some(caches) = self.caches {
-            require!(caches >= k as usize, "--caches {caches} is fewer than --k {k}, so no client could get the file");
+            require!(
+                caches >= k as usize,
+                "--caches {caches} is fewer than --k {k}, so no client could get the file"
+            );
         }
         Ok(labels)
     }
@@ -124,13 +140,19 @@ impl Search {
             "{count} sites are fewer caches than --k {}, so no client could get the file",
             self.k
         );
-        require!(self.caches.is_none_or(|caches| caches <= count), "--caches is more than the {count} sites");
+        require!(
+            self.caches.is_none_or(|caches| caches <= count),
+            "--caches is more than the {count} sites"
+        );
         clients.check_against(sites, self.reach().get())?;
         let training = training::Training::new(self, labels as usize, sites, clients, effort.seed)?;
         let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
         let (held, was_hurried) = anneal::search(&training, effort, deadline);
         Ok(Plan {
-            placement: Placement::numbered(labels, held.into_iter().map(|label| label.map(u32::from))),
+            placement: Placement::numbered(
+                labels,
+                held.into_iter().map(|label| label.map(u32::from)),
+            ),
             was_hurried,
         })
     }

@@ -30,7 +30,13 @@ pub struct Scores {
 
 impl Search {
     /// Scores a placement with the search's `k`, range, cap and exponent.
-    pub fn score(&self, sites: &Sites, clients: &Clients, placement: &Placement, effort: &Effort) -> Result<Scores> {
+    pub fn score(
+        &self,
+        sites: &Sites,
+        clients: &Clients,
+        placement: &Placement,
+        effort: &Effort,
+    ) -> Result<Scores> {
         self.check()?;
         let row = |sites: &Sites, scheme: Scheme, effort: &Effort| -> Result<Row> {
             let scene = Scene::sites(sites, clients).with_placement(placement);
@@ -49,11 +55,21 @@ impl Search {
             });
         }
         let random = self.on_random_sites(sites, clients, open.len(), effort)?;
-        Ok(Scores { random, optimized, ideal: row(&Sites::new(*sites.frame(), open)?, Scheme::Ideal, effort)? })
+        Ok(Scores {
+            random,
+            optimized,
+            ideal: row(&Sites::new(*sites.frame(), open)?, Scheme::Ideal, effort)?,
+        })
     }
 
     /// Random labels on `caches` random sites. Every choice of sites is an independent batch.
-    fn on_random_sites(&self, sites: &Sites, clients: &Clients, caches: usize, effort: &Effort) -> Result<Row> {
+    fn on_random_sites(
+        &self,
+        sites: &Sites,
+        clients: &Clients,
+        caches: usize,
+        effort: &Effort,
+    ) -> Result<Row> {
         let clients_each = match (clients, effort.stop) {
             (Clients::Points(points), _) => points.points().len() as u64,
             (_, Stop::Samples(samples)) => samples.div_ceil(MIN_CHOICES),
@@ -62,24 +78,52 @@ impl Search {
         let question = self.question(self.scheme);
         let one_choice = |index: u64| -> Result<Row> {
             let seed = subseed(effort.seed, &[index]);
-            let chosen = sites.points().sample(&mut stream(seed, &[]), caches).copied().collect();
+            let chosen = sites
+                .points()
+                .sample(&mut stream(seed, &[]), caches)
+                .copied()
+                .collect();
             let chosen = Sites::new(*sites.frame(), chosen)?;
-            let effort = Effort { seed, stop: Stop::Samples(clients_each), progress: Progress::default(), ..*effort };
-            Ok(evaluate(&Scene::sites(&chosen, clients), &question, Method::Average, &effort)?[0])
+            let effort = Effort {
+                seed,
+                stop: Stop::Samples(clients_each),
+                progress: Progress::default(),
+                ..*effort
+            };
+            Ok(evaluate(
+                &Scene::sites(&chosen, clients),
+                &question,
+                Method::Average,
+                &effort,
+            )?[0])
         };
         let precision = effort.stop.precision();
-        let most = (effort.stop.sample_limit() as u64 / clients_each).clamp(MIN_CHOICES, MAX_CHOICES);
+        let most =
+            (effort.stop.sample_limit() as u64 / clients_each).clamp(MIN_CHOICES, MAX_CHOICES);
         let mut goal = match effort.stop {
             Stop::Samples(samples) => (samples / clients_each).clamp(MIN_CHOICES, MAX_CHOICES),
             Stop::Precision(_) => MIN_CHOICES,
         };
         let mut rows: Vec<Row> = vec![];
         loop {
-            rows.extend((rows.len() as u64..goal).into_par_iter().map(one_choice).collect::<Result<Vec<_>>>()?);
-            let mean = |value: fn(&Row) -> f64| Estimate::of_batches(&rows.iter().map(value).collect::<Vec<_>>());
+            rows.extend(
+                (rows.len() as u64..goal)
+                    .into_par_iter()
+                    .map(one_choice)
+                    .collect::<Result<Vec<_>>>()?,
+            );
+            let mean = |value: fn(&Row) -> f64| {
+                Estimate::of_batches(&rows.iter().map(value).collect::<Vec<_>>())
+            };
             let clients = rows.iter().map(|row| row.clients).sum();
             let miss = Probability::sampled(mean(|row| row.miss.mean()), clients as f64);
-            let row = Row { wait: mean(|row| row.wait.mean()), miss, poisson: None, clients, ..rows[0] };
+            let row = Row {
+                wait: mean(|row| row.wait.mean()),
+                miss,
+                poisson: None,
+                clients,
+                ..rows[0]
+            };
             let growth = (row.largest_error() / precision).powi(2);
             if growth <= 1.0 || goal >= most {
                 return Ok(row);

@@ -38,14 +38,20 @@ impl Lists {
 
     fn transposed(&self, count: usize) -> Self {
         let mut ends = vec![0; count];
-        self.links.iter().for_each(|link| ends[link.other as usize] += 1);
+        self.links
+            .iter()
+            .for_each(|link| ends[link.other as usize] += 1);
         // Each entry starts where its list does, and has reached its end once the list is filled.
-        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+        ends.iter_mut()
+            .fold(0, |start, end| start + std::mem::replace(end, start));
         let mut links = vec![Link::default(); self.links.len()];
         for index in 0..self.ends.len() {
             for link in self.of(index) {
                 let end = &mut ends[link.other as usize];
-                links[*end] = Link { other: index as u32, cost: link.cost };
+                links[*end] = Link {
+                    other: index as u32,
+                    cost: link.cost,
+                };
                 *end += 1;
             }
         }
@@ -69,30 +75,60 @@ pub(super) struct Training {
 }
 
 impl Training {
-    pub(super) fn new(search: &Search, labels: usize, sites: &Sites, clients: &Clients, seed: u64) -> Result<Self> {
+    pub(super) fn new(
+        search: &Search,
+        labels: usize,
+        sites: &Sites,
+        clients: &Clients,
+        seed: u64,
+    ) -> Result<Self> {
         let (k, cap) = (search.k as usize, search.cap.unwrap_or(search.range).get());
-        let reach = if search.objective == Objective::Wait { cap } else { search.range.get() };
+        let reach = if search.objective == Objective::Wait {
+            cap
+        } else {
+            search.range.get()
+        };
         let around = clients.bounds().grown(reach);
-        let nearby = sites.points().iter().filter(|&&site| around.contains(site)).count().max(1);
+        let nearby = sites
+            .points()
+            .iter()
+            .filter(|&&site| around.contains(site))
+            .count()
+            .max(1);
         let caches = search.caches.unwrap_or(sites.len());
         // A good plan has all labels among a client's nearest 2k caches or so.
         let sparseness = (nearby as f64 / caches as f64).max(1.0);
         let depth = ((3 * k + 6) as f64 * sparseness) as usize;
-        let nearest =
-            |client: Point| sites.squared_outwards(client).take_while(move |(_, squared)| *squared <= reach * reach);
+        let nearest = |client: Point| {
+            sites
+                .squared_outwards(client)
+                .take_while(move |(_, squared)| *squared <= reach * reach)
+        };
 
         let sample = |count: f64| match clients {
             Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
-            Clients::Points(points) => points.points().iter().copied().zip(points.weights().iter().copied()).collect(),
+            Clients::Points(points) => points
+                .points()
+                .iter()
+                .copied()
+                .zip(points.weights().iter().copied())
+                .collect(),
         };
         let probes = sample(1000.0);
         let probes: Vec<&(Point, f64)> = probes.iter().step_by(probes.len() / 2000 + 1).collect();
-        let length = probes.iter().map(|(client, _)| nearest(*client).take(depth).count()).sum::<usize>() as f64
+        let length = probes
+            .iter()
+            .map(|(client, _)| nearest(*client).take(depth).count())
+            .sum::<usize>() as f64
             / probes.len() as f64;
         let most = MAX_BYTES / (16.0 * length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0);
         // Long lists make each client dear, and come with few caches, which need few clients.
         let fewest = MIN_CLIENTS * ((3 * k + 6) as f64 / length).clamp(0.1, 1.0);
-        let points = sample((CLIENTS_PER_CACHE * caches.min(nearby) as f64).max(fewest).min(0.95 * most));
+        let points = sample(
+            (CLIENTS_PER_CACHE * caches.min(nearby) as f64)
+                .max(fewest)
+                .min(0.95 * most),
+        );
         require!(
             !points.is_empty() && points.len() as f64 <= most.max(1000.0),
             "{} clients are too many for the search at this --k; merge some and give them a weight",
@@ -100,29 +136,52 @@ impl Training {
         );
 
         // Costs are relative to that at a usual distance, which keeps them within single precision.
-        let kth = |(client, _): &&(Point, f64)| nearest(*client).nth(k).map_or(reach * reach, |(_, squared)| squared);
+        let kth = |(client, _): &&(Point, f64)| {
+            nearest(*client)
+                .nth(k)
+                .map_or(reach * reach, |(_, squared)| squared)
+        };
         let unit = if search.objective == Objective::Wait {
             probes.iter().map(kth).sum::<f64>() / probes.len() as f64
         } else {
             reach * reach
         };
-        let cost =
-            |squared: f64| power_of_squared(squared.min(cap * cap) / unit.max(1e-12), search.exponent).min(1e20) as f32;
+        let cost = |squared: f64| {
+            power_of_squared(squared.min(cap * cap) / unit.max(1e-12), search.exponent).min(1e20)
+                as f32
+        };
         let per_weight = points.len() as f64 / points.iter().map(|(_, weight)| weight).sum::<f64>();
         let (mut sites_of, mut seen) = (Lists::default(), vec![]);
-        sites_of.links.reserve((1.05 * length * points.len() as f64) as usize);
+        sites_of
+            .links
+            .reserve((1.05 * length * points.len() as f64) as usize);
         for block in points.chunks(1 << 14) {
             let list = |(client, _): &(Point, f64)| {
                 nearest(*client)
                     .take(depth + 1)
-                    .map(|(site, squared)| Link { other: site as u32, cost: cost(squared) })
+                    .map(|(site, squared)| Link {
+                        other: site as u32,
+                        cost: cost(squared),
+                    })
                     .collect()
             };
-            for (mut list, (_, weight)) in block.par_iter().map(list).collect::<Vec<Vec<Link>>>().into_iter().zip(block)
+            for (mut list, (_, weight)) in block
+                .par_iter()
+                .map(list)
+                .collect::<Vec<Vec<Link>>>()
+                .into_iter()
+                .zip(block)
             {
-                let beyond = if list.len() > depth { list.pop().map(|link| link.cost) } else { None };
-                let lacking =
-                    if search.objective == Objective::Wait { beyond.unwrap_or(cost(cap * cap)) } else { OUT_OF_RANGE };
+                let beyond = if list.len() > depth {
+                    list.pop().map(|link| link.cost)
+                } else {
+                    None
+                };
+                let lacking = if search.objective == Objective::Wait {
+                    beyond.unwrap_or(cost(cap * cap))
+                } else {
+                    OUT_OF_RANGE
+                };
                 if !list.is_empty() {
                     seen.push(((weight * per_weight) as f32, lacking));
                     sites_of.links.extend(list);
@@ -131,8 +190,20 @@ impl Training {
             }
         }
         let clients_of = sites_of.transposed(sites.len());
-        let ordered = hilbert_order(sites.points()).into_iter().map(|site| site as usize);
+        let ordered = hilbert_order(sites.points())
+            .into_iter()
+            .map(|site| site as usize);
         let (idle, useful) = ordered.partition(|&site| clients_of.of(site).is_empty());
-        Ok(Self { objective: search.objective, k, labels, caches, clients: seen, sites_of, clients_of, useful, idle })
+        Ok(Self {
+            objective: search.objective,
+            k,
+            labels,
+            caches,
+            clients: seen,
+            sites_of,
+            clients_of,
+            useful,
+            idle,
+        })
     }
 }

@@ -15,7 +15,9 @@ use crate::{Density, Result};
 const GAUSSIAN_REACH: f64 = 6.0;
 
 fn uniform(count: usize, rect: Rect, rng: &mut Stream) -> Vec<Point> {
-    (0..count).map(|_| rect.at(rng.random(), rng.random())).collect()
+    (0..count)
+        .map(|_| rect.at(rng.random(), rng.random()))
+        .collect()
 }
 
 fn gaussian(deviation: f64, rng: &mut Stream) -> [f64; 2] {
@@ -46,7 +48,10 @@ impl Process {
                 clusters(per_m2, size, around, rng, |rng| gaussian(spread.get(), rng))?
             }
             Self::MaternCluster { size, radius } => {
-                let offset = |rng: &mut Stream| rng.sample::<[f64; 2], _>(UnitDisc).map(|unit| unit * radius.get());
+                let offset = |rng: &mut Stream| {
+                    rng.sample::<[f64; 2], _>(UnitDisc)
+                        .map(|unit| unit * radius.get())
+                };
                 clusters(per_m2, size, window.grown(radius.get()), rng, offset)?
             }
             Self::HardCore { distance } => hard_core(per_m2, distance.get(), window, rng)?,
@@ -61,7 +66,13 @@ impl Process {
     /// One realisation up to `margin` metres around `window`, whose law does not depend on the margin.
     ///
     /// The fixed number of a binomial process is that of the window. Beyond it the sites go on as a Poisson process.
-    pub(crate) fn draw_around(self, density: Density, window: Rect, margin: f64, seed: u64) -> Result<Vec<Point>> {
+    pub(crate) fn draw_around(
+        self,
+        density: Density,
+        window: Rect,
+        margin: f64,
+        seed: u64,
+    ) -> Result<Vec<Point>> {
         if self != Self::Binomial {
             return self.draw(density, window.grown(margin), seed);
         }
@@ -97,17 +108,32 @@ fn clusters(
 fn hard_core(per_m2: f64, distance: f64, window: Rect, rng: &mut Stream) -> Result<Vec<Point>> {
     let (disc, around) = (PI * distance * distance, window.grown(distance));
     let mean = check_count(-(-per_m2 * disc).ln_1p() / disc * around.area())?;
-    let proposals = Sites::new(Frame::PLANAR, uniform(poisson_count(mean, rng), around, rng))?;
+    let proposals = Sites::new(
+        Frame::PLANAR,
+        uniform(poisson_count(mean, rng), around, rng),
+    )?;
     let is_first = |&(index, &point): &(usize, &Point)| {
         let mut first = true;
         proposals.within(point, distance, |other, _| first &= other >= index);
         first
     };
-    Ok(proposals.points().iter().enumerate().filter(is_first).map(|(_, &point)| point).collect())
+    Ok(proposals
+        .points()
+        .iter()
+        .enumerate()
+        .filter(is_first)
+        .map(|(_, &point)| point)
+        .collect())
 }
 
 /// Rows of sites, with every other row moved along by `stagger` steps, and all nearest neighbours one step apart.
-fn lattice(per_m2: f64, stagger: f64, jitter: f64, window: Rect, rng: &mut Stream) -> Result<Vec<Point>> {
+fn lattice(
+    per_m2: f64,
+    stagger: f64,
+    jitter: f64,
+    window: Rect,
+    rng: &mut Stream,
+) -> Result<Vec<Point>> {
     let rise = (1.0 - stagger * stagger).sqrt();
     let step = (per_m2 * rise).sqrt().recip();
     let around = window.grown(GAUSSIAN_REACH * jitter + 2.0 * step);

@@ -31,7 +31,11 @@ pub struct PatternOptions {
 
 impl Default for PatternOptions {
     fn default() -> Self {
-        Self { max_distance: None, seed: 1, progress: Progress::default() }
+        Self {
+            max_distance: None,
+            seed: 1,
+            progress: Progress::default(),
+        }
     }
 }
 
@@ -91,46 +95,85 @@ pub struct Pattern {
 pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Result<Pattern> {
     sites.frame().check_same(region.frame())?;
     region.check_compact()?;
-    let count = sites.points().iter().filter(|&&point| region.contains(point)).count();
-    require!(count >= 10, "--pattern needs at least 10 sites inside the region, not {count}");
+    let count = sites
+        .points()
+        .iter()
+        .filter(|&&point| region.contains(point))
+        .count();
+    require!(
+        count >= 10,
+        "--pattern needs at least 10 sites inside the region, not {count}"
+    );
     let density = Density::per_km2(count as f64 / region.area_km2())?;
     let (spacing, bounds) = (density.per_m2().sqrt().recip(), region.bounds());
     let default = (8.0 * spacing).min(0.25 * bounds.width().min(bounds.height()));
     let largest = options.max_distance.map_or(default, Metres::get);
 
-    let l_of = |k: &Curve| k.values().iter().map(|k| (k / PI).sqrt()).collect::<Vec<f64>>();
+    let l_of = |k: &Curve| {
+        k.values()
+            .iter()
+            .map(|k| (k / PI).sqrt())
+            .collect::<Vec<f64>>()
+    };
     let k = Observed::new(sites.points(), region, largest)?.k();
     let done = AtomicUsize::new(0);
     let simulate = |index: usize| {
         let mut rng = stream(options.seed, &[index as u64]);
         let points: Vec<Point> = (0..count).map(|_| region.random_point(&mut rng)).collect();
         let l = l_of(&Observed::new(&points, region, largest)?.k());
-        options.progress.report(done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64);
+        options
+            .progress
+            .report(done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64);
         Ok(l)
     };
-    let mut curves: Vec<Vec<f64>> = (0..SIMULATIONS).into_par_iter().map(simulate).collect::<Result<_>>()?;
+    let mut curves: Vec<Vec<f64>> = (0..SIMULATIONS)
+        .into_par_iter()
+        .map(simulate)
+        .collect::<Result<_>>()?;
     curves.push(l_of(&k));
 
     let steps = curves.iter().map(Vec::len).min().unwrap_or(0);
-    let mean_of = |value: &dyn Fn(&[f64]) -> f64| curves.iter().map(|l| value(l)).sum::<f64>() / curves.len() as f64;
+    let mean_of = |value: &dyn Fn(&[f64]) -> f64| {
+        curves.iter().map(|l| value(l)).sum::<f64>() / curves.len() as f64
+    };
     // The sites' own curve takes part here, as the test must treat all curves alike. The spread is the median
     // absolute deviation, which a far-off curve cannot inflate; where most curves agree it is the standard deviation.
     let centre_and_spread = |step: usize| {
-        let median = |mut values: Vec<f64>| *values.select_nth_unstable_by(SIMULATIONS / 2, f64::total_cmp).1;
+        let median = |mut values: Vec<f64>| {
+            *values
+                .select_nth_unstable_by(SIMULATIONS / 2, f64::total_cmp)
+                .1
+        };
         let centre = median(curves.iter().map(|l| l[step]).collect());
         let robust = 1.4826 * median(curves.iter().map(|l| (l[step] - centre).abs()).collect());
-        (centre, if robust > 0.0 { robust } else { mean_of(&|l| (l[step] - centre).powi(2)).sqrt() })
+        (
+            centre,
+            if robust > 0.0 {
+                robust
+            } else {
+                mean_of(&|l| (l[step] - centre).powi(2)).sqrt()
+            },
+        )
     };
     // Where fewer than ten pairs are expected, L takes a few coarse values that would drown all other distances.
     let first = (20.0 / (count as f64 * density.per_m2() * PI)).sqrt() / k.step();
     let tested = (first.ceil() as usize).min(steps / 2)..steps;
     let scales: Vec<(f64, f64)> = (0..steps).map(centre_and_spread).collect();
     let extreme = |l: &Vec<f64>| {
-        let deviations = tested.clone().filter(|&i| scales[i].1 > 0.0).map(|i| (l[i] - scales[i].0) / scales[i].1);
-        deviations.fold(0.0, |worst: f64, z| if z.abs() > worst.abs() { z } else { worst })
+        let deviations = tested
+            .clone()
+            .filter(|&i| scales[i].1 > 0.0)
+            .map(|i| (l[i] - scales[i].0) / scales[i].1);
+        deviations.fold(
+            0.0,
+            |worst: f64, z| if z.abs() > worst.abs() { z } else { worst },
+        )
     };
     let own = extreme(&curves[SIMULATIONS]);
-    let mut strays: Vec<f64> = curves[..SIMULATIONS].iter().map(|l| extreme(l).abs()).collect();
+    let mut strays: Vec<f64> = curves[..SIMULATIONS]
+        .iter()
+        .map(|l| extreme(l).abs())
+        .collect();
     strays.sort_unstable_by(|a, b| b.total_cmp(a));
     let rank = 1 + strays.iter().filter(|&&stray| stray >= own.abs()).count();
     let verdict = match (rank <= REJECTED, own > 0.0) {
@@ -139,7 +182,9 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
         (true, false) => Verdict::Regular,
     };
     let edge = |sign: f64| {
-        let values = scales.iter().map(|(centre, spread)| (centre + sign * strays[REJECTED - 1] * spread).max(0.0));
+        let values = scales
+            .iter()
+            .map(|(centre, spread)| (centre + sign * strays[REJECTED - 1] * spread).max(0.0));
         Curve::from_values(k.step(), values.collect())
     };
     let near = Observed::new(sites.points(), region, largest.min(2.0 * spacing))?;
@@ -155,7 +200,9 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
         f: near.f()?,
         p_value: rank as f64 / curves.len() as f64,
         verdict,
-        fit: (verdict == Verdict::Clustered).then(|| fit_thomas(&k, density)).flatten(),
+        fit: (verdict == Verdict::Clustered)
+            .then(|| fit_thomas(&k, density))
+            .flatten(),
         k,
     })
 }

@@ -63,13 +63,27 @@ impl Process {
     /// Checks the parameters, and that the process can reach the density.
     pub fn check(self, density: Density) -> Result<()> {
         match self {
-            Self::Thomas { size, spread: length } | Self::MaternCluster { size, radius: length } => {
-                require!((1e-3..=1e6).contains(&size), "--process {self}: size must lie between 0.001 and a million");
+            Self::Thomas {
+                size,
+                spread: length,
+            }
+            | Self::MaternCluster {
+                size,
+                radius: length,
+            } => {
+                require!(
+                    (1e-3..=1e6).contains(&size),
+                    "--process {self}: size must lie between 0.001 and a million"
+                );
                 positive("the extent of a cluster in --process", length.get())?;
             }
             Self::HardCore { distance } => {
-                let largest = 1e6 / (PI * positive("the distance in --process", distance.get())?.powi(2));
-                let (wanted, step) = (density.as_per_km2(), 10f64.powi(4 - largest.log10().floor() as i32));
+                let largest =
+                    1e6 / (PI * positive("the distance in --process", distance.get())?.powi(2));
+                let (wanted, step) = (
+                    density.as_per_km2(),
+                    10f64.powi(4 - largest.log10().floor() as i32),
+                );
                 require!(
                     wanted < largest,
                     "--process {self} cannot reach --density {wanted}; the largest it can is {} per km2",
@@ -96,7 +110,8 @@ impl Process {
 
     /// A radius within which a client has `count` sites, but for a chance of well under 1e-12.
     pub(crate) fn radius_holding(self, density: Density, count: f64) -> f64 {
-        let radius = |count: f64, per_m2: f64| ((count + 10.0 * count.sqrt() + 40.0) / (PI * per_m2)).sqrt();
+        let radius =
+            |count: f64, per_m2: f64| ((count + 10.0 * count.sqrt() + 40.0) / (PI * per_m2)).sqrt();
         let (per_m2, length) = (density.per_m2(), self.correlation_length());
         match self {
             Self::Thomas { size, .. } | Self::MaternCluster { size, .. } => {
@@ -117,31 +132,54 @@ impl FromStr for Process {
         let (name, list) = lower.split_once(':').unwrap_or((&lower, ""));
         let mut given = vec![];
         for item in list.split(',').filter(|item| !item.trim().is_empty()) {
-            let (key, value) = item.split_once('=').ok_or_else(|| invalid!("'{item}' is not NAME=VALUE"))?;
+            let (key, value) = item
+                .split_once('=')
+                .ok_or_else(|| invalid!("'{item}' is not NAME=VALUE"))?;
             given.push((key.trim(), value.trim()));
         }
         let mut take = |key: &str, default: &'static str| {
-            given.iter().position(|(name, _)| *name == key).map_or(default, |at| given.remove(at).1)
+            given
+                .iter()
+                .position(|(name, _)| *name == key)
+                .map_or(default, |at| given.remove(at).1)
         };
-        let size = |text: &str| text.parse().map_err(|_| invalid!("size={text} is not a number"));
+        let size = |text: &str| {
+            text.parse()
+                .map_err(|_| invalid!("size={text} is not a number"))
+        };
         let process = match name.trim() {
             "poisson" => Self::Poisson,
             "binomial" => Self::Binomial,
-            "thomas" => Self::Thomas { size: size(take("size", "10"))?, spread: take("spread", "200").parse()? },
-            "matern-cluster" => {
-                Self::MaternCluster { size: size(take("size", "10"))?, radius: take("radius", "400").parse()? }
-            }
-            "hard-core" => Self::HardCore { distance: take("distance", "100").parse()? },
-            "hex" => Self::Hex { jitter: take("jitter", "0").parse()? },
-            "square" => Self::Square { jitter: take("jitter", "0").parse()? },
-            "roads" => Self::Roads { spacing: take("spacing", "500").parse()? },
+            "thomas" => Self::Thomas {
+                size: size(take("size", "10"))?,
+                spread: take("spread", "200").parse()?,
+            },
+            "matern-cluster" => Self::MaternCluster {
+                size: size(take("size", "10"))?,
+                radius: take("radius", "400").parse()?,
+            },
+            "hard-core" => Self::HardCore {
+                distance: take("distance", "100").parse()?,
+            },
+            "hex" => Self::Hex {
+                jitter: take("jitter", "0").parse()?,
+            },
+            "square" => Self::Square {
+                jitter: take("jitter", "0").parse()?,
+            },
+            "roads" => Self::Roads {
+                spacing: take("spacing", "500").parse()?,
+            },
             other => {
-                let known = "poisson, binomial, thomas, matern-cluster, hard-core, hex, square or roads";
+                let known =
+                    "poisson, binomial, thomas, matern-cluster, hard-core, hex, square or roads";
                 return Err(invalid!("'{other}' is not a process: {known}"));
             }
         };
         match given.first() {
-            Some((key, _)) => Err(invalid!("'{key}' is unknown or repeated; this process is written {process}")),
+            Some((key, _)) => Err(invalid!(
+                "'{key}' is unknown or repeated; this process is written {process}"
+            )),
             None => Ok(process),
         }
     }
@@ -153,7 +191,9 @@ impl fmt::Display for Process {
             Self::Poisson => "poisson".into(),
             Self::Binomial => "binomial".into(),
             Self::Thomas { size, spread } => format!("thomas:size={size},spread={}", spread.get()),
-            Self::MaternCluster { size, radius } => format!("matern-cluster:size={size},radius={}", radius.get()),
+            Self::MaternCluster { size, radius } => {
+                format!("matern-cluster:size={size},radius={}", radius.get())
+            }
             Self::HardCore { distance } => format!("hard-core:distance={}", distance.get()),
             Self::Hex { jitter } => format!("hex:jitter={}", jitter.get()),
             Self::Square { jitter } => format!("square:jitter={}", jitter.get()),

@@ -6,7 +6,9 @@
 use rayon::prelude::*;
 
 use crate::error::{positive, require};
-use crate::geometry::{Grid, InstructionSet, Point, Region, Sites, hilbert_order, nearest_distances};
+use crate::geometry::{
+    Grid, InstructionSet, Point, Region, Sites, hilbert_order, nearest_distances,
+};
 use crate::{Metres, Result};
 
 /// The steps from 0 to the largest distance.
@@ -25,7 +27,10 @@ pub struct Curve {
 impl Curve {
     /// The distances and values. The curve ends early where no point is that far from the boundary.
     pub fn points(&self) -> impl Iterator<Item = (Metres, f64)> {
-        self.values.iter().enumerate().map(|(index, &value)| (Metres(index as f64 * self.step), value))
+        self.values
+            .iter()
+            .enumerate()
+            .map(|(index, &value)| (Metres(index as f64 * self.step), value))
     }
 
     pub(super) fn from_values(step: f64, values: Vec<f64>) -> Self {
@@ -50,7 +55,10 @@ struct Reduced {
 
 impl Reduced {
     fn new() -> Self {
-        Self { observed: vec![0.0; STEPS + 1], counted: vec![0.0; STEPS + 1] }
+        Self {
+            observed: vec![0.0; STEPS + 1],
+            counted: vec![0.0; STEPS + 1],
+        }
     }
 
     /// Adds a point that is `border` steps from the boundary, with its observation at each step in turn.
@@ -62,8 +70,17 @@ impl Reduced {
     }
 
     fn curve(&self, step: f64, factor: f64) -> Curve {
-        let usable = self.observed.iter().zip(&self.counted).take_while(|(_, counted)| **counted > 0.0);
-        Curve { step, values: usable.map(|(observed, counted)| factor * observed / counted).collect() }
+        let usable = self
+            .observed
+            .iter()
+            .zip(&self.counted)
+            .take_while(|(_, counted)| **counted > 0.0);
+        Curve {
+            step,
+            values: usable
+                .map(|(observed, counted)| factor * observed / counted)
+                .collect(),
+        }
     }
 }
 
@@ -78,10 +95,25 @@ impl<'a> Observed<'a> {
     pub(super) fn new(points: &[Point], region: &'a Region, largest: f64) -> Result<Self> {
         let step = positive("--max-distance", largest)? / STEPS as f64;
         region.frame().check_accuracy(region.bounds(), largest)?;
-        let inside: Vec<Point> = points.iter().copied().filter(|&point| region.contains(point)).collect();
-        require!(inside.len() >= 2, "a pattern needs at least two sites inside the region, not {}", inside.len());
-        let ordered = hilbert_order(&inside).into_iter().map(|index| inside[index as usize]).collect();
-        Ok(Self { sites: Sites::new(*region.frame(), ordered)?, region, step })
+        let inside: Vec<Point> = points
+            .iter()
+            .copied()
+            .filter(|&point| region.contains(point))
+            .collect();
+        require!(
+            inside.len() >= 2,
+            "a pattern needs at least two sites inside the region, not {}",
+            inside.len()
+        );
+        let ordered = hilbert_order(&inside)
+            .into_iter()
+            .map(|index| inside[index as usize])
+            .collect();
+        Ok(Self {
+            sites: Sites::new(*region.frame(), ordered)?,
+            region,
+            step,
+        })
     }
 
     fn of(sites: &Sites, region: &'a Region, largest: Metres) -> Result<Self> {
@@ -99,10 +131,12 @@ impl<'a> Observed<'a> {
             let mut reduced = Reduced::new();
             for &point in points {
                 let (border, mut rings) = (self.border(point), [0u32; STEPS + 2]);
-                self.sites.within(point, border.min(STEPS as f64) * self.step, |_, squared| {
-                    // Rounding up, as a cast does it quickly: from the far end.
-                    rings[STEPS + 1 - ((STEPS as f64 + 1.0 - squared.sqrt() * per_step) as usize)] += 1;
-                });
+                self.sites
+                    .within(point, border.min(STEPS as f64) * self.step, |_, squared| {
+                        // Rounding up, as a cast does it quickly: from the far end.
+                        rings[STEPS + 1
+                            - ((STEPS as f64 + 1.0 - squared.sqrt() * per_step) as usize)] += 1;
+                    });
                 // The point found itself.
                 let mut neighbours = -1.0;
                 reduced.add(border, 1.0, |step| {
@@ -113,21 +147,47 @@ impl<'a> Observed<'a> {
             reduced
         };
         // The sums are whole numbers, so their order does not matter.
-        let total = self.sites.points().par_chunks(2048).map(count).reduce(Reduced::new, |mut total, part| {
-            total.observed.iter_mut().zip(part.observed).for_each(|(sum, term)| *sum += term);
-            total.counted.iter_mut().zip(part.counted).for_each(|(sum, term)| *sum += term);
-            total
-        });
-        total.curve(self.step, self.region.area_km2() * 1e6 / self.sites.len() as f64)
+        let total = self.sites.points().par_chunks(2048).map(count).reduce(
+            Reduced::new,
+            |mut total, part| {
+                total
+                    .observed
+                    .iter_mut()
+                    .zip(part.observed)
+                    .for_each(|(sum, term)| *sum += term);
+                total
+                    .counted
+                    .iter_mut()
+                    .zip(part.counted)
+                    .for_each(|(sum, term)| *sum += term);
+                total
+            },
+        );
+        total.curve(
+            self.step,
+            self.region.area_km2() * 1e6 / self.sites.len() as f64,
+        )
     }
 
     /// The distribution of the distance from weighted points to their `rank`-th nearest site.
-    fn contact(&self, points: &[Point], weight: impl Fn(usize) -> f64, rank: usize) -> Result<Curve> {
+    fn contact(
+        &self,
+        points: &[Point],
+        weight: impl Fn(usize) -> f64,
+        rank: usize,
+    ) -> Result<Curve> {
         let mut reduced = Reduced::new();
-        nearest_distances(&self.sites, points, rank, InstructionSet::Best, |index, distances| {
-            let within = |step: usize| f64::from(distances[rank - 1] <= step as f64 * self.step);
-            reduced.add(self.border(points[index]), weight(index), within);
-        })?;
+        nearest_distances(
+            &self.sites,
+            points,
+            rank,
+            InstructionSet::Best,
+            |index, distances| {
+                let within =
+                    |step: usize| f64::from(distances[rank - 1] <= step as f64 * self.step);
+                reduced.add(self.border(points[index]), weight(index), within);
+            },
+        )?;
         Ok(reduced.curve(self.step, 1.0))
     }
 
@@ -137,7 +197,8 @@ impl<'a> Observed<'a> {
 
     pub(super) fn f(&self) -> Result<Curve> {
         let count = (LOCATIONS_PER_SITE * self.sites.len() as f64).min(MAX_LOCATIONS);
-        let (points, weights): (Vec<Point>, Vec<f64>) = Grid::sample(self.region, count, 0).into_iter().unzip();
+        let (points, weights): (Vec<Point>, Vec<f64>) =
+            Grid::sample(self.region, count, 0).into_iter().unzip();
         self.contact(&points, |index| weights[index], 1)
     }
 }

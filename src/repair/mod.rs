@@ -18,8 +18,14 @@ pub struct Prices {
 impl Prices {
     /// Fails unless both prices lie between 0 and 1e100.
     pub fn new(d2d: f64, bs: f64) -> Result<Self> {
-        let (d2d, bs) = (non_negative("--d2d-cost", d2d)?, non_negative("--bs-cost", bs)?);
-        require!(d2d.max(bs) <= 1e100, "--d2d-cost and --bs-cost must be at most 1e100");
+        let (d2d, bs) = (
+            non_negative("--d2d-cost", d2d)?,
+            non_negative("--bs-cost", bs)?,
+        );
+        require!(
+            d2d.max(bs) <= 1e100,
+            "--d2d-cost and --bs-cost must be at most 1e100"
+        );
         Ok(Self { d2d, bs })
     }
 
@@ -36,7 +42,10 @@ impl Prices {
 
 impl Default for Prices {
     fn default() -> Self {
-        Self { d2d: 1.0, bs: 200.0 }
+        Self {
+            d2d: 1.0,
+            bs: 200.0,
+        }
     }
 }
 
@@ -56,7 +65,12 @@ pub struct Cell {
 
 impl Default for Cell {
     fn default() -> Self {
-        Self { devices: 100.0, lifetime: 1.0, request_rate: 0.01, prices: Prices::default() }
+        Self {
+            devices: 100.0,
+            lifetime: 1.0,
+            request_rate: 0.01,
+            prices: Prices::default(),
+        }
     }
 }
 
@@ -68,13 +82,19 @@ impl Cell {
 
     /// Checks the numbers, and that there are devices enough for `holders`.
     pub(crate) fn check(&self, holders: u32) -> Result<()> {
-        let (devices, lifetime) = (positive("--devices", self.devices)?, positive("--lifetime", self.lifetime)?);
+        let (devices, lifetime) = (
+            positive("--devices", self.devices)?,
+            positive("--lifetime", self.lifetime)?,
+        );
         let rate = non_negative("--request-rate", self.request_rate)?;
         require!(
             devices <= 1e15 && (1e-50..=1e50).contains(&lifetime) && rate <= 1e50,
             "--devices, --lifetime or --request-rate is too extreme to compute with"
         );
-        require!(devices >= f64::from(holders), "--devices {devices} is too few for {holders} holders");
+        require!(
+            devices >= f64::from(holders),
+            "--devices {devices} is too few for {holders} holders"
+        );
         Ok(())
     }
 }

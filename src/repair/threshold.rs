@@ -94,16 +94,33 @@ pub(crate) fn check_threshold(code: StorageCode, threshold: u32) -> Result<()> {
 
 impl Threshold {
     /// Holders leave after an exponential time whose mean is `lifetime` (1/lambda).
-    pub fn new(code: StorageCode, strategy: Strategy, lifetime: f64, speed: Speed, variant: Variant) -> Result<Self> {
+    pub fn new(
+        code: StorageCode,
+        strategy: Strategy,
+        lifetime: f64,
+        speed: Speed,
+        variant: Variant,
+    ) -> Result<Self> {
         check_threshold(code, code.k())?;
         let rate = match speed {
             Speed::Instant => 1.0,
             Speed::Rate(rate) => positive("--repair-rate", rate)?,
             Speed::Bandwidth(bandwidth) => positive("--bandwidth", bandwidth)?,
         };
-        let is_moderate = [positive("--lifetime", lifetime)?, rate].iter().all(|value| (1e-50..=1e50).contains(value));
-        require!(is_moderate, "--lifetime, --repair-rate and --bandwidth must lie between 1e-50 and 1e50");
-        Ok(Self { code, strategy, lifetime, speed, variant })
+        let is_moderate = [positive("--lifetime", lifetime)?, rate]
+            .iter()
+            .all(|value| (1e-50..=1e50).contains(value));
+        require!(
+            is_moderate,
+            "--lifetime, --repair-rate and --bandwidth must lie between 1e-50 and 1e50"
+        );
+        Ok(Self {
+            code,
+            strategy,
+            lifetime,
+            speed,
+            variant,
+        })
     }
 
     /// The possible thresholds: from `k` to `n - 1`.
@@ -113,10 +130,16 @@ impl Threshold {
 
     /// What a repair from `left` holders moves.
     fn traffic(&self, left: u32) -> f64 {
-        let (n, k, d, piece) = (self.code.n(), self.code.k(), self.code.helpers(), self.code.piece_size());
+        let (n, k, d, piece) = (
+            self.code.n(),
+            self.code.k(),
+            self.code.helpers(),
+            self.code.piece_size(),
+        );
         match self.strategy {
             Strategy::Distributed => {
-                f64::from(k * d.saturating_sub(left)) * piece + f64::from(n - d.max(left)) * self.code.repair_traffic()
+                f64::from(k * d.saturating_sub(left)) * piece
+                    + f64::from(n - d.max(left)) * self.code.repair_traffic()
             }
             Strategy::Centralized => f64::from(k + n - left - 1) * piece,
         }
@@ -135,13 +158,20 @@ impl Threshold {
     /// Fails unless the threshold is one of [`thresholds`](Self::thresholds).
     pub fn at(&self, threshold: u32) -> Result<Outcome> {
         check_threshold(self.code, threshold)?;
-        let (repair_traffic, decline) = (self.traffic(threshold), harmonic(self.code.n(), threshold) * self.lifetime);
-        let traffic_rate = repair_traffic / (decline + 1.0 / self.repair_rate(threshold, threshold));
+        let (repair_traffic, decline) = (
+            self.traffic(threshold),
+            harmonic(self.code.n(), threshold) * self.lifetime,
+        );
+        let traffic_rate =
+            repair_traffic / (decline + 1.0 / self.repair_rate(threshold, threshold));
         let (mut ln_reach, mut length, mut traffic) = (f64::NEG_INFINITY, decline, repair_traffic);
         if self.speed != Speed::Instant {
             (ln_reach, traffic) = (0.0, 0.0);
             for left in (self.code.k()..=threshold).rev() {
-                let (leaving, repairing) = (f64::from(left) / self.lifetime, self.repair_rate(left, threshold));
+                let (leaving, repairing) = (
+                    f64::from(left) / self.lifetime,
+                    self.repair_rate(left, threshold),
+                );
                 let stay = ln_reach.exp() / (leaving + repairing);
                 length += stay;
                 traffic += stay * repairing * self.traffic(left);
@@ -161,9 +191,16 @@ impl Threshold {
 
     /// The threshold with the least [`traffic_rate`](Outcome::traffic_rate); of equal ones, the lowest.
     pub fn best_threshold(&self) -> u32 {
-        let outcomes = self.thresholds().filter_map(|threshold| self.at(threshold).ok());
-        let best = outcomes
-            .reduce(|best, next| if next.traffic_rate < best.traffic_rate * (1.0 - 1e-13) { next } else { best });
+        let outcomes = self
+            .thresholds()
+            .filter_map(|threshold| self.at(threshold).ok());
+        let best = outcomes.reduce(|best, next| {
+            if next.traffic_rate < best.traffic_rate * (1.0 - 1e-13) {
+                next
+            } else {
+                best
+            }
+        });
         best.map_or(self.code.k(), |best| best.threshold)
     }
 
@@ -173,22 +210,40 @@ impl Threshold {
     /// 1e-70 keeps its digits. `1 - exp(-horizon/mttdl)` is far off at short horizons.
     pub fn loss_within(&self, threshold: u32, horizon: f64) -> Result<f64> {
         check_threshold(self.code, threshold)?;
-        require!(non_negative("--horizon", horizon)? <= 1e100, "--horizon must be at most 1e100");
+        require!(
+            non_negative("--horizon", horizon)? <= 1e100,
+            "--horizon must be at most 1e100"
+        );
         // State 0 is loss, and state `i` has `k - 1 + i` holders.
         let states = (self.code.n() - self.code.k() + 2) as usize;
-        require!(states <= MAX_STATES, "--horizon handles codes with N - K up to {}", MAX_STATES - 2);
+        require!(
+            states <= MAX_STATES,
+            "--horizon handles codes with N - K up to {}",
+            MAX_STATES - 2
+        );
         if self.speed == Speed::Instant {
             return Ok(0.0);
         }
-        let rates_of = |left: u32| (f64::from(left) / self.lifetime, self.repair_rate(left, threshold));
-        let rates: Vec<(f64, f64)> =
-            std::iter::once((0.0, 0.0)).chain((self.code.k()..=self.code.n()).map(rates_of)).collect();
-        let fastest = rates.iter().map(|(leaving, repairing)| leaving + repairing).fold(0.0, f64::max);
+        let rates_of = |left: u32| {
+            (
+                f64::from(left) / self.lifetime,
+                self.repair_rate(left, threshold),
+            )
+        };
+        let rates: Vec<(f64, f64)> = std::iter::once((0.0, 0.0))
+            .chain((self.code.k()..=self.code.n()).map(rates_of))
+            .collect();
+        let fastest = rates
+            .iter()
+            .map(|(leaving, repairing)| leaving + repairing)
+            .fold(0.0, f64::max);
         let squarings = (1.0 + fastest * horizon).log2().ceil() as i32;
         let step = horizon * 0.5_f64.powi(squarings);
         let normalised = |row: Vec<f64>| {
             let sum: f64 = row.iter().sum();
-            row.into_iter().map(|entry| entry / sum).collect::<Vec<f64>>()
+            row.into_iter()
+                .map(|entry| entry / sum)
+                .collect::<Vec<f64>>()
         };
         let series = |start: usize| {
             let mut term: Vec<f64> = (0..states).map(|state| f64::from(state == start)).collect();
@@ -201,7 +256,9 @@ impl Threshold {
                     next[state.saturating_sub(1)] += mass * leaving;
                     next[states - 1] += mass * repairing;
                 }
-                sum.iter_mut().zip(&next).for_each(|(sum, term)| *sum += term);
+                sum.iter_mut()
+                    .zip(&next)
+                    .for_each(|(sum, term)| *sum += term);
                 term = next;
             }
             normalised(sum)
@@ -211,7 +268,10 @@ impl Threshold {
             let times_matrix = |row: &Vec<f64>| {
                 let mut product = vec![0.0; states];
                 for (factor, other) in row.iter().zip(&matrix) {
-                    product.iter_mut().zip(other).for_each(|(sum, entry)| *sum += factor * entry);
+                    product
+                        .iter_mut()
+                        .zip(other)
+                        .for_each(|(sum, entry)| *sum += factor * entry);
                 }
                 normalised(product)
             };

@@ -28,8 +28,21 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub const fn new(name: &'static str, title: &'static str, y: &'static str, scale: Scale) -> Self {
-        Self { name, title, y, label: "", scale, formula: None, reference: None }
+    pub const fn new(
+        name: &'static str,
+        title: &'static str,
+        y: &'static str,
+        scale: Scale,
+    ) -> Self {
+        Self {
+            name,
+            title,
+            y,
+            label: "",
+            scale,
+            formula: None,
+            reference: None,
+        }
     }
 
     pub const fn labelled(self, label: &'static str) -> Self {
@@ -37,11 +50,17 @@ impl Plot {
     }
 
     pub const fn beside(self, column: &'static str, name: &'static str) -> Self {
-        Self { formula: Some((column, name)), ..self }
+        Self {
+            formula: Some((column, name)),
+            ..self
+        }
     }
 
     pub const fn against(self, column: &'static str, name: &'static str) -> Self {
-        Self { reference: Some((column, name)), ..self }
+        Self {
+            reference: Some((column, name)),
+            ..self
+        }
     }
 }
 
@@ -61,7 +80,10 @@ pub struct Figure {
 
 impl Figure {
     pub fn single(name: &str, drawing: Svg) -> Self {
-        Self { name: name.into(), panels: vec![drawing] }
+        Self {
+            name: name.into(),
+            panels: vec![drawing],
+        }
     }
 
     pub fn drawing(&self) -> Svg {
@@ -73,17 +95,25 @@ type Rows<'a> = Vec<&'a [Cell]>;
 
 /// Rows by the values of some columns, in order of first appearance, each group with its name.
 fn grouped<'a>(table: &Table, rows: &[&'a [Cell]], columns: &[&str]) -> Vec<(String, Rows<'a>)> {
-    let (mut groups, mut places): (Vec<(String, Rows)>, _) = (vec![], std::collections::HashMap::new());
+    let (mut groups, mut places): (Vec<(String, Rows)>, _) =
+        (vec![], std::collections::HashMap::new());
     for &row in rows {
         let part = |column: &&str| match (table.cell(row, column), *column) {
             (Cell::Blank, _) => None,
-            (Cell::Text(text), "scheme" | "code" | "sites" | "process" | "placement" | "mobility") => {
-                Some(text.clone())
+            (
+                Cell::Text(text),
+                "scheme" | "code" | "sites" | "process" | "placement" | "mobility",
+            ) => Some(text.clone()),
+            (cell, "range" | "cap") if cell.number().is_some() => {
+                Some(format!("{column} {} m", cell.text()))
             }
-            (cell, "range" | "cap") if cell.number().is_some() => Some(format!("{column} {} m", cell.text())),
             (cell, _) => Some(format!("{} {}", column.replace('_', " "), cell.text())),
         };
-        let name = columns.iter().filter_map(part).collect::<Vec<_>>().join(", ");
+        let name = columns
+            .iter()
+            .filter_map(part)
+            .collect::<Vec<_>>()
+            .join(", ");
         let place = *places.entry(name.clone()).or_insert(groups.len());
         if place == groups.len() {
             groups.push((name, vec![]));
@@ -94,19 +124,57 @@ fn grouped<'a>(table: &Table, rows: &[&'a [Cell]], columns: &[&str]) -> Vec<(Str
 }
 
 impl Plot {
-    fn series(&self, table: &Table, x: &str, (name, mut rows): (String, Rows), style: usize) -> Series {
+    fn series(
+        &self,
+        table: &Table,
+        x: &str,
+        (name, mut rows): (String, Rows),
+        style: usize,
+    ) -> Series {
         let get = |row: &[Cell], column: &str| table.cell(row, column).number();
-        rows.sort_by(|a, b| get(a, x).unwrap_or(0.0).total_cmp(&get(b, x).unwrap_or(0.0)));
+        rows.sort_by(|a, b| {
+            get(a, x)
+                .unwrap_or(0.0)
+                .total_cmp(&get(b, x).unwrap_or(0.0))
+        });
         let formula = |row: &[Cell]| get(row, self.formula?.0);
         let mark = |row: &&[Cell]| {
             let bound = table.miss_bound(row).filter(|_| self.y == "miss");
-            let error = get(row, &if self.y == "hit" { "miss_se".into() } else { format!("{}_se", self.y) });
-            let margin = if bound.is_some() { 0.0 } else { T_95 * error.unwrap_or(0.0) };
-            Some(Mark { x: get(row, x)?, y: bound.or(get(row, self.y))?, margin, is_bound: bound.is_some() })
+            let error = get(
+                row,
+                &if self.y == "hit" {
+                    "miss_se".into()
+                } else {
+                    format!("{}_se", self.y)
+                },
+            );
+            let margin = if bound.is_some() {
+                0.0
+            } else {
+                T_95 * error.unwrap_or(0.0)
+            };
+            Some(Mark {
+                x: get(row, x)?,
+                y: bound.or(get(row, self.y))?,
+                margin,
+                is_bound: bound.is_some(),
+            })
         };
         let is_formula = rows.len() > 1 && rows.iter().all(|row| formula(row) == get(row, self.y));
-        let marks = if is_formula { vec![] } else { rows.iter().filter_map(mark).collect() };
-        Series { name, style, marks, line: rows.iter().filter_map(|row| get(row, x).zip(formula(row))).collect() }
+        let marks = if is_formula {
+            vec![]
+        } else {
+            rows.iter().filter_map(mark).collect()
+        };
+        Series {
+            name,
+            style,
+            marks,
+            line: rows
+                .iter()
+                .filter_map(|row| get(row, x).zip(formula(row)))
+                .collect(),
+        }
     }
 
     fn chart(&self, table: &Table, x: &str, (title, rows): &(String, Rows), by: &[&str]) -> Chart {
@@ -122,19 +190,32 @@ impl Plot {
             .zip(0..)
             .map(|(group, style)| self.series(table, x, group, style))
             .collect();
-        let mut xs: Vec<f64> = rows.iter().filter_map(|row| table.cell(row, x).number()).collect();
+        let mut xs: Vec<f64> = rows
+            .iter()
+            .filter_map(|row| table.cell(row, x).number())
+            .collect();
         xs.sort_by(f64::total_cmp);
         xs.dedup();
         // A sweep whose middle value is far below the middle of its span was meant for a logarithmic axis.
         let x_scale = match xs[..] {
-            [first, .., last] if first > 0.0 && last > 50.0 * first && xs[xs.len() / 2] < 0.2 * last => Scale::Log,
+            [first, .., last]
+                if first > 0.0 && last > 50.0 * first && xs[xs.len() / 2] < 0.2 * last =>
+            {
+                Scale::Log
+            }
             _ if xs.iter().all(|value| value.fract() == 0.0) => Scale::Whole,
             _ => Scale::Linear,
         };
         let reference = self.reference.and_then(|(column, name)| {
             let level = table.cell(rows.first()?, column).number()?;
-            let is_level = rows.iter().all(|row| table.cell(row, column).number() == Some(level));
-            Some((name.to_string(), vec![(*xs.first()?, level), (*xs.last()?, level)])).filter(|_| is_level)
+            let is_level = rows
+                .iter()
+                .all(|row| table.cell(row, column).number() == Some(level));
+            Some((
+                name.to_string(),
+                vec![(*xs.first()?, level), (*xs.last()?, level)],
+            ))
+            .filter(|_| is_level)
         });
         let has_lines = series.iter().any(|series| !series.line.is_empty());
         let x_label = match x {
@@ -144,11 +225,26 @@ impl Plot {
             _ => heading(table, x),
         };
         Chart {
-            title: if title.is_empty() { self.title.into() } else { format!("{}: {title}", self.title) },
+            title: if title.is_empty() {
+                self.title.into()
+            } else {
+                format!("{}: {title}", self.title)
+            },
             x: (x_label, x_scale),
-            y: (if self.label.is_empty() { heading(table, self.y) } else { self.label.into() }, self.scale),
+            y: (
+                if self.label.is_empty() {
+                    heading(table, self.y)
+                } else {
+                    self.label.into()
+                },
+                self.scale,
+            ),
             series,
-            lines_are: self.formula.filter(|_| has_lines).map(|(_, name)| name.into()).unwrap_or_default(),
+            lines_are: self
+                .formula
+                .filter(|_| has_lines)
+                .map(|(_, name)| name.into())
+                .unwrap_or_default(),
             reference,
             caption,
             ..Chart::default()
@@ -159,20 +255,48 @@ impl Plot {
 impl Plots {
     /// `swept` are further columns that tell cases apart. Where they make too many lines, each case gets a panel.
     pub fn figures(&self, table: &Table, swept: &[String]) -> Vec<Figure> {
-        let mut settings: Vec<&str> = self.settings.iter().copied().filter(|column| table.has(column)).collect();
-        settings.extend(swept.iter().map(String::as_str).filter(|column| !self.settings.contains(column)));
-        let is_numeric = |column: &&str| table.rows.iter().any(|row| table.cell(row, column).number().is_some());
+        let mut settings: Vec<&str> = self
+            .settings
+            .iter()
+            .copied()
+            .filter(|column| table.has(column))
+            .collect();
+        settings.extend(
+            swept
+                .iter()
+                .map(String::as_str)
+                .filter(|column| !self.settings.contains(column)),
+        );
+        let is_numeric = |column: &&str| {
+            table
+                .rows
+                .iter()
+                .any(|row| table.cell(row, column).number().is_some())
+        };
         let numeric = || settings.iter().copied().filter(is_numeric);
-        let Some(x) = numeric().find(|column| table.varies(column)).or(numeric().next()) else { return vec![] };
-        let is_telling = |column: &&str| *column != x && (table.varies(column) || ["scheme", "code"].contains(column));
+        let Some(x) = numeric()
+            .find(|column| table.varies(column))
+            .or(numeric().next())
+        else {
+            return vec![];
+        };
+        let is_telling = |column: &&str| {
+            *column != x && (table.varies(column) || ["scheme", "code"].contains(column))
+        };
         let by: Vec<&str> = settings.iter().copied().filter(is_telling).collect();
         let all: Rows = table.rows.iter().map(Vec::as_slice).collect();
         let is_crowded = grouped(table, &all, &by).len() > if swept.is_empty() { 8 } else { 4 };
-        let (inner, outer): (Vec<&str>, Vec<&str>) =
-            by.into_iter().partition(|column| !is_crowded || ["scheme", "code"].contains(column));
+        let (inner, outer): (Vec<&str>, Vec<&str>) = by
+            .into_iter()
+            .partition(|column| !is_crowded || ["scheme", "code"].contains(column));
         // With one line for each case, up to eight cases still fit one chart.
-        let fits = grouped(table, &all, &inner).len() == 1 && grouped(table, &all, &outer).len() <= 8;
-        let (inner, outer) = if fits { ([inner, outer].concat(), vec![]) } else { (inner, outer) };
+        let fits =
+            grouped(table, &all, &inner).len() == 1 && grouped(table, &all, &outer).len() <= 8;
+        let (inner, outer) = if fits {
+            ([inner, outer].concat(), vec![])
+        } else {
+            (inner, outer)
+        };
         let panels = grouped(table, &all, &outer);
         let figure = |plot: &Plot| {
             let mut charts: Vec<Chart> = panels
@@ -182,11 +306,14 @@ impl Plots {
                 .filter(Chart::has_data)
                 .collect();
             if panels.len() > MAX_PANELS {
-                charts.last_mut()?.caption +=
-                    &format!(" These are the first {MAX_PANELS} panels; results.csv has every case.");
+                charts.last_mut()?.caption += &format!(
+                    " These are the first {MAX_PANELS} panels; results.csv has every case."
+                );
             }
-            (!charts.is_empty())
-                .then(|| Figure { name: plot.name.into(), panels: charts.iter().map(Chart::draw).collect() })
+            (!charts.is_empty()).then(|| Figure {
+                name: plot.name.into(),
+                panels: charts.iter().map(Chart::draw).collect(),
+            })
         };
         self.plots.iter().filter_map(figure).collect()
     }

@@ -38,16 +38,34 @@ pub enum Durability {
 
 /// The ending of a file's name, in lower case. Digits after a point, as in `run-0.5`, are none.
 pub fn ending(path: &Path) -> String {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if ending.starts_with(|first: char| first.is_ascii_digit()) && ending != "7z" { String::new() } else { ending }
+    let ending = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    if ending.starts_with(|first: char| first.is_ascii_digit()) && ending != "7z" {
+        String::new()
+    } else {
+        ending
+    }
 }
 
 /// Whether writing `output` would destroy `input`, under whatever name. The input `-` is standard input.
 pub fn would_overwrite(output: &Path, input: &Path) -> bool {
     // Opening a pipe would wait for its other end.
-    let open = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-    open(output)
-        .is_some_and(|output| Some(output) == if input.as_os_str() == "-" { Handle::stdin().ok() } else { open(input) })
+    let open = |path: &Path| {
+        path.is_file()
+            .then(|| Handle::from_path(path).ok())
+            .flatten()
+    };
+    open(output).is_some_and(|output| {
+        Some(output)
+            == if input.as_os_str() == "-" {
+                Handle::stdin().ok()
+            } else {
+                open(input)
+            }
+    })
 }
 
 /// The most symbolic links that are followed, as on Linux.
@@ -64,19 +82,24 @@ enum Target {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn is_open_descriptor(path: &Path) -> bool {
-    let lists_descriptors =
-        |folder: PathBuf| folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"));
+    let lists_descriptors = |folder: PathBuf| {
+        folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+    };
     folder_of(path).canonicalize().is_ok_and(lists_descriptors)
 }
 
 fn target_of(path: &Path) -> io::Result<Target> {
     let mut path = path.to_path_buf();
     for _ in 0..MAX_LINKS {
-        let Ok(existing) = fs::symlink_metadata(&path) else { return Ok(Target::File(path, None)) };
+        let Ok(existing) = fs::symlink_metadata(&path) else {
+            return Ok(Target::File(path, None));
+        };
         if is_open_descriptor(&path) {
             return Ok(match path.file_name().and_then(|name| name.to_str()) {
                 Some("1") => Target::StandardOutput,
@@ -85,7 +108,11 @@ fn target_of(path: &Path) -> io::Result<Target> {
             });
         }
         if !existing.is_symlink() {
-            return Ok(if existing.is_file() { Target::File(path, Some(existing)) } else { Target::Stream });
+            return Ok(if existing.is_file() {
+                Target::File(path, Some(existing))
+            } else {
+                Target::Stream
+            });
         }
         path = folder_of(&path).join(fs::read_link(&path)?);
     }
@@ -93,11 +120,18 @@ fn target_of(path: &Path) -> io::Result<Target> {
 }
 
 /// An empty file beside `target`, with the owner and permissions of the file that it will replace.
-fn temporary_for(target: &Path, existing: Option<fs::Metadata>) -> io::Result<tempfile::NamedTempFile> {
+fn temporary_for(
+    target: &Path,
+    existing: Option<fs::Metadata>,
+) -> io::Result<tempfile::NamedTempFile> {
     let folder = folder_of(target);
     // Opened as any new file is, so that it gets the usual permissions and not a temporary file's.
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let make = || tempfile::Builder::new().prefix(".cachescape-").make_in(folder, create);
+    let make = || {
+        tempfile::Builder::new()
+            .prefix(".cachescape-")
+            .make_in(folder, create)
+    };
     let temporary = make().or_else(|_| fs::create_dir_all(folder).and_then(|()| make()))?;
     if let Some(existing) = existing {
         #[cfg(unix)]
@@ -107,7 +141,9 @@ fn temporary_for(target: &Path, existing: Option<fs::Metadata>) -> io::Result<te
             let _ = fchown(temporary.as_file(), None, Some(existing.gid()));
             let _ = fchown(temporary.as_file(), Some(existing.uid()), None);
         }
-        temporary.as_file().set_permissions(existing.permissions())?;
+        temporary
+            .as_file()
+            .set_permissions(existing.permissions())?;
     }
     Ok(temporary)
 }
@@ -132,10 +168,18 @@ pub fn write_atomically(
             if durability == Durability::Synced {
                 temporary.as_file().sync_all()?;
             }
-            temporary.persist(&target).map(drop).map_err(|error| error.error)
+            temporary
+                .persist(&target)
+                .map(drop)
+                .map_err(|error| error.error)
         }
     };
-    outcome().map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display())))
+    outcome().map_err(|error| {
+        io::Error::new(
+            error.kind(),
+            format!("cannot write {}: {error}", path.display()),
+        )
+    })
 }
 
 /// Refuses a folder for results that is a file, or a new one whose name promises a file.
@@ -145,9 +189,13 @@ pub fn check_folder(folder: &Path) -> cachescape::Result<()> {
     let cause = match (folder.exists(), folder.is_dir()) {
         (true, false) => format!("{name} is a file"),
         (false, _) if FILE_ENDINGS.split(' ').any(|known| known == ending) => {
-            format!("{name} would be no .{ending} file; for the table alone, give --format and redirect the output")
+            format!(
+                "{name} would be no .{ending} file; for the table alone, give --format and redirect the output"
+            )
         }
         _ => return Ok(()),
     };
-    Err(cachescape::Error::Invalid(format!("--out must name a folder for this command, and {cause}")))
+    Err(cachescape::Error::Invalid(format!(
+        "--out must name a folder for this command, and {cause}"
+    )))
 }

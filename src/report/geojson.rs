@@ -13,11 +13,17 @@ const MAX_POINT_FEATURES: usize = 20_000;
 
 /// In longitude and latitude, or in metres for a planar map.
 pub fn document(map: &Map) -> String {
-    let middle = map.frame.unproject(map.view.centre()).map_or(0.0, |at| at.lon());
+    let middle = map
+        .frame
+        .unproject(map.view.centre())
+        .map_or(0.0, |at| at.lon());
     let position = |point: &Point| match map.frame.unproject(*point) {
         // Longitudes run on past 180 degrees, so that no shape is torn at the antimeridian.
-        Some(at) => [at.lon() - 360.0 * ((at.lon() - middle) / 360.0).round(), at.lat()]
-            .map(|degrees| (degrees * 1e6).round() / 1e6),
+        Some(at) => [
+            at.lon() - 360.0 * ((at.lon() - middle) / 360.0).round(),
+            at.lat(),
+        ]
+        .map(|degrees| (degrees * 1e6).round() / 1e6),
         None => [point.x, point.y].map(|metres| (metres * 1e3).round() / 1e3),
     };
     let line = |points: &[Point]| points.iter().map(position).collect::<Vec<_>>();
@@ -26,17 +32,28 @@ pub fn document(map: &Map) -> String {
         features.push(json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}).to_string());
     };
     for (index, panel) in map.panels.iter().enumerate() {
-        let scheme = panel.title.split(": ").next().filter(|name| !name.is_empty());
+        let scheme = panel
+            .title
+            .split(": ")
+            .next()
+            .filter(|name| !name.is_empty());
         for layer in &panel.layers {
             match layer {
                 Layer::Region(rings) if index == 0 => {
                     let is_hole = |ring: &[Point]| {
-                        ring.windows(2).map(|edge| (edge[1].x - edge[0].x) * (edge[1].y + edge[0].y)).sum::<f64>() > 0.0
+                        ring.windows(2)
+                            .map(|edge| (edge[1].x - edge[0].x) * (edge[1].y + edge[0].y))
+                            .sum::<f64>()
+                            > 0.0
                     };
                     let polygons = rings
                         .chunk_by(|_, next| is_hole(next))
                         .map(|rings| rings.iter().map(|ring| line(ring)).collect::<Vec<_>>());
-                    add("MultiPolygon", json!(polygons.collect::<Vec<_>>()), json!({"layer": "region"}));
+                    add(
+                        "MultiPolygon",
+                        json!(polygons.collect::<Vec<_>>()),
+                        json!({"layer": "region"}),
+                    );
                 }
                 // The panels share one grid, so each cell carries the values of all.
                 Layer::Heat(name, raster) if index == 0 => {
@@ -44,7 +61,10 @@ pub fn document(map: &Map) -> String {
                         let mut properties = Object::from_iter([("layer".into(), json!(name))]);
                         for other in &map.panels {
                             if let Some(Layer::Heat(_, values)) = other.layers.first() {
-                                properties.insert(other.title.clone(), json!(rounded(values.values[cell], 5)));
+                                properties.insert(
+                                    other.title.clone(),
+                                    json!(rounded(values.values[cell], 5)),
+                                );
                             }
                         }
                         let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)]
@@ -57,17 +77,30 @@ pub fn document(map: &Map) -> String {
                     json!(edges.iter().map(|edge| line(edge)).collect::<Vec<_>>()),
                     json!({"layer": "voronoi"}),
                 ),
-                Layer::Dots { kind, class, points } if index == 0 || map.scale.is_none() => {
-                    let properties =
-                        json!({"layer": kind, "class": class.name, "scheme": scheme.filter(|_| map.scale.is_none())});
-                    let points: Vec<Point> = points.iter().copied().filter(|&point| map.view.contains(point)).collect();
+                Layer::Dots {
+                    kind,
+                    class,
+                    points,
+                } if index == 0 || map.scale.is_none() => {
+                    let properties = json!({"layer": kind, "class": class.name, "scheme": scheme.filter(|_| map.scale.is_none())});
+                    let points: Vec<Point> = points
+                        .iter()
+                        .copied()
+                        .filter(|&point| map.view.contains(point))
+                        .collect();
                     if points.len() > MAX_POINT_FEATURES {
                         add("MultiPoint", json!(line(&points)), properties);
                     } else {
-                        points.iter().for_each(|point| add("Point", json!(position(point)), properties.clone()));
+                        points.iter().for_each(|point| {
+                            add("Point", json!(position(point)), properties.clone())
+                        });
                     }
                 }
-                Layer::Link { class, ends, length } => {
+                Layer::Link {
+                    class,
+                    ends,
+                    length,
+                } => {
                     add(
                         "LineString",
                         json!(line(ends)),
@@ -78,9 +111,16 @@ pub fn document(map: &Map) -> String {
                     add("Point", json!(position(client)), json!({"layer": "client"}));
                     let radius = range * map.frame.scale(*client);
                     let rim = (0..=72).map(|step| (TAU * f64::from(step % 72) / 72.0).sin_cos());
-                    let rim: Vec<Point> =
-                        rim.map(|(sin, cos)| Point::new(client.x + radius * cos, client.y + radius * sin)).collect();
-                    add("LineString", json!(line(&rim)), json!({"layer": "range", "distance": range}));
+                    let rim: Vec<Point> = rim
+                        .map(|(sin, cos)| {
+                            Point::new(client.x + radius * cos, client.y + radius * sin)
+                        })
+                        .collect();
+                    add(
+                        "LineString",
+                        json!(line(&rim)),
+                        json!({"layer": "range", "distance": range}),
+                    );
                 }
                 _ => {}
             }

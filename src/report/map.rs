@@ -23,12 +23,20 @@ pub struct Class {
 
 impl Class {
     pub fn plain(name: &str, colour: &str) -> Self {
-        Self { name: name.into(), colour: colour.into(), shape: 0 }
+        Self {
+            name: name.into(),
+            colour: colour.into(),
+            shape: 0,
+        }
     }
 
     /// The `index`-th of several. Beyond eight the colours repeat with other shapes.
     pub fn numbered(name: String, index: usize) -> Self {
-        Self { name, colour: colour(index).into(), shape: index / 8 }
+        Self {
+            name,
+            colour: colour(index).into(),
+            shape: index / 8,
+        }
     }
 }
 
@@ -74,46 +82,70 @@ pub struct Map {
 
 /// A view of `rect` with a margin, widened where it would make too flat or too tall a picture.
 pub fn view_of(rect: Rect) -> cachescape::Result<Rect> {
-    let (width, height) =
-        (rect.width().max(rect.height() / 1.35).max(1.0), rect.height().max(0.4 * rect.width()).max(1.0));
+    let (width, height) = (
+        rect.width().max(rect.height() / 1.35).max(1.0),
+        rect.height().max(0.4 * rect.width()).max(1.0),
+    );
     let (centre, margin) = (rect.centre(), 0.03 * width.max(height));
-    let corner =
-        |sign: f64| Point::new(centre.x + sign * (0.5 * width + margin), centre.y + sign * (0.5 * height + margin));
+    let corner = |sign: f64| {
+        Point::new(
+            centre.x + sign * (0.5 * width + margin),
+            centre.y + sign * (0.5 * height + margin),
+        )
+    };
     Rect::new(corner(-1.0), corner(1.0))
 }
 
 impl Map {
     fn panel(&self, panel: &Panel, width: f64) -> io::Result<Svg> {
         let (view, per_metre) = (self.view, width / self.view.width());
-        let at = |point: Point| ((point.x - view.min().x) * per_metre, (view.max().y - point.y) * per_metre);
+        let at = |point: Point| {
+            (
+                (point.x - view.min().x) * per_metre,
+                (view.max().y - point.y) * per_metre,
+            )
+        };
         let mut svg = Svg::new(width, (view.height() * per_metre).round());
-        let has_heat = panel.layers.iter().any(|layer| matches!(layer, Layer::Heat(..)));
-        let in_view = |points: &[Point]| points.iter().filter(|&&point| view.contains(point)).count();
+        let has_heat = panel
+            .layers
+            .iter()
+            .any(|layer| matches!(layer, Layer::Heat(..)));
+        let in_view =
+            |points: &[Point]| points.iter().filter(|&&point| view.contains(point)).count();
         let dots: usize = panel
             .layers
             .iter()
-            .map(|layer| if let Layer::Dots { points, .. } = layer { in_view(points) } else { 0 })
+            .map(|layer| {
+                if let Layer::Dots { points, .. } = layer {
+                    in_view(points)
+                } else {
+                    0
+                }
+            })
             .sum();
-        let radius =
-            (0.16 * (svg.width * svg.height / dots as f64).sqrt()).clamp(0.55, 4.5) * if has_heat { 0.4 } else { 1.0 };
+        let radius = (0.16 * (svg.width * svg.height / dots as f64).sqrt()).clamp(0.55, 4.5)
+            * if has_heat { 0.4 } else { 1.0 };
         for layer in &panel.layers {
             let mut path = String::new();
-            let mut step = |command: char, (x, y): (f64, f64)| path += &format!("{command}{x:.1} {y:.1}");
+            let mut step =
+                |command: char, (x, y): (f64, f64)| path += &format!("{command}{x:.1} {y:.1}");
             match layer {
                 Layer::Region(rings) => {
                     for ring in rings {
-                        let mut corners: Vec<(f64, f64)> = ring.iter().map(|&corner| at(corner)).collect();
+                        let mut corners: Vec<(f64, f64)> =
+                            ring.iter().map(|&corner| at(corner)).collect();
                         corners.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 0.4);
-                        corners
-                            .iter()
-                            .chain(corners.first())
-                            .zip(0..)
-                            .for_each(|(&corner, index)| step(if index == 0 { 'M' } else { 'L' }, corner));
+                        corners.iter().chain(corners.first()).zip(0..).for_each(
+                            |(&corner, index)| step(if index == 0 { 'M' } else { 'L' }, corner),
+                        );
                     }
                     let fill = if has_heat { "none" } else { REGION_FILL };
                     svg.add(format!(r#"<path d="{path}" fill="{fill}" fill-rule="evenodd" stroke="{GREY}" stroke-linejoin="round"/>"#));
                 }
-                Layer::Heat(_, raster) => self.scale.iter().try_for_each(|scale| scale.paint(raster, &mut svg))?,
+                Layer::Heat(_, raster) => self
+                    .scale
+                    .iter()
+                    .try_for_each(|scale| scale.paint(raster, &mut svg))?,
                 Layer::Cells(edges) => {
                     edges
                         .iter()
@@ -127,8 +159,13 @@ impl Map {
                 }
                 Layer::Dots { class, points, .. } => {
                     let mut taken = HashSet::new();
-                    let places = points.iter().filter(|&&point| view.contains(point)).map(|&point| at(point));
-                    for (x, y) in places.filter(|(x, y)| taken.insert(((2.0 * x) as u32, (2.0 * y) as u32))) {
+                    let places = points
+                        .iter()
+                        .filter(|&&point| view.contains(point))
+                        .map(|&point| at(point));
+                    for (x, y) in
+                        places.filter(|(x, y)| taken.insert(((2.0 * x) as u32, (2.0 * y) as u32)))
+                    {
                         if class.shape == 0 {
                             path += &format!("M{x:.1} {y:.1}h.01")
                         } else {
@@ -141,9 +178,12 @@ impl Map {
                         2.0 * radius
                     ));
                 }
-                Layer::Link { class, ends, .. } => svg.line(ends.map(at), &class.colour, 2.2, false),
+                Layer::Link { class, ends, .. } => {
+                    svg.line(ends.map(at), &class.colour, 2.2, false)
+                }
                 Layer::Client(client, range) => {
-                    let ((x, y), radius) = (at(*client), range * self.frame.scale(*client) * per_metre);
+                    let ((x, y), radius) =
+                        (at(*client), range * self.frame.scale(*client) * per_metre);
                     svg.add(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{:.1}" fill="none" stroke="{INK}" stroke-dasharray="6 4"/>"#, radius.min(2.0 * width)));
                     svg.mark((x, y), 2, "#ffffff", 6.5);
                     svg.mark((x, y), 2, INK, 5.0);
@@ -155,7 +195,12 @@ impl Map {
                     } else {
                         (Anchor::Start, x + 7.0)
                     };
-                    svg.text((x, y - 8.0), anchor, text, r##"stroke="#ffffff" stroke-width="3" paint-order="stroke""##);
+                    svg.text(
+                        (x, y - 8.0),
+                        anchor,
+                        text,
+                        r##"stroke="#ffffff" stroke-width="3" paint-order="stroke""##,
+                    );
                 }
             }
         }
@@ -169,27 +214,57 @@ impl Map {
         let per_metre = panel_width / self.view.width() * self.frame.scale(centre);
         let metres = round_step(0.1 * panel_width / per_metre);
         let (right, y) = (12.0 + metres * per_metre, svg.height + 0.5 * LINE);
-        svg.line([(12.0, y - 4.0), (12.0, y + 3.0), (right, y + 3.0), (right, y - 4.0)], INK, 1.5, false);
+        svg.line(
+            [
+                (12.0, y - 4.0),
+                (12.0, y + 3.0),
+                (right, y + 3.0),
+                (right, y - 4.0),
+            ],
+            INK,
+            1.5,
+            false,
+        );
         svg.text((right + 6.0, y), Anchor::Start, &length(metres), "");
         let place = match self.frame.unproject(centre) {
             Some(at) => {
-                let angle =
-                    |value: f64, sides: [char; 2]| format!("{:.3}°{}", value.abs(), sides[usize::from(value < 0.0)]);
-                format!("centre {}, {}", angle(at.lon(), ['E', 'W']), angle(at.lat(), ['N', 'S']))
+                let angle = |value: f64, sides: [char; 2]| {
+                    format!("{:.3}°{}", value.abs(), sides[usize::from(value < 0.0)])
+                };
+                format!(
+                    "centre {}, {}",
+                    angle(at.lon(), ['E', 'W']),
+                    angle(at.lat(), ['N', 'S'])
+                )
             }
-            None => format!("centre x {} m, y {} m", short(centre.x, 4), short(centre.y, 4)),
+            None => format!(
+                "centre x {} m, y {} m",
+                short(centre.x, 4),
+                short(centre.y, 4)
+            ),
         };
-        svg.text((svg.width - 12.0, y), Anchor::End, &place, r##"fill="#555555""##);
+        svg.text(
+            (svg.width - 12.0, y),
+            Anchor::End,
+            &place,
+            r##"fill="#555555""##,
+        );
         svg.height += LINE + 2.0;
     }
 
     pub fn draw(&self) -> io::Result<Svg> {
-        self.draw_panels(&self.panels, if self.panels.len() == 1 { 760.0 } else { 460.0 })
+        self.draw_panels(
+            &self.panels,
+            if self.panels.len() == 1 { 760.0 } else { 460.0 },
+        )
     }
 
     /// Each panel as a map of its own, narrow enough for a phone.
     pub fn draw_apart(&self) -> io::Result<Vec<Svg>> {
-        self.panels.chunks(1).map(|panel| self.draw_panels(panel, 496.0)).collect()
+        self.panels
+            .chunks(1)
+            .map(|panel| self.draw_panels(panel, 496.0))
+            .collect()
     }
 
     fn draw_panels(&self, panels: &[Panel], width: f64) -> io::Result<Svg> {

@@ -49,7 +49,11 @@ pub fn with_error(mean: f64, error: f64) -> String {
 /// A bound to two digits, rounded up so that it stays one.
 pub fn upper_bound(value: f64) -> f64 {
     let step = 10f64.powf(value.log10().floor() - 1.0);
-    if value > 0.0 { rounded((value / step).ceil() * step, 3) } else { 0.0 }
+    if value > 0.0 {
+        rounded((value / step).ceil() * step, 3)
+    } else {
+        0.0
+    }
 }
 
 /// A share in percent.
@@ -60,7 +64,11 @@ pub fn percent(share: f64) -> String {
 
 /// A length in metres or kilometres.
 pub fn length(metres: f64) -> String {
-    if metres >= 1000.0 { format!("{} km", short(metres / 1000.0, 4)) } else { format!("{} m", short(metres, 4)) }
+    if metres >= 1000.0 {
+        format!("{} km", short(metres / 1000.0, 4))
+    } else {
+        format!("{} m", short(metres, 4))
+    }
 }
 
 /// The unit of a wait.
@@ -81,7 +89,18 @@ mod tests {
     #[test]
     fn a_full_number_reads_back_and_has_an_exponent_only_at_the_extremes() {
         let values = [-0.0, 700.0, -0.25, 1e-5, 9e-6, 9e15, 1e16];
-        assert_eq!(values.map(full), ["0", "700", "-0.25", "0.00001", "9e-6", "9000000000000000", "1e16"]);
+        assert_eq!(
+            values.map(full),
+            [
+                "0",
+                "700",
+                "-0.25",
+                "0.00001",
+                "9e-6",
+                "9000000000000000",
+                "1e16"
+            ]
+        );
         for value in (-300..300).map(|power| 1.234_567_f64.powi(power)) {
             assert_eq!(full(value).parse(), Ok(value));
         }

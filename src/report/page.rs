@@ -39,7 +39,10 @@ pub struct Page {
 
 impl Page {
     pub fn new(title: &str) -> Self {
-        Self { title: escaped(title), body: String::new() }
+        Self {
+            title: escaped(title),
+            body: String::new(),
+        }
     }
 
     fn element(&mut self, tag: &str, class: &str, text: &str) {
@@ -63,7 +66,10 @@ impl Page {
     }
 
     pub fn code(&mut self, text: &str) {
-        self.body += &format!("<pre>{}</pre>\n", text.lines().map(escaped).collect::<Vec<_>>().join("\n"));
+        self.body += &format!(
+            "<pre>{}</pre>\n",
+            text.lines().map(escaped).collect::<Vec<_>>().join("\n")
+        );
     }
 
     /// A section of drawings, unless there are none.
@@ -78,13 +84,22 @@ impl Page {
     pub fn table(&mut self, table: &Table, view: &View) {
         self.body += "<div class=\"scroll\"><table>\n";
         for (index, row) in view.grid(table, MAX_ROWS).iter().enumerate() {
-            let (tag, open, close) = if index == 0 { ("th", "<thead>", "</thead>") } else { ("td", "", "") };
-            let cells: String = row.iter().map(|text| format!("<{tag}>{}</{tag}>", escaped(text))).collect();
+            let (tag, open, close) = if index == 0 {
+                ("th", "<thead>", "</thead>")
+            } else {
+                ("td", "", "")
+            };
+            let cells: String = row
+                .iter()
+                .map(|text| format!("<{tag}>{}</{tag}>", escaped(text)))
+                .collect();
             self.body += &format!("{open}<tr>{cells}</tr>{close}\n");
         }
         self.body += "</table></div>\n";
         if table.rows.len() > MAX_ROWS {
-            self.text(&format!("These are the first {MAX_ROWS} rows; results.csv has them all."));
+            self.text(&format!(
+                "These are the first {MAX_ROWS} rows; results.csv has them all."
+            ));
         }
     }
 

@@ -60,10 +60,14 @@ impl PointFormat {
         }
         write!(out, r#"{{"type":"FeatureCollection","features":["#)?;
         for (index, (position, fields)) in rows.enumerate() {
-            let properties: Map<String, Value> =
-                names.iter().cloned().zip(fields.into_iter().map(Value::from)).collect();
+            let properties: Map<String, Value> = names
+                .iter()
+                .cloned()
+                .zip(fields.into_iter().map(Value::from))
+                .collect();
             let geometry = json!({"type": "Point", "coordinates": position});
-            let feature = json!({"type": "Feature", "properties": properties, "geometry": geometry});
+            let feature =
+                json!({"type": "Feature", "properties": properties, "geometry": geometry});
             write!(out, "{}\n{feature}", if index == 0 { "" } else { "," })?;
         }
         writeln!(out, "\n]}}")

@@ -12,7 +12,9 @@ pub const FONT_SIZE: f64 = 13.0;
 /// The height of a line of text.
 pub const LINE: f64 = 18.0;
 /// Okabe and Ito's colours, which readers with any common colour blindness tell apart.
-const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#b8a900"];
+const PALETTE: [&str; 8] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#b8a900",
+];
 
 pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
@@ -26,13 +28,17 @@ pub fn escaped(text: &str) -> String {
         .replace('>', "&gt;")
         .replace('"', "&quot;")
         .replace('\'', "&#39;");
-    text.replace(|c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}', " ")
+    text.replace(
+        |c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}',
+        " ",
+    )
 }
 
 /// A generous estimate of a text's width in DejaVu Sans, the widest of the fonts that may show it.
 pub fn text_width(text: &str) -> f64 {
     let ems = |letter: char| match letter {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | ' ' | '.' | ',' | ':' | ';' | '(' | ')' | '\'' | '-' | '/' => 0.38,
+        'i' | 'j' | 'l' | 't' | 'f' | 'r' | ' ' | '.' | ',' | ':' | ';' | '(' | ')' | '\''
+        | '-' | '/' => 0.38,
         'm' | 'w' | '%' | 'M' | 'W' | '\u{2e80}'.. => 1.0,
         'A'..='Z' | '=' | '<' | '>' | '±' => 0.8,
         _ => 0.64,
@@ -47,7 +53,9 @@ pub fn wrapped(text: &str, width: f64) -> Vec<String> {
         let line = lines.len() - 1;
         lines[line].push(letter);
         if text_width(&lines[line]) > width {
-            let cut = lines[line].rfind(' ').map_or(lines[line].len() - letter.len_utf8(), |space| space + 1);
+            let cut = lines[line]
+                .rfind(' ')
+                .map_or(lines[line].len() - letter.len_utf8(), |space| space + 1);
             let rest = lines[line].split_off(cut);
             lines.push(rest);
         }
@@ -89,7 +97,11 @@ pub struct Svg {
 
 impl Svg {
     pub fn new(width: f64, height: f64) -> Self {
-        Self { width, height, body: String::new() }
+        Self {
+            width,
+            height,
+            body: String::new(),
+        }
     }
 
     /// Adds markup. Users' text must have been [`escaped`].
@@ -110,22 +122,45 @@ impl Svg {
 
     /// Adds lines of text below everything else.
     pub fn paragraph(&mut self, text: &str, is_title: bool) {
-        let (stretch, attributes) =
-            if is_title { (1.14, r#"font-weight="bold""#) } else { (1.0, r##"fill="#555555""##) };
+        let (stretch, attributes) = if is_title {
+            (1.14, r#"font-weight="bold""#)
+        } else {
+            (1.0, r##"fill="#555555""##)
+        };
         for line in wrapped(text, (self.width - 24.0) / stretch) {
-            self.text((12.0, self.height + 0.5 * LINE), Anchor::Start, &line, attributes);
+            self.text(
+                (12.0, self.height + 0.5 * LINE),
+                Anchor::Start,
+                &line,
+                attributes,
+            );
             self.height += LINE;
         }
     }
 
-    pub fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, colour: &str, width: f64, dashed: bool) {
-        let points: Vec<String> = points.into_iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-        let dash = if dashed { r#" stroke-dasharray="6 4""# } else { "" };
+    pub fn line(
+        &mut self,
+        points: impl IntoIterator<Item = (f64, f64)>,
+        colour: &str,
+        width: f64,
+        dashed: bool,
+    ) {
+        let points: Vec<String> = points
+            .into_iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1}"))
+            .collect();
+        let dash = if dashed {
+            r#" stroke-dasharray="6 4""#
+        } else {
+            ""
+        };
         self.add(format!(r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="{width}" stroke-linejoin="round"{dash}/>"#, points.join(" ")));
     }
 
     pub fn rect(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), attributes: &str) {
-        self.add(format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" {attributes}/>"#));
+        self.add(format!(
+            r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" {attributes}/>"#
+        ));
     }
 
     /// A circle, square, diamond or triangle, so that series differ in print too.
@@ -159,7 +194,12 @@ impl Svg {
         let mut x = f64::INFINITY;
         for (key, label) in entries {
             let lines = wrapped(label, self.width - 52.0);
-            let width = 28.0 + if lines.len() > 1 { self.width } else { text_width(label) };
+            let width = 28.0
+                + if lines.len() > 1 {
+                    self.width
+                } else {
+                    text_width(label)
+                };
             if x + width > self.width - 8.0 {
                 (x, self.height) = (12.0, self.height + LINE);
             }
@@ -167,7 +207,9 @@ impl Svg {
             match key {
                 Key::Mark { shape, colour } => self.mark((x + 14.0, y), *shape, colour, 4.0),
                 Key::Bound(colour) => self.bound((x + 14.0, y - 4.0), colour),
-                Key::Line { colour, dashed } => self.line([(x, y), (x + 22.0, y)], colour, 1.8, *dashed),
+                Key::Line { colour, dashed } => {
+                    self.line([(x, y), (x + 22.0, y)], colour, 1.8, *dashed)
+                }
                 Key::Patch(colour) => self.rect(
                     (x + 4.0, y - 6.0),
                     (18.0, 12.0),
@@ -206,7 +248,8 @@ impl Svg {
 
     /// Covers the whole drawing with an image.
     pub fn image(&mut self, pixels: &Pixmap) -> io::Result<()> {
-        let data = base64::engine::general_purpose::STANDARD.encode(pixels.encode_png().map_err(io::Error::other)?);
+        let data = base64::engine::general_purpose::STANDARD
+            .encode(pixels.encode_png().map_err(io::Error::other)?);
         let (width, height) = (self.width, self.height);
         self.add(format!(r#"<image width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#));
         Ok(())
@@ -241,9 +284,12 @@ impl Svg {
                 .for_each(|font| fonts.load_font_data(font.to_vec()));
             fonts
         });
-        let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-        let tree =
-            usvg::Tree::from_str(&self.document(), &usvg::Options::default(), &resolvers).map_err(io::Error::other)?;
+        let resolvers = usvg::Resolvers {
+            font: &fonts,
+            ..usvg::Resolvers::default()
+        };
+        let tree = usvg::Tree::from_str(&self.document(), &usvg::Options::default(), &resolvers)
+            .map_err(io::Error::other)?;
         let pixels = Pixmap::new(2 * self.width.ceil() as u32, 2 * self.height.ceil() as u32);
         let mut pixels = pixels.ok_or_else(|| io::Error::other("the drawing has no size"))?;
         resvg::render(&tree, Transform::from_scale(2.0, 2.0), &mut pixels.as_mut());

@@ -56,7 +56,9 @@ impl From<Value> for Cell {
     fn from(value: Value) -> Self {
         match value {
             Value::Bool(flag) => Self::Flag(flag),
-            Value::Number(number) => number.as_u64().map_or_else(|| number.as_f64().into(), Self::Count),
+            Value::Number(number) => number
+                .as_u64()
+                .map_or_else(|| number.as_f64().into(), Self::Count),
             Value::String(text) => Self::Text(text),
             _ => Self::Blank,
         }
@@ -90,14 +92,25 @@ impl Record {
     }
 
     pub fn with_if(self, wanted: bool, column: &'static str, value: impl Into<Cell>) -> Self {
-        if wanted { self.with(column, value) } else { self }
+        if wanted {
+            self.with(column, value)
+        } else {
+            self
+        }
     }
 
     /// The mean, and its standard error as `{column}_se`.
-    pub fn with_estimate(self, column: &'static str, estimate: impl Into<Option<Estimate>>) -> Self {
+    pub fn with_estimate(
+        self,
+        column: &'static str,
+        estimate: impl Into<Option<Estimate>>,
+    ) -> Self {
         let estimate = estimate.into();
         let mut record = self.with(column, estimate.map(Estimate::mean));
-        record.0.push((format!("{column}_se").into(), estimate.map(Estimate::standard_error).into()));
+        record.0.push((
+            format!("{column}_se").into(),
+            estimate.map(Estimate::standard_error).into(),
+        ));
         record
     }
 
@@ -122,7 +135,9 @@ impl FromIterator<Record> for Table {
             if table.rows.is_empty() {
                 table.columns = cells.iter().map(|(column, _)| column.to_string()).collect();
             }
-            table.rows.push(cells.into_iter().map(|(_, cell)| cell).collect());
+            table
+                .rows
+                .push(cells.into_iter().map(|(_, cell)| cell).collect());
         }
         table
     }
@@ -135,30 +150,50 @@ impl Table {
 
     /// Blank if there is no such column.
     pub fn cell<'a>(&self, row: &'a [Cell], column: &str) -> &'a Cell {
-        self.columns.iter().position(|name| name == column).and_then(|at| row.get(at)).unwrap_or(&Cell::Blank)
+        self.columns
+            .iter()
+            .position(|name| name == column)
+            .and_then(|at| row.get(at))
+            .unwrap_or(&Cell::Blank)
     }
 
     /// The upper bound that stands for a row's miss, if that was too rare to be sampled.
     pub fn miss_bound(&self, row: &[Cell]) -> Option<f64> {
-        self.cell(row, "miss_upper").number().filter(|_| *self.cell(row, "miss_resolved") == Cell::Flag(false))
+        self.cell(row, "miss_upper")
+            .number()
+            .filter(|_| *self.cell(row, "miss_resolved") == Cell::Flag(false))
     }
 
     /// Whether a column has more than one value.
     pub fn varies(&self, column: &str) -> bool {
-        self.rows.windows(2).any(|pair| self.cell(&pair[0], column) != self.cell(&pair[1], column))
+        self.rows
+            .windows(2)
+            .any(|pair| self.cell(&pair[0], column) != self.cell(&pair[1], column))
     }
 
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        write_csv(out, &self.columns, self.rows.iter().map(|row| row.iter().map(Cell::text)))
+        write_csv(
+            out,
+            &self.columns,
+            self.rows.iter().map(|row| row.iter().map(Cell::text)),
+        )
     }
 
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         out.write_all(b"[")?;
         for (index, row) in self.rows.iter().enumerate() {
-            let members =
-                self.columns.iter().zip(row).map(|(column, cell)| Ok((column.clone(), serde_json::to_value(cell)?)));
+            let members = self
+                .columns
+                .iter()
+                .zip(row)
+                .map(|(column, cell)| Ok((column.clone(), serde_json::to_value(cell)?)));
             let object: serde_json::Map<_, _> = members.collect::<io::Result<_>>()?;
-            write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, Value::from(object))?;
+            write!(
+                out,
+                "{}\n  {}",
+                if index == 0 { "" } else { "," },
+                Value::from(object)
+            )?;
         }
         out.write_all(b"\n]\n")
     }
@@ -166,8 +201,14 @@ impl Table {
 
 /// Text that a spreadsheet would run as a formula gets an apostrophe before it. A plain number is left alone.
 fn defused(text: &str) -> Cow<'_, str> {
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula && !text.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite) {
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula
+        && !text
+            .replace(',', ".")
+            .parse::<f64>()
+            .is_ok_and(f64::is_finite)
+    {
         format!("'{text}").into()
     } else {
         text.into()
@@ -189,17 +230,25 @@ pub struct CsvWriter<W: Write>(csv::Writer<W>);
 
 impl<W: Write> CsvWriter<W> {
     pub fn new(out: W, columns: &[impl AsRef<str>]) -> io::Result<Self> {
-        let mut csv = Self(csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out));
+        let mut csv = Self(
+            csv::WriterBuilder::new()
+                .buffer_capacity(1 << 16)
+                .from_writer(out),
+        );
         csv.row(columns).map(|()| csv)
     }
 
     pub fn row(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
-        let fields = texts.into_iter().try_for_each(|text| self.0.write_field(defused(text.as_ref()).as_bytes()));
+        let fields = texts
+            .into_iter()
+            .try_for_each(|text| self.0.write_field(defused(text.as_ref()).as_bytes()));
         // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be known as one.
-        fields.and_then(|()| self.0.write_record(None::<&[u8]>)).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        fields
+            .and_then(|()| self.0.write_record(None::<&[u8]>))
+            .map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            })
     }
 
     pub fn finish(mut self) -> io::Result<()> {

@@ -17,13 +17,27 @@ pub enum View {
 
 /// A column's name with its unit.
 pub fn heading(table: &Table, column: &str) -> String {
-    let exponent =
-        table.rows.first().and_then(|row| table.cell(row, "exponent").number()).filter(|_| !table.varies("exponent"));
-    let name = column.replace('_', " ").replace("poisson", "Poisson").replace("d2d", "D2D").replace("mttdl", "MTTDL");
-    let name = name.split(' ').map(|word| if word == "bs" { "BS" } else { word }).collect::<Vec<_>>().join(" ");
+    let exponent = table
+        .rows
+        .first()
+        .and_then(|row| table.cell(row, "exponent").number())
+        .filter(|_| !table.varies("exponent"));
+    let name = column
+        .replace('_', " ")
+        .replace("poisson", "Poisson")
+        .replace("d2d", "D2D")
+        .replace("mttdl", "MTTDL");
+    let name = name
+        .split(' ')
+        .map(|word| if word == "bs" { "BS" } else { word })
+        .collect::<Vec<_>>()
+        .join(" ");
     match column {
         "wait" | "wait_per_part" | "poisson_wait" | "theory_wait" => {
-            format!("{name} ({})", exponent.map_or("m^exponent".into(), wait_unit))
+            format!(
+                "{name} ({})",
+                exponent.map_or("m^exponent".into(), wait_unit)
+            )
         }
         "range" | "cap" | "median_spacing" | "distance" | "x" | "y" => format!("{name} (m)"),
         "density" => "density (per km²)".into(),
@@ -35,15 +49,28 @@ pub fn heading(table: &Table, column: &str) -> String {
 
 fn shown(table: &Table, row: &[Cell], column: &str) -> String {
     let bound = table.miss_bound(row);
-    let error = |column: &str| table.cell(row, &format!("{column}_se")).number().unwrap_or(0.0);
+    let error = |column: &str| {
+        table
+            .cell(row, &format!("{column}_se"))
+            .number()
+            .unwrap_or(0.0)
+    };
     match (column, table.cell(row, column), bound) {
         ("miss", _, Some(bound)) => format!("< {}", short(upper_bound(bound), 2)),
-        ("hit", _, Some(bound)) => format!("> {}", number::rounded(1.0 - upper_bound(bound).max(1e-12), 12)),
-        ("hit", Cell::Number(hit), _) if error("miss") > 0.0 => number::to_error(*hit, error("miss")),
-        ("wait_per_part", Cell::Number(wait), _) => {
-            number::to_error(*wait, error("wait") / table.cell(row, "k").number().unwrap_or(1.0))
+        ("hit", _, Some(bound)) => format!(
+            "> {}",
+            number::rounded(1.0 - upper_bound(bound).max(1e-12), 12)
+        ),
+        ("hit", Cell::Number(hit), _) if error("miss") > 0.0 => {
+            number::to_error(*hit, error("miss"))
         }
-        ("west" | "south" | "east" | "north" | "lon" | "lat", Cell::Number(value), _) => short(*value, 9),
+        ("wait_per_part", Cell::Number(wait), _) => number::to_error(
+            *wait,
+            error("wait") / table.cell(row, "k").number().unwrap_or(1.0),
+        ),
+        ("west" | "south" | "east" | "north" | "lon" | "lat", Cell::Number(value), _) => {
+            short(*value, 9)
+        }
         (_, Cell::Number(value), _) => number::with_error(*value, error(column)),
         (_, cell, _) => printable(&cell.text()),
     }
@@ -61,24 +88,53 @@ impl View {
 
     /// The headings, then at most `limit` rows.
     pub fn grid(&self, table: &Table, limit: usize) -> Vec<Vec<String>> {
-        let is_detail =
-            |column: &&String| column.ends_with("_se") || ["miss_upper", "miss_resolved"].contains(&column.as_str());
-        let is_filled = |column: &&String| table.rows.iter().any(|row| *table.cell(row, column) != Cell::Blank);
-        let wanted = if let Self::Columns(columns) = self { columns } else { &table.columns };
-        let columns: Vec<&String> = wanted.iter().filter(|column| !is_detail(column)).filter(is_filled).collect();
-        let rows =
-            table.rows.iter().take(limit).map(|row| columns.iter().map(|column| shown(table, row, column)).collect());
-        std::iter::once(columns.iter().map(|column| printable(&heading(table, column))).collect()).chain(rows).collect()
+        let is_detail = |column: &&String| {
+            column.ends_with("_se") || ["miss_upper", "miss_resolved"].contains(&column.as_str())
+        };
+        let is_filled = |column: &&String| {
+            table
+                .rows
+                .iter()
+                .any(|row| *table.cell(row, column) != Cell::Blank)
+        };
+        let wanted = if let Self::Columns(columns) = self {
+            columns
+        } else {
+            &table.columns
+        };
+        let columns: Vec<&String> = wanted
+            .iter()
+            .filter(|column| !is_detail(column))
+            .filter(is_filled)
+            .collect();
+        let rows = table.rows.iter().take(limit).map(|row| {
+            columns
+                .iter()
+                .map(|column| shown(table, row, column))
+                .collect()
+        });
+        std::iter::once(
+            columns
+                .iter()
+                .map(|column| printable(&heading(table, column)))
+                .collect(),
+        )
+        .chain(rows)
+        .collect()
     }
 
     pub fn write(&self, table: &Table, mut out: impl Write) -> io::Result<()> {
         let mut grid = self.grid(table, usize::MAX);
         let is_upright = matches!(self, Self::Upright);
         if is_upright {
-            grid = (0..grid[0].len()).map(|column| grid.iter().map(|row| row[column].clone()).collect()).collect();
+            grid = (0..grid[0].len())
+                .map(|column| grid.iter().map(|row| row[column].clone()).collect())
+                .collect();
         }
         let is_numeric = |text: &str| {
-            text.is_empty() || text == "inf" || text.starts_with(|c: char| c.is_ascii_digit() || "-<>".contains(c))
+            text.is_empty()
+                || text == "inf"
+                || text.starts_with(|c: char| c.is_ascii_digit() || "-<>".contains(c))
         };
         let layout = |column: usize| {
             let texts = || grid.iter().map(|row| row[column].as_str());
@@ -87,13 +143,27 @@ impl View {
                 !is_upright && texts().skip(1).all(is_numeric),
             )
         };
-        let layouts: Vec<(usize, bool)> = (0..grid.first().map_or(0, Vec::len)).map(layout).collect();
+        let layouts: Vec<(usize, bool)> =
+            (0..grid.first().map_or(0, Vec::len)).map(layout).collect();
         for row in &grid {
             let padded = |(text, &(width, right)): (&String, &(usize, bool))| {
                 let padding = " ".repeat(width - text.chars().count());
-                if right { padding + text } else { format!("{text}{padding}") }
+                if right {
+                    padding + text
+                } else {
+                    format!("{text}{padding}")
+                }
             };
-            writeln!(out, "{}", row.iter().zip(&layouts).map(padded).collect::<Vec<_>>().join("  ").trim_end())?;
+            writeln!(
+                out,
+                "{}",
+                row.iter()
+                    .zip(&layouts)
+                    .map(padded)
+                    .collect::<Vec<_>>()
+                    .join("  ")
+                    .trim_end()
+            )?;
         }
         Ok(())
     }

@@ -10,7 +10,10 @@ pub(crate) struct LabelSet {
 
 impl LabelSet {
     pub(crate) fn new(labels: usize) -> Self {
-        Self { stamps: vec![0; labels], generation: 1 }
+        Self {
+            stamps: vec![0; labels],
+            generation: 1,
+        }
     }
 
     pub(crate) fn clear(&mut self) {

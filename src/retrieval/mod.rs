@@ -36,25 +36,45 @@ pub struct Fetch {
 
 impl Fetch {
     fn new(from: Neighbour, label: Option<u32>) -> Self {
-        Self { site: from.site, distance: from.distance, label }
+        Self {
+            site: from.site,
+            distance: from.distance,
+            label,
+        }
     }
 }
 
 /// The `k` nearest caches: retrieval under `ideal` coding.
 pub fn nearest_k(sites: &Sites, client: Point, k: u32) -> Result<Vec<Fetch>> {
     Scheme::Ideal.check(k)?;
-    Ok(sites.outwards(client)?.take(k as usize).map(|site| Fetch::new(site, None)).collect())
+    Ok(sites
+        .outwards(client)?
+        .take(k as usize)
+        .map(|site| Fetch::new(site, None))
+        .collect())
 }
 
 /// The nearest holder of each of the first `k` distinct labels met. A site with several labels may supply several.
-pub fn label_nearest(sites: &Sites, placement: &Placement, client: Point, k: u32) -> Result<Vec<Fetch>> {
+pub fn label_nearest(
+    sites: &Sites,
+    placement: &Placement,
+    client: Point,
+    k: u32,
+) -> Result<Vec<Fetch>> {
     Scheme::Placement.check(k)?;
     placement.check(sites.len(), k)?;
     let mut held = LabelSet::new(placement.names().len());
-    let offers =
-        sites.outwards(client)?.flat_map(|at| placement.held_by(at.site).iter().map(move |&label| (at, label)));
+    let offers = sites.outwards(client)?.flat_map(|at| {
+        placement
+            .held_by(at.site)
+            .iter()
+            .map(move |&label| (at, label))
+    });
     let useful = offers.filter(|&(_, label)| held.insert(label));
-    Ok(useful.take(k as usize).map(|(site, label)| Fetch::new(site, Some(label))).collect())
+    Ok(useful
+        .take(k as usize)
+        .map(|(site, label)| Fetch::new(site, Some(label)))
+        .collect())
 }
 
 /// The nearest caches that raise the rank, until it is `k`, by Gaussian elimination over `field`.
@@ -68,13 +88,21 @@ pub fn until_full_rank(
     k: u32,
 ) -> Result<Vec<Fetch>> {
     Scheme::Coded(field).check(k)?;
-    require!(k <= Basis::MAX_LENGTH, "elimination handles --k up to {}, not {k}", Basis::MAX_LENGTH);
-    let (mut basis, mut vector, mut used) = (Basis::new(field, k as usize), vec![0; k as usize], vec![]);
+    require!(
+        k <= Basis::MAX_LENGTH,
+        "elimination handles --k up to {}, not {k}",
+        Basis::MAX_LENGTH
+    );
+    let (mut basis, mut vector, mut used) =
+        (Basis::new(field, k as usize), vec![0; k as usize], vec![]);
     for neighbour in sites.outwards(client)? {
         vector.fill(0);
         coefficients(neighbour.site, &mut vector);
         let (site, order) = (neighbour.site, field.order());
-        require!(vector.iter().all(|&c| u32::from(c) < order), "site {site} has a coefficient outside GF({order})");
+        require!(
+            vector.iter().all(|&c| u32::from(c) < order),
+            "site {site} has a coefficient outside GF({order})"
+        );
         if basis.insert(&mut vector) {
             used.push(Fetch::new(neighbour, None));
             if used.len() == k as usize {
@@ -86,13 +114,29 @@ pub fn until_full_rank(
 }
 
 /// Retrieval from the random placement of `scheme` that `seed` stands for; it is the same for every client.
-pub fn from_random_placement(sites: &Sites, scheme: Scheme, seed: u64, client: Point, k: u32) -> Result<Vec<Fetch>> {
+pub fn from_random_placement(
+    sites: &Sites,
+    scheme: Scheme,
+    seed: u64,
+    client: Point,
+    k: u32,
+) -> Result<Vec<Fetch>> {
     scheme.check(k)?;
-    require!(scheme != Scheme::Placement, "a given placement is not random; use label_nearest");
+    require!(
+        scheme != Scheme::Placement,
+        "a given placement is not random; use label_nearest"
+    );
     match (scheme, scheme.labels(k)) {
-        (_, Some(labels)) => label_nearest(sites, &Placement::random(sites.len(), labels, seed)?, client, k),
+        (_, Some(labels)) => label_nearest(
+            sites,
+            &Placement::random(sites.len(), labels, seed)?,
+            client,
+            k,
+        ),
         (Scheme::Coded(field), _) => {
-            let draw = |site: usize, vector: &mut [u16]| field.draw_vector(&mut stream(seed, &[site as u64]), vector);
+            let draw = |site: usize, vector: &mut [u16]| {
+                field.draw_vector(&mut stream(seed, &[site as u64]), vector)
+            };
             until_full_rank(sites, field, draw, client, k)
         }
         _ => nearest_k(sites, client, k),

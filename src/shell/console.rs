@@ -54,7 +54,11 @@ pub fn say(kind: &str, text: &str) {
 
 impl Console {
     pub fn new(voice: Voice) -> Self {
-        Self { voice, started: Instant::now(), state: Arc::default() }
+        Self {
+            voice,
+            started: Instant::now(),
+            state: Arc::default(),
+        }
     }
 
     pub fn add(&self, message: Message) {
@@ -79,25 +83,40 @@ impl Console {
     pub fn warnings(&self) -> Vec<String> {
         self.messages()
             .into_iter()
-            .filter_map(|message| if let Message::Warning(text) = message { Some(text) } else { None })
+            .filter_map(|message| {
+                if let Message::Warning(text) = message {
+                    Some(text)
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 
     /// Takes the bar away.
     pub fn clear(&self) {
-        lock(&self.state).bar.take().iter().for_each(ProgressBar::finish_and_clear);
+        lock(&self.state)
+            .bar
+            .take()
+            .iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 
     /// Prints what is waiting.
     pub fn flush(&self) {
         let state = &mut *lock(&self.state);
-        for message in &state.messages[std::mem::replace(&mut state.printed, state.messages.len())..] {
+        for message in
+            &state.messages[std::mem::replace(&mut state.printed, state.messages.len())..]
+        {
             let print = || match (message, self.voice) {
                 (Message::Note(text), Voice::Normal) => say("note", text),
                 (Message::Warning(text), Voice::Normal | Voice::Quiet) => say("warning", text),
                 _ => {}
             };
-            state.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+            state
+                .bar
+                .as_ref()
+                .map_or_else(print, |bar| bar.suspend(print));
         }
     }
 

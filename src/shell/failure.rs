@@ -28,7 +28,10 @@ impl fmt::Display for Failure {
         let (Self::Usage(message) | Self::Other(message)) = self;
         // Rust writes 1e300 out in full, which would bury the cause.
         let brief = |word: &str| {
-            word.parse::<f64>().ok().filter(|_| word.len() > 30).map_or(word.into(), |huge| format!("{huge:e}"))
+            word.parse::<f64>()
+                .ok()
+                .filter(|_| word.len() > 30)
+                .map_or(word.into(), |huge| format!("{huge:e}"))
         };
         f.write_str(&message.split(' ').map(brief).collect::<Vec<_>>().join(" "))
     }
@@ -37,7 +40,9 @@ impl fmt::Display for Failure {
 impl From<cachescape::Error> for Failure {
     fn from(error: cachescape::Error) -> Self {
         match error {
-            cachescape::Error::Invalid(_) | cachescape::Error::Input { .. } => Self::Usage(error.to_string()),
+            cachescape::Error::Invalid(_) | cachescape::Error::Input { .. } => {
+                Self::Usage(error.to_string())
+            }
             _ => Self::Other(error.to_string()),
         }
     }
@@ -53,9 +58,12 @@ impl From<clap::Error> for Failure {
     /// The cause and any tips on one line, without the usage text.
     fn from(error: clap::Error) -> Self {
         let text = error.render().to_string();
-        let paragraphs =
-            text.split("\n\n").filter(|text| !text.starts_with("Usage:") && !text.starts_with("For more information"));
-        let lines: Vec<String> = paragraphs.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        let paragraphs = text.split("\n\n").filter(|text| {
+            !text.starts_with("Usage:") && !text.starts_with("For more information")
+        });
+        let lines: Vec<String> = paragraphs
+            .map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect();
         Self::Usage(lines.join("; ").trim_start_matches("error: ").into())
     }
 }

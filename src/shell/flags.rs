@@ -9,7 +9,14 @@ use serde_json::{Map, Value};
 use super::{Result, refuse};
 
 /// Flags that change how a result is delivered, and never the result.
-pub const DELIVERY: [&str; 6] = ["out", "format", "threads", "quiet", "png", "instruction-set"];
+pub const DELIVERY: [&str; 6] = [
+    "out",
+    "format",
+    "threads",
+    "quiet",
+    "png",
+    "instruction-set",
+];
 
 #[derive(Debug, Clone)]
 struct Flag {
@@ -39,8 +46,15 @@ pub fn file_in<'a>(flag: &str, value: &'a str) -> Option<(&'a str, &'a str)> {
 
 /// A word as a POSIX shell needs it.
 pub fn shell_word(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-+=.,:/@%".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    let is_plain = !word.is_empty()
+        && word
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-+=.,:/@%".contains(c));
+    if is_plain {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }
 
 impl Flags {
@@ -54,17 +68,26 @@ impl Flags {
             let id = arg.get_id().as_str();
             Some(Flag {
                 name: arg.get_long().unwrap_or(id).into(),
-                values: matches.try_get_raw(id).ok()??.map(|value| value.to_string_lossy().into_owned()).collect(),
+                values: matches
+                    .try_get_raw(id)
+                    .ok()??
+                    .map(|value| value.to_string_lossy().into_owned())
+                    .collect(),
                 is_given: matches.value_source(id) == Some(ValueSource::CommandLine),
                 takes_values: arg.get_action().takes_values(),
                 is_positional: arg.is_positional(),
             })
         };
-        Self { command: names.join(" "), flags: command.get_arguments().filter_map(flag).collect() }
+        Self {
+            command: names.join(" "),
+            flags: command.get_arguments().filter_map(flag).collect(),
+        }
     }
 
     pub fn is_given(&self, name: &str) -> bool {
-        self.flags.iter().any(|flag| flag.name == name && flag.is_given)
+        self.flags
+            .iter()
+            .any(|flag| flag.name == name && flag.is_given)
     }
 
     /// If `condition` holds, the flags in `names` would have no effect: giving one is an error, and their defaults
@@ -72,7 +95,11 @@ impl Flags {
     pub fn idle(&mut self, condition: bool, names: &str, when: &str) -> Result {
         if condition {
             let is_named = |flag: &Flag| names.split(' ').any(|name| name == flag.name);
-            if let Some(flag) = self.flags.iter().find(|flag| flag.is_given && is_named(flag)) {
+            if let Some(flag) = self
+                .flags
+                .iter()
+                .find(|flag| flag.is_given && is_named(flag))
+            {
                 refuse!("--{} has no effect {when}", flag.name);
             }
             self.flags.retain(|flag| !is_named(flag));
@@ -95,14 +122,18 @@ impl Flags {
     }
 
     fn relevant(&self) -> impl Iterator<Item = &Flag> {
-        self.flags.iter().filter(|flag| !DELIVERY.contains(&flag.name.as_str()))
+        self.flags
+            .iter()
+            .filter(|flag| !DELIVERY.contains(&flag.name.as_str()))
     }
 
     /// The files that the run reads.
     pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
-        self.flags
-            .iter()
-            .flat_map(|flag| flag.values.iter().filter_map(|value| Some(file_in(&flag.name, value)?.1.into())))
+        self.flags.iter().flat_map(|flag| {
+            flag.values
+                .iter()
+                .filter_map(|value| Some(file_in(&flag.name, value)?.1.into()))
+        })
     }
 
     /// Every setting, defaults included.
@@ -112,7 +143,9 @@ impl Flags {
             [single] => single.as_str().into(),
             several => several.into(),
         };
-        self.relevant().map(|flag| (flag.name.clone(), value(flag))).collect()
+        self.relevant()
+            .map(|flag| (flag.name.clone(), value(flag)))
+            .collect()
     }
 
     /// The command line that gives the same result.

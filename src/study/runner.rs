@@ -25,7 +25,10 @@ pub struct Part {
 
 impl Default for Part {
     fn default() -> Self {
-        Self { number: 1, count: 1 }
+        Self {
+            number: 1,
+            count: 1,
+        }
     }
 }
 
@@ -39,10 +42,14 @@ impl FromStr for Part {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let part = text
-            .split_once('/')
-            .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }));
-        part.filter(|part| (1..=part.count).contains(&part.number)).ok_or("it must be I/N with I from 1 to N")
+        let part = text.split_once('/').and_then(|(number, count)| {
+            Some(Self {
+                number: number.parse().ok()?,
+                count: count.parse().ok()?,
+            })
+        });
+        part.filter(|part| (1..=part.count).contains(&part.number))
+            .ok_or("it must be I/N with I from 1 to N")
     }
 }
 
@@ -90,9 +97,14 @@ impl Tally {
     }
 
     fn add(&mut self, case: &Case, stored: &Stored, is_reused: bool) {
-        *(if is_reused { &mut self.reused } else { &mut self.ran }) += 1;
+        *(if is_reused {
+            &mut self.reused
+        } else {
+            &mut self.ran
+        }) += 1;
         self.rows += stored.table.rows.len();
-        self.columns.add(case.index, &stored.table.columns, usize::MAX);
+        self.columns
+            .add(case.index, &stored.table.columns, usize::MAX);
         self.warnings.add(case.index, &stored.warnings, MAX_LISTED);
     }
 }
@@ -103,20 +115,34 @@ fn parsed_cases<C: Commands>(
     part: Part,
     commands: &C,
 ) -> impl Iterator<Item = (Case, Result<C::Checked>)> + Send {
-    let (mut grammar, mut order) = (commands.grammar(), plan.running_order().filter(move |&index| part.has(index)));
+    let (mut grammar, mut order) = (
+        commands.grammar(),
+        plan.running_order().filter(move |&index| part.has(index)),
+    );
     let next_block = move || {
         let parse = |case: Case| {
             let parsed = commands.check(&mut grammar, plan.words(&case));
             (case, parsed)
         };
-        let block: Vec<_> = order.by_ref().take(PARSED_TOGETHER).map(|index| plan.case(index)).map(parse).collect();
+        let block: Vec<_> = order
+            .by_ref()
+            .take(PARSED_TOGETHER)
+            .map(|index| plan.case(index))
+            .map(parse)
+            .collect();
         (!block.is_empty()).then_some(block)
     };
     std::iter::from_fn(next_block).flatten()
 }
 
 /// A failing case is counted and the rest go on; a folder that cannot be written stops them all.
-pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, console: &Console) -> Result<Tally> {
+pub fn run(
+    plan: &Plan,
+    store: &Store,
+    part: Part,
+    commands: &impl Commands,
+    console: &Console,
+) -> Result<Tally> {
     let total = (plan.len() + part.count - part.number) / part.count;
     // The workers are plain threads that hand their parallel loops to rayon, so one may wait for another's file.
     let workers = rayon::current_num_threads().min(total).max(1);
@@ -145,7 +171,11 @@ pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, con
                 Err(failure) => {
                     let tally = &mut lock(&tally);
                     tally.failed.insert(case.index);
-                    tally.failures.add(case.index, &[format!("{}: {failure}", plan.describe(&case))], MAX_LISTED);
+                    tally.failures.add(
+                        case.index,
+                        &[format!("{}: {failure}", plan.describe(&case))],
+                        MAX_LISTED,
+                    );
                 }
             }
             let done = lock(&tally).cases();
@@ -157,9 +187,11 @@ pub fn run(plan: &Plan, store: &Store, part: Part, commands: &impl Commands, con
     let work_or_stop = || work().inspect_err(|_| *lock(&queue) = None);
     std::thread::scope(|scope| {
         let handles: Vec<_> = (0..workers).map(|_| scope.spawn(work_or_stop)).collect();
-        handles
-            .into_iter()
-            .try_for_each(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        handles.into_iter().try_for_each(|handle| {
+            handle
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     })?;
     Ok(std::mem::take(&mut lock(&tally)))
 }

@@ -36,13 +36,21 @@ impl Store {
     /// Touches nothing.
     pub fn at(folder: &Path, plan: &Plan) -> Result<Self> {
         check_folder(folder)?;
-        let inputs = || plan.checksums.keys().map(|written| plan.resolve(written)).chain([plan.path.clone()]);
+        let inputs = || {
+            plan.checksums
+                .keys()
+                .map(|written| plan.resolve(written))
+                .chain([plan.path.clone()])
+        };
         for name in ["results.csv", "run.json", "report.html"] {
             if inputs().any(|input| would_overwrite(&folder.join(name), &input)) {
                 refuse!("--out would overwrite the input {name}; choose another folder");
             }
         }
-        Ok(Self { folder: folder.into(), command: plan.command.clone() })
+        Ok(Self {
+            folder: folder.into(),
+            command: plan.command.clone(),
+        })
     }
 
     pub fn folder(&self) -> &Path {
@@ -69,32 +77,58 @@ impl Store {
         let bytes = match fs::read(&path) {
             Ok(bytes) => bytes,
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            Err(error) => return Err(Failure::Other(format!("cannot read {}: {error}", path.display()))),
+            Err(error) => {
+                return Err(Failure::Other(format!(
+                    "cannot read {}: {error}",
+                    path.display()
+                )));
+            }
         };
         let stored: Option<Stored> = serde_json::from_slice(&bytes).ok();
-        let format = stored
-            .as_ref()
-            .map(|stored| stored.format)
-            .or_else(|| serde_json::from_slice(&bytes).ok().map(|header: Header| header.format));
+        let format = stored.as_ref().map(|stored| stored.format).or_else(|| {
+            serde_json::from_slice(&bytes)
+                .ok()
+                .map(|header: Header| header.format)
+        });
         if let Some(format) = format.filter(|&format| format > FORMAT) {
             refuse!(
                 "{} has format {format}, and this version reads up to {FORMAT}; use a newer cachescape, or another --out",
                 path.display()
             );
         }
-        let is_whole = |stored: &Stored| stored.table.rows.iter().all(|row| row.len() == stored.table.columns.len());
+        let is_whole = |stored: &Stored| {
+            stored
+                .table
+                .rows
+                .iter()
+                .all(|row| row.len() == stored.table.columns.len())
+        };
         Ok(stored.filter(|stored| stored.settings == case.settings && is_whole(stored)))
     }
 
     pub fn save(&self, case: &Case, table: Table, warnings: Vec<String>) -> Result<Stored> {
-        let (version, command, settings) =
-            (env!("CARGO_PKG_VERSION").into(), self.command.clone(), case.settings.clone());
-        let stored =
-            Stored { format: FORMAT, version, revision: REVISION, command, settings, seed: case.seed, warnings, table };
-        let written =
-            write_atomically(&self.path(case), Durability::Cached, |out| Ok(serde_json::to_writer(out, &stored)?));
+        let (version, command, settings) = (
+            env!("CARGO_PKG_VERSION").into(),
+            self.command.clone(),
+            case.settings.clone(),
+        );
+        let stored = Stored {
+            format: FORMAT,
+            version,
+            revision: REVISION,
+            command,
+            settings,
+            seed: case.seed,
+            warnings,
+            table,
+        };
+        let written = write_atomically(&self.path(case), Durability::Cached, |out| {
+            Ok(serde_json::to_writer(out, &stored)?)
+        });
         written.map(|()| stored).map_err(|error| {
-            Failure::Other(format!("{error}; the finished cases are kept, and another run goes on from there"))
+            Failure::Other(format!(
+                "{error}; the finished cases are kept, and another run goes on from there"
+            ))
         })
     }
 }

@@ -15,5 +15,9 @@ pub(super) fn upper(a: f64, x: f64) -> f64 {
 /// `Gamma(j + shift) / Gamma(j) * P(j + shift, x) / x^power`, which is moderate where its factors are not.
 pub(super) fn truncated_moment(j: f64, shift: f64, x: f64, power: f64) -> f64 {
     let share = lower(j + shift, x);
-    if share == 0.0 { 0.0 } else { (ln_gamma(j + shift) - ln_gamma(j) + share.ln() - power * x.ln()).exp() }
+    if share == 0.0 {
+        0.0
+    } else {
+        (ln_gamma(j + shift) - ln_gamma(j) + share.ln() - power * x.ln()).exp()
+    }
 }

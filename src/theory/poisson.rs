@@ -41,13 +41,21 @@ pub struct Poisson {
 impl Poisson {
     /// A part at distance `d` costs `min(d, cap)^exponent`, and is a miss beyond `range`.
     pub fn new(density: Density, range: Metres, cap: Metres, exponent: f64) -> Result<Self> {
-        let (range, cap) = (positive("--range", range.get())?, positive("--cap", cap.get())?);
+        let (range, cap) = (
+            positive("--range", range.get())?,
+            positive("--cap", cap.get())?,
+        );
         positive("--exponent", exponent)?;
         require!(
             (1e-100..=1e100).contains(&cap.powf(exponent)),
             "a cap of {cap} m to the power --exponent {exponent} is too extreme to compute with"
         );
-        Ok(Self { density, range, cap, exponent })
+        Ok(Self {
+            density,
+            range,
+            cap,
+            exponent,
+        })
     }
 
     /// The mean number of caches within `r` metres, over `r²` (s).
@@ -74,13 +82,26 @@ impl Poisson {
 
     /// The wait and miss when a cache is present with chance `availability` just after a repair, and repairs come every
     /// `lifetimes` mean lifetimes of a cache (0 for no churn).
-    pub fn expect_under_churn(&self, scheme: Scheme, k: u32, availability: f64, lifetimes: f64) -> Result<Expectation> {
+    pub fn expect_under_churn(
+        &self,
+        scheme: Scheme,
+        k: u32,
+        availability: f64,
+        lifetimes: f64,
+    ) -> Result<Expectation> {
         scheme.check(k)?;
-        require!(scheme != Scheme::Placement, "a given placement has no Poisson theory");
-        require!((0.0..=1.0).contains(&availability), "--availability must lie between 0 and 1, not {availability}");
+        require!(
+            scheme != Scheme::Placement,
+            "a given placement has no Poisson theory"
+        );
+        require!(
+            (0.0..=1.0).contains(&availability),
+            "--availability must lie between 0 and 1, not {availability}"
+        );
         non_negative("--interval", lifetimes)?;
         // Absent caches thin a Poisson process to another, so one run of the chain serves every availability.
-        let usage = (!matches!(scheme, Scheme::Uncoded | Scheme::Ideal)).then(|| self.usage(scheme, k));
+        let usage =
+            (!matches!(scheme, Scheme::Uncoded | Scheme::Ideal)).then(|| self.usage(scheme, k));
         let at = |present: f64| match (&usage, scheme) {
             (Some(usage), _) => self.by_chain(usage, present),
             (None, Scheme::Uncoded) => self.uncoded(k, present),
@@ -91,13 +112,18 @@ impl Poisson {
         }
         let gone = lifetimes.min(self.in_cap().max(self.in_range()).ln_1p() + 36.0);
         let panels = gone.ceil();
-        let breaks: Vec<f64> = (0..=panels as u32).map(|panel| gone * f64::from(panel) / panels).collect();
+        let breaks: Vec<f64> = (0..=panels as u32)
+            .map(|panel| gone * f64::from(panel) / panels)
+            .collect();
         let [wait, miss] = integrate(&breaks, 1e-11, |age| {
             let now = at(availability * (-age).exp());
             [now.wait, now.miss]
         });
         let (rest, empty) = (lifetimes - gone, at(0.0));
-        Ok(Expectation { wait: (wait + rest * empty.wait) / lifetimes, miss: ((miss + rest) / lifetimes).min(1.0) })
+        Ok(Expectation {
+            wait: (wait + rest * empty.wait) / lifetimes,
+            miss: ((miss + rest) / lifetimes).min(1.0),
+        })
     }
 
     /// The chain over as many caches as can lie within reach.
@@ -107,7 +133,11 @@ impl Poisson {
     }
 
     pub(super) fn by_chain(&self, usage: &Usage, present: f64) -> Expectation {
-        let (in_cap, in_range, half) = (present * self.in_cap(), present * self.in_range(), 0.5 * self.exponent);
+        let (in_cap, in_range, half) = (
+            present * self.in_cap(),
+            present * self.in_range(),
+            0.5 * self.exponent,
+        );
         let mut parts = 0.0;
         for (j, (used, lacking)) in usage.used.iter().zip(&usage.lacking).enumerate() {
             if *lacking < 1e-17 * parts {
@@ -117,8 +147,23 @@ impl Poisson {
             parts += used * (truncated_moment(j, half, in_cap, half) + upper(j, in_cap));
         }
         parts += usage.lacking[usage.used.len()];
-        let count = |n: f64| if n == 0.0 { -in_range } else { n * in_range.ln() - in_range - ln_gamma(n + 1.0) }.exp();
-        let miss: f64 = usage.short.iter().enumerate().map(|(n, short)| count(n as f64) * short).sum();
-        Expectation { wait: parts * self.cap_cost(), miss: miss.min(1.0) }
+        let count = |n: f64| {
+            if n == 0.0 {
+                -in_range
+            } else {
+                n * in_range.ln() - in_range - ln_gamma(n + 1.0)
+            }
+            .exp()
+        };
+        let miss: f64 = usage
+            .short
+            .iter()
+            .enumerate()
+            .map(|(n, short)| count(n as f64) * short)
+            .sum();
+        Expectation {
+            wait: parts * self.cap_cost(),
+            miss: miss.min(1.0),
+        }
     }
 }

@@ -30,7 +30,9 @@ pub struct Row(pub HashMap<String, String>);
 
 impl Row {
     pub fn text(&self, column: &str) -> &str {
-        self.0.get(column).unwrap_or_else(|| panic!("no column {column} in {self:?}"))
+        self.0
+            .get(column)
+            .unwrap_or_else(|| panic!("no column {column} in {self:?}"))
     }
 
     pub fn get(&self, column: &str) -> Option<f64> {
@@ -38,7 +40,8 @@ impl Row {
     }
 
     pub fn num(&self, column: &str) -> f64 {
-        self.get(column).unwrap_or_else(|| panic!("{column} is no number in {self:?}"))
+        self.get(column)
+            .unwrap_or_else(|| panic!("{column} is no number in {self:?}"))
     }
 
     pub fn int(&self, column: &str) -> u32 {
@@ -47,7 +50,10 @@ impl Row {
 }
 
 pub fn rows(csv: &[u8]) -> Vec<Row> {
-    let rows: Vec<Row> = csv::Reader::from_reader(csv).deserialize().map(|row| Row(row.unwrap())).collect();
+    let rows: Vec<Row> = csv::Reader::from_reader(csv)
+        .deserialize()
+        .map(|row| Row(row.unwrap()))
+        .collect();
     assert!(!rows.is_empty());
     rows
 }
@@ -71,25 +77,52 @@ pub const MAX_SHARE_ERROR: f64 = 0.005;
 /// With 15 degrees of freedom, five standard errors are exceeded once in 6,000 comparisons. The error itself is capped,
 /// or a worthless estimate would pass.
 #[track_caller]
-pub fn within_errors((mean, error): (f64, f64), truth: f64, largest_error: f64, what: impl std::fmt::Debug) {
-    assert!(error <= largest_error, "{mean} ± {error} is too rough to compare with {truth}: {what:?}");
-    assert!((mean - truth).abs() <= 5.0 * error + 1e-12 * truth.abs(), "{mean} ± {error} is not {truth}: {what:?}");
+pub fn within_errors(
+    (mean, error): (f64, f64),
+    truth: f64,
+    largest_error: f64,
+    what: impl std::fmt::Debug,
+) {
+    assert!(
+        error <= largest_error,
+        "{mean} ± {error} is too rough to compare with {truth}: {what:?}"
+    );
+    assert!(
+        (mean - truth).abs() <= 5.0 * error + 1e-12 * truth.abs(),
+        "{mean} ± {error} is not {truth}: {what:?}"
+    );
 }
 
 #[track_caller]
 pub fn agrees(estimate: Estimate, truth: f64, what: impl std::fmt::Debug) {
-    within_errors((estimate.mean(), estimate.standard_error()), truth, MAX_RELATIVE_ERROR * truth.abs(), what);
+    within_errors(
+        (estimate.mean(), estimate.standard_error()),
+        truth,
+        MAX_RELATIVE_ERROR * truth.abs(),
+        what,
+    );
 }
 
 #[track_caller]
 pub fn share_agrees(share: Probability, truth: f64, what: impl std::fmt::Debug) {
-    within_errors((share.mean(), share.estimate().standard_error()), truth, MAX_SHARE_ERROR, what);
+    within_errors(
+        (share.mean(), share.estimate().standard_error()),
+        truth,
+        MAX_SHARE_ERROR,
+        what,
+    );
 }
 
 /// Of 200 true 95% intervals, fewer than 180 or more than 198 hold the truth once in 600 runs.
 #[track_caller]
-pub fn covers_95_percent(estimates: impl Iterator<Item = Estimate>, truth: f64, what: impl std::fmt::Debug) {
-    let held: Vec<bool> = estimates.map(|estimate| (estimate.mean() - truth).abs() <= estimate.margin()).collect();
+pub fn covers_95_percent(
+    estimates: impl Iterator<Item = Estimate>,
+    truth: f64,
+    what: impl std::fmt::Debug,
+) {
+    let held: Vec<bool> = estimates
+        .map(|estimate| (estimate.mean() - truth).abs() <= estimate.margin())
+        .collect();
     let count = held.iter().filter(|&&held| held).count();
     println!("{what:?}: {count} of {}", held.len());
     assert!(
@@ -120,7 +153,13 @@ pub fn planar(points: Vec<Point>) -> Sites {
 }
 
 pub fn drawn(process: &str, per_km2: f64, side: f64, seed: u64) -> Sites {
-    planar(process.parse::<Process>().unwrap().draw(density(per_km2), square(side), seed).unwrap())
+    planar(
+        process
+            .parse::<Process>()
+            .unwrap()
+            .draw(density(per_km2), square(side), seed)
+            .unwrap(),
+    )
 }
 
 pub fn effort(stop: Stop, seed: u64) -> Effort {
@@ -133,7 +172,13 @@ pub fn question(schemes: &str, k: &[u32], range: f64) -> Question {
     let mut question = Question::default();
     question.schemes = schemes
         .split(',')
-        .map(|name| if name == "placement" { Scheme::Placement } else { name.parse().unwrap() })
+        .map(|name| {
+            if name == "placement" {
+                Scheme::Placement
+            } else {
+                name.parse().unwrap()
+            }
+        })
         .collect();
     (question.k, question.ranges) = (k.to_vec(), vec![m(range)]);
     question
@@ -146,8 +191,11 @@ impl Folder {
     pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         for ending in ["csv", "geojson"] {
-            std::fs::copy(root().join(format!("data/synthetic-city.{ending}")), folder.path(&format!("city.{ending}")))
-                .unwrap();
+            std::fs::copy(
+                root().join(format!("data/synthetic-city.{ending}")),
+                folder.path(&format!("city.{ending}")),
+            )
+            .unwrap();
         }
         folder
     }
@@ -168,15 +216,24 @@ impl Folder {
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.current_dir(self.0.path()).args(line.split_whitespace());
+        command
+            .current_dir(self.0.path())
+            .args(line.split_whitespace());
         command
     }
 
     /// Standard output and standard error of a run that must succeed.
     #[track_caller]
     pub fn run(&self, line: &str) -> (String, String) {
-        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
-        let (stdout, stderr) = (String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap());
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.command(line).output().unwrap();
+        let (stdout, stderr) = (
+            String::from_utf8(stdout).unwrap(),
+            String::from_utf8(stderr).unwrap(),
+        );
         assert!(status.success(), "{line}: {stderr}");
         (stdout, stderr)
     }
@@ -192,7 +249,10 @@ impl Folder {
         let output = self.command(line).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(status), "{line}: {message}");
-        assert!(message.lines().count() == 1 && words.iter().all(|word| message.contains(word)), "{line}: {message}");
+        assert!(
+            message.lines().count() == 1 && words.iter().all(|word| message.contains(word)),
+            "{line}: {message}"
+        );
         assert!(output.stdout.is_empty(), "{line}");
     }
 }

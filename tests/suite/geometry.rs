@@ -10,19 +10,28 @@ use crate::common::*;
 
 /// Scattered, clustered, lattice, collinear and coincident points, near the origin or far from it.
 pub fn points(most: usize) -> impl Strategy<Value = Vec<Point>> {
-    (0..6, prop::sample::select(vec![0.0, 5e6]), prop::collection::vec((0.0..1000.0, 0.0..1000.0), 0..most)).prop_map(
-        |(kind, offset, raw)| {
+    (
+        0..6,
+        prop::sample::select(vec![0.0, 5e6]),
+        prop::collection::vec((0.0..1000.0, 0.0..1000.0), 0..most),
+    )
+        .prop_map(|(kind, offset, raw)| {
             let place = |(x, y): (f64, f64)| match kind {
                 0 => (x, y),
                 1 => ((x / 100.0).floor() * 100.0, (y / 100.0).floor() * 100.0),
                 2 => (x, 2.0 * x),
                 3 => (x.round(), 500.0),
                 4 => (250.0, 250.0),
-                _ => ((x / 300.0).floor() * 300.0 + x % 1.0, (y / 300.0).floor() * 300.0 + y % 1.0),
+                _ => (
+                    (x / 300.0).floor() * 300.0 + x % 1.0,
+                    (y / 300.0).floor() * 300.0 + y % 1.0,
+                ),
             };
-            raw.into_iter().map(place).map(|(x, y)| Point::new(x + offset, y)).collect()
-        },
-    )
+            raw.into_iter()
+                .map(place)
+                .map(|(x, y)| Point::new(x + offset, y))
+                .collect()
+        })
 }
 
 pub fn distance(a: Point, b: Point) -> f64 {
@@ -36,13 +45,25 @@ pub fn scan(sites: &[Point], client: Point) -> Vec<f64> {
 }
 
 fn kernel_equals_scan(sites: &Sites, clients: &[Point], k: usize) {
-    let expected: Vec<Vec<f64>> =
-        clients.iter().map(|&client| scan(sites.points(), client).into_iter().take(k).collect()).collect();
-    for set in [InstructionSet::Best, InstructionSet::Scalar, InstructionSet::Avx2, InstructionSet::Avx512] {
+    let expected: Vec<Vec<f64>> = clients
+        .iter()
+        .map(|&client| scan(sites.points(), client).into_iter().take(k).collect())
+        .collect();
+    for set in [
+        InstructionSet::Best,
+        InstructionSet::Scalar,
+        InstructionSet::Avx2,
+        InstructionSet::Avx512,
+    ] {
         let mut found = vec![vec![f64::NAN]; clients.len()];
-        match nearest_distances(sites, clients, k, set, |client, distances| found[client] = distances.to_vec()) {
+        match nearest_distances(sites, clients, k, set, |client, distances| {
+            found[client] = distances.to_vec()
+        }) {
             Ok(()) => assert!(found == expected, "{set:?}, k = {k}"),
-            Err(error) => assert!(matches!(set, InstructionSet::Avx2 | InstructionSet::Avx512), "{error}"),
+            Err(error) => assert!(
+                matches!(set, InstructionSet::Avx2 | InstructionSet::Avx512),
+                "{error}"
+            ),
         }
     }
 }
@@ -69,9 +90,13 @@ proptest! {
 #[test]
 fn the_kernel_is_exact_with_clients_far_denser_and_far_sparser_than_the_sites() {
     for (sites, clients) in [(20.0, 4000.0), (8000.0, 60.0)] {
-        let (sites, clients) =
-            (drawn("thomas:size=30,spread=20", sites, 1500.0, 1), drawn("poisson", clients, 1500.0, 2));
-        [1, 2, 17, 128].into_iter().for_each(|k| kernel_equals_scan(&sites, clients.points(), k));
+        let (sites, clients) = (
+            drawn("thomas:size=30,spread=20", sites, 1500.0, 1),
+            drawn("poisson", clients, 1500.0, 2),
+        );
+        [1, 2, 17, 128]
+            .into_iter()
+            .for_each(|k| kernel_equals_scan(&sites, clients.points(), k));
     }
 }
 
@@ -121,18 +146,37 @@ fn distances_follow_the_geodesic_over_a_continent_near_the_pole_and_across_the_a
 /// One site misses all clients but those in its disc, whose share is the disc's over the true area, wherever it is.
 #[test]
 fn clients_are_uniform_by_true_area() {
-    for (west, south, east, north, range) in
-        [(-10.0, 30.0, 50.0, 78.0, 20e3), (10.0, 77.0, 30.0, 80.0, 20e3), (177.0, -19.0, -178.0, -16.0, 20e3)]
-    {
+    for (west, south, east, north, range) in [
+        (-10.0, 30.0, 50.0, 78.0, 20e3),
+        (10.0, 77.0, 30.0, 80.0, 20e3),
+        (177.0, -19.0, -178.0, -16.0, 20e3),
+    ] {
         let unwrapped = if east < west { east + 360.0 } else { east };
-        let frame = Frame::centred_on(lonlat((0.5 * (west + unwrapped), 0.5 * (south + north)).into()));
-        let region =
-            Region::between(frame, LonLat::new(west, south).unwrap(), LonLat::new(east, north).unwrap()).unwrap();
-        let along = |lat: f64| (0..=2000).map(move |step| (west + (unwrapped - west) * f64::from(step) / 2000.0, lat));
-        let area = geo::Polygon::new(along(south).chain(along(north).rev()).collect(), vec![]).geodesic_area_unsigned();
+        let frame = Frame::centred_on(lonlat(
+            (0.5 * (west + unwrapped), 0.5 * (south + north)).into(),
+        ));
+        let region = Region::between(
+            frame,
+            LonLat::new(west, south).unwrap(),
+            LonLat::new(east, north).unwrap(),
+        )
+        .unwrap();
+        let along = |lat: f64| {
+            (0..=2000).map(move |step| (west + (unwrapped - west) * f64::from(step) / 2000.0, lat))
+        };
+        let area = geo::Polygon::new(along(south).chain(along(north).rev()).collect(), vec![])
+            .geodesic_area_unsigned();
         close(region.area_km2() * 1e6, area, 1e-5, (west, south));
 
-        let sites = Sites::new(frame, vec![frame.project(lonlat((west + 1.2, south + 0.5).into())).unwrap()]).unwrap();
+        let sites = Sites::new(
+            frame,
+            vec![
+                frame
+                    .project(lonlat((west + 1.2, south + 0.5).into()))
+                    .unwrap(),
+            ],
+        )
+        .unwrap();
         let clients = Clients::from(region);
         let row = evaluate(
             &Scene::sites(&sites, &clients),
@@ -150,21 +194,36 @@ fn clients_are_uniform_by_true_area() {
 #[test]
 fn a_region_is_the_union_of_its_polygons_less_their_holes() {
     let ring = |x: f64, y: f64, side: f64| {
-        [(0.0, 0.0), (side, 0.0), (side, side), (0.0, side)].map(|(dx, dy)| Point::new(x + dx, y + dy)).to_vec()
+        [(0.0, 0.0), (side, 0.0), (side, side), (0.0, side)]
+            .map(|(dx, dy)| Point::new(x + dx, y + dy))
+            .to_vec()
     };
     let backwards: Vec<Point> = ring(500.0, 0.0, 1000.0).into_iter().rev().collect();
     let region = Region::from_polygons(
         Frame::PLANAR,
-        &[vec![ring(0.0, 0.0, 1000.0), ring(100.0, 100.0, 200.0)], vec![backwards], vec![ring(3000.0, 0.0, 100.0)]],
+        &[
+            vec![ring(0.0, 0.0, 1000.0), ring(100.0, 100.0, 200.0)],
+            vec![backwards],
+            vec![ring(3000.0, 0.0, 100.0)],
+        ],
     )
     .unwrap();
     close(region.area_km2(), 1.5 - 0.04 + 0.01, 1e-6, "area");
-    let inside = [(50.0, 50.0), (200.0, 200.0), (750.0, 500.0), (2000.0, 50.0), (3050.0, 50.0)]
-        .map(|(x, y)| region.contains(Point::new(x, y)));
+    let inside = [
+        (50.0, 50.0),
+        (200.0, 200.0),
+        (750.0, 500.0),
+        (2000.0, 50.0),
+        (3050.0, 50.0),
+    ]
+    .map(|(x, y)| region.contains(Point::new(x, y)));
     assert_eq!(inside, [true, false, true, false, true]);
 
     // A site in the middle of the hole reaches 150 m: all of its disc is in the region but for the hole.
-    let (sites, clients) = (planar(vec![Point::new(200.0, 200.0)]), Clients::from(region));
+    let (sites, clients) = (
+        planar(vec![Point::new(200.0, 200.0)]),
+        Clients::from(region),
+    );
     let row = evaluate(
         &Scene::sites(&sites, &clients),
         &question("ideal", &[1], 150.0),
@@ -172,19 +231,30 @@ fn a_region_is_the_union_of_its_polygons_less_their_holes() {
         &effort(Stop::Samples(200_000), 1),
     )
     .unwrap()[0];
-    share_agrees(row.miss, 1.0 - (PI * 150.0 * 150.0 - 200.0 * 200.0) / 1.47e6, "miss");
+    share_agrees(
+        row.miss,
+        1.0 - (PI * 150.0 * 150.0 - 200.0 * 200.0) / 1.47e6,
+        "miss",
+    );
 }
 
 #[test]
 fn a_hairline_gap_between_districts_is_no_edge() {
     let district = |from: f64, to: f64| {
-        vec![[(from, 0.0), (to, 0.0), (to, 5000.0), (from, 5000.0)].map(|(x, y)| Point::new(x, y)).to_vec()]
+        vec![
+            [(from, 0.0), (to, 0.0), (to, 5000.0), (from, 5000.0)]
+                .map(|(x, y)| Point::new(x, y))
+                .to_vec(),
+        ]
     };
     let rings = |gap: f64| {
-        Region::from_polygons(Frame::PLANAR, &[district(0.0, 3000.0), district(3000.0 + gap, 6000.0)])
-            .unwrap()
-            .rings()
-            .len()
+        Region::from_polygons(
+            Frame::PLANAR,
+            &[district(0.0, 3000.0), district(3000.0 + gap, 6000.0)],
+        )
+        .unwrap()
+        .rings()
+        .len()
     };
     assert_eq!((rings(0.2), rings(10.0)), (1, 2));
 }
@@ -193,7 +263,9 @@ fn a_hairline_gap_between_districts_is_no_edge() {
 fn the_default_region_keeps_three_spacings_from_the_edge_and_a_quarter_of_the_area() {
     let lattice = |side: u32| {
         planar(
-            (0..side * side).map(|at| Point::new(100.0 * f64::from(at % side), 100.0 * f64::from(at / side))).collect(),
+            (0..side * side)
+                .map(|at| Point::new(100.0 * f64::from(at % side), 100.0 * f64::from(at / side)))
+                .collect(),
         )
     };
     close(
@@ -202,6 +274,16 @@ fn the_default_region_keeps_three_spacings_from_the_edge_and_a_quarter_of_the_ar
         1e-6,
         "many sites",
     );
-    close(Region::inside_hull(&lattice(3)).unwrap().area_km2(), 0.01, 1e-6, "few sites");
-    assert!(Region::inside_hull(&planar((0..5).map(|at| Point::new(at.into(), at.into())).collect())).is_err());
+    close(
+        Region::inside_hull(&lattice(3)).unwrap().area_km2(),
+        0.01,
+        1e-6,
+        "few sites",
+    );
+    assert!(
+        Region::inside_hull(&planar(
+            (0..5).map(|at| Point::new(at.into(), at.into())).collect()
+        ))
+        .is_err()
+    );
 }

@@ -8,8 +8,16 @@ use proptest::prelude::*;
 
 use crate::common::*;
 
-const PROCESSES: [&str; 8] =
-    ["poisson", "binomial", "thomas:size=3", "matern-cluster:size=3", "hard-core", "hex:jitter=50", "square", "roads"];
+const PROCESSES: [&str; 8] = [
+    "poisson",
+    "binomial",
+    "thomas:size=3",
+    "matern-cluster:size=3",
+    "hard-core",
+    "hex:jitter=50",
+    "square",
+    "roads",
+];
 
 /// The question with a second, far value of one swept flag. The first row stays the same case.
 fn widened(question: &Question, flag: &str) -> Question {
@@ -60,11 +68,15 @@ proptest! {
 #[test]
 fn a_binomial_process_has_its_number_in_the_window_whatever_the_ranges() {
     let cells = |count: u32| {
-        (0..count * count)
-            .map(move |at| [at % count, at / count].map(|i| 500.0 * (f64::from(i) + 0.5) / f64::from(count)))
+        (0..count * count).map(move |at| {
+            [at % count, at / count].map(|i| 500.0 * (f64::from(i) + 0.5) / f64::from(count))
+        })
     };
     let miss_at = |[x, y]: [f64; 2]| {
-        let inside = cells(100).filter(|at| (at[0] - x).hypot(at[1] - y) <= 300.0).count() as f64 / 1e4;
+        let inside = cells(100)
+            .filter(|at| (at[0] - x).hypot(at[1] - y) <= 300.0)
+            .count() as f64
+            / 1e4;
         let beyond = std::f64::consts::PI * 0.09 - 0.25 * inside;
         (0.75 * (1.0 - inside) + 0.25 * (1.0 - inside).powi(2)) * (-5.0 * beyond).exp()
     };
@@ -79,7 +91,12 @@ fn a_binomial_process_has_its_number_in_the_window_whatever_the_ranges() {
 #[test]
 fn with_no_window_a_binomial_process_is_poisson() {
     let scene = Scene::process(Process::Binomial, density(5.0), None);
-    let rows = evaluate(&scene, &question("ideal", &[2], 400.0), Method::Average, &effort(Stop::Samples(100_000), 1));
+    let rows = evaluate(
+        &scene,
+        &question("ideal", &[2], 400.0),
+        Method::Average,
+        &effort(Stop::Samples(100_000), 1),
+    );
     let mean = 5.0 * std::f64::consts::PI * 0.16;
     share_agrees(rows.unwrap()[0].miss, (1.0 + mean) * (-mean).exp(), "miss");
 }
@@ -91,7 +108,16 @@ fn a_miss_beneath_the_tolerance_of_the_chain_is_only_a_bound() {
     let points = (0..20_001).map(|at| (Point::new(f64::from(at) / 200.0, 50.0), 1.0));
     let clients = ClientPoints::new(Frame::PLANAR, points).unwrap().into();
     let question = question("uncoded", &[4], 700.0);
-    let miss =
-        evaluate(&Scene::sites(&sites, &clients), &question, Method::Average, &Effort::default()).unwrap()[0].miss;
-    assert_eq!((miss.mean(), miss.upper(), miss.is_resolved()), (0.0, 1e-15, false));
+    let miss = evaluate(
+        &Scene::sites(&sites, &clients),
+        &question,
+        Method::Average,
+        &Effort::default(),
+    )
+    .unwrap()[0]
+        .miss;
+    assert_eq!(
+        (miss.mean(), miss.upper(), miss.is_resolved()),
+        (0.0, 1e-15, false)
+    );
 }

@@ -10,7 +10,11 @@ pub fn with_inputs() -> Folder {
     let folder = Folder::new();
     for entry in std::fs::read_dir(root().join("tests/inputs")).unwrap() {
         let entry = entry.unwrap();
-        std::fs::copy(entry.path(), folder.path(entry.file_name().to_str().unwrap())).unwrap();
+        std::fs::copy(
+            entry.path(),
+            folder.path(entry.file_name().to_str().unwrap()),
+        )
+        .unwrap();
     }
     folder
 }
@@ -21,14 +25,20 @@ pub fn report_on(text: impl AsRef<[u8]>, crs: &str, columns: &str) -> Report {
     let mut options = ReadOptions::default();
     options.crs = crs.parse().ok();
     options.columns = columns.split_terminator(',').map(String::from).collect();
-    read_sites(Folder::new().write("file", text), &options).unwrap().report().clone()
+    read_sites(Folder::new().write("file", text), &options)
+        .unwrap()
+        .report()
+        .clone()
 }
 
 /// The westernmost longitude and the southernmost latitude, to 0.0001 degrees.
 #[track_caller]
 pub fn assert_south_west(report: &Report, lon: f64, lat: f64) {
     let [west, south, ..] = report.bounds.unwrap().edges();
-    assert!((west - lon).abs() < 1e-4 && (south - lat).abs() < 1e-4, "{lon} {lat}: {report:?}");
+    assert!(
+        (west - lon).abs() < 1e-4 && (south - lat).abs() < 1e-4,
+        "{lon} {lat}: {report:?}"
+    );
 }
 
 #[test]
@@ -45,15 +55,26 @@ fn the_sample_files_give_their_reference_values() {
         ("prague5513.csv --crs EPSG:5513", "south", 50.04191),
         ("ffm31467.csv --crs EPSG:31467", "south", 50.08191),
         ("dbref.csv --crs EPSG:5683", "south", 50.08191),
-        ("utm_strip.csv --crs EPSG:25832 --region utm_strip.geojson", "density", 4.996),
+        (
+            "utm_strip.csv --crs EPSG:25832 --region utm_strip.geojson",
+            "density",
+            4.996,
+        ),
         ("base.csv --region reg_two.csv", "area", 302.273),
         ("points_noheader.wkt --strict", "sites", 4.0),
         ("wkt_table_noheader.txt", "sites", 3.0),
         ("trailing_minus.csv", "south", -37.83),
     ] {
         let read = folder.rows(&format!("sites {flags}"))[0].num(column);
-        let tolerance = if ["south", "east"].contains(&column) { 1e-4 } else { 1e-3 * value };
-        assert!((read - value).abs() <= tolerance, "{flags}: {column} is {read}");
+        let tolerance = if ["south", "east"].contains(&column) {
+            1e-4
+        } else {
+            1e-3 * value
+        };
+        assert!(
+            (read - value).abs() <= tolerance,
+            "{flags}: {column} is {read}"
+        );
     }
 }
 
@@ -80,10 +101,17 @@ fn only_a_corrected_reading_has_a_revision() {
         let bytes = std::fs::read(folder.path(name)).unwrap();
         assert_eq!(report_on(bytes, crs, "").revision, revision, "{name}");
     }
-    folder.write("short.csv", "wkt\n\"SRID=25832;POLYGON((5e5 58e5,500900 58e5,5e5 5800400))\"");
-    for (name, revision) in
-        [("city.geojson", 0), ("short.csv", 0), ("rel_hole.osm", 1), ("utm_strip.geojson", 1), ("reg_two.csv", 1)]
-    {
+    folder.write(
+        "short.csv",
+        "wkt\n\"SRID=25832;POLYGON((5e5 58e5,500900 58e5,5e5 5800400))\"",
+    );
+    for (name, revision) in [
+        ("city.geojson", 0),
+        ("short.csv", 0),
+        ("rel_hole.osm", 1),
+        ("utm_strip.geojson", 1),
+        ("reg_two.csv", 1),
+    ] {
         let (_, report) = read_region(folder.path(name), &ReadOptions::default(), None).unwrap();
         assert_eq!(report.revision, revision, "{name}");
     }
@@ -95,7 +123,12 @@ fn times_are_angles_in_position_columns_and_nowhere_else() {
     for name in ["times_1900.xlsx", "times_1904.xlsx"] {
         let row = &folder.rows(&format!("sites {name} --strict --where opens=0.25"))[0];
         assert_eq!(row.int("rows"), 6);
-        for (edge, value) in [("west", -3.75), ("east", -3.75), ("south", 40.5), ("north", 40.5)] {
+        for (edge, value) in [
+            ("west", -3.75),
+            ("east", -3.75),
+            ("south", 40.5),
+            ("north", 40.5),
+        ] {
             close(row.num(edge), value, 1e-9, name);
         }
     }
@@ -124,9 +157,13 @@ fn a_sign_counts_wherever_it_stands() {
 
 #[test]
 fn a_dash_between_the_parts_of_an_angle_is_no_sign() {
-    for (latitude, degrees) in
-        [("37-48-36", 37.81), ("37-48-36-N", 37.81), ("0-30-0", 0.5), ("0 - 30", 0.5), ("37,-", 37.0)]
-    {
+    for (latitude, degrees) in [
+        ("37-48-36", 37.81),
+        ("37-48-36-N", 37.81),
+        ("0-30-0", 0.5),
+        ("0 - 30", 0.5),
+        ("37,-", 37.0),
+    ] {
         let report = report_on(format!("lon;lat\n144.96;{latitude}\n"), "", "");
         assert_south_west(&report, 144.96, degrees);
         assert_eq!(report.revision, 0);
@@ -136,8 +173,15 @@ fn a_dash_between_the_parts_of_an_angle_is_no_sign() {
 #[test]
 fn text_after_a_geometry_is_never_dropped() {
     let folder = with_inputs();
-    folder.write("hole.csv", "wkt\n\"POLYGON((0 0,9 0,9 9,0 0)),((5 1,8 1,8 4,5 1))\"\n");
-    folder.fails("sites base.csv --region hole.csv", 2, &["line 2", "followed by '((5 1"]);
+    folder.write(
+        "hole.csv",
+        "wkt\n\"POLYGON((0 0,9 0,9 9,0 0)),((5 1,8 1,8 4,5 1))\"\n",
+    );
+    folder.fails(
+        "sites base.csv --region hole.csv",
+        2,
+        &["line 2", "followed by '((5 1"],
+    );
     folder.write("two.csv", "id,wkt\n1,POINT(10.1 50.1) POINT(10.2 50.2)\n");
     folder.fails("sites two.csv", 2, &["line 2", "followed by 'POINT(10.2"]);
     let report = report_on("wkt;name\nPOINT(10.1 50.1);a\nPOINT(10.2 50.2);b\n", "", "");
@@ -149,8 +193,18 @@ fn a_first_row_of_data_is_no_header() {
     let point = r#"{"type":"Point","coordinates":[10.1,50.1]}"#;
     for (text, columns, rows, skipped) in [
         ("POINT(10.1 50.1)\n".into(), "", 1, 0),
-        ("Masts\nPOINT(10.1 50.1)\nPOINT(10.2 50.2)\n".into(), "", 2, 0),
-        ("POINT(10.1 50.1 x)\nPOINT(10.1 50.1)\nPOINT(10.2 50.2)\n".into(), "", 3, 1),
+        (
+            "Masts\nPOINT(10.1 50.1)\nPOINT(10.2 50.2)\n".into(),
+            "",
+            2,
+            0,
+        ),
+        (
+            "POINT(10.1 50.1 x)\nPOINT(10.1 50.1)\nPOINT(10.2 50.2)\n".into(),
+            "",
+            3,
+            1,
+        ),
         ("POINT(10.1 50.1);a\nPOINT(10.2 50.2);b\n".into(), "", 2, 0),
         (format!("a\t{point}\nb\t{point}\n"), "", 2, 0),
         ("Masts\n10.1,50.1\n10.2,50.2\n".into(), "1,2", 2, 0),
@@ -166,7 +220,11 @@ fn a_first_row_of_data_is_no_header() {
 }
 
 fn warnings_on_clients(text: &str) -> String {
-    let clients = read_clients(Folder::new().write("file", text), &ReadOptions::default(), None);
+    let clients = read_clients(
+        Folder::new().write("file", text),
+        &ReadOptions::default(),
+        None,
+    );
     clients.unwrap().1.warnings.concat()
 }
 
@@ -174,18 +232,30 @@ fn warnings_on_clients(text: &str) -> String {
 fn an_unused_weight_gets_a_warning_that_quiet_keeps() {
     let line = "eval --sites three_sites.csv --k 1 --clients clients_population.csv --quiet";
     let messages = with_inputs().run(line).1;
-    assert!(messages.contains("'population'") && messages.contains("'weight'"), "{messages}");
+    assert!(
+        messages.contains("'population'") && messages.contains("'weight'"),
+        "{messages}"
+    );
     let table = |name: &str| format!("lon,lat,{name}\n10.1,50.1,99\n10.2,50.2,1\n");
     let weights = "POP2020 TOT_POP Einwohnerzahl Bevölkerung población numUsers no_of_users weights \
         demand_mbps count 人口 Население";
     for name in weights.split(' ') {
-        assert!(warnings_on_clients(&table(name)).contains(&format!("'{name}'")), "{name}");
+        assert!(
+            warnings_on_clients(&table(name)).contains(&format!("'{name}'")),
+            "{name}"
+        );
     }
     for name in "id user_id height county country_code population_year popup weight".split(' ') {
         assert_eq!(warnings_on_clients(&table(name)), "", "{name}");
     }
-    assert_eq!(warnings_on_clients("lon,lat,users\n10.1,50.1,Ann\n10.2,50.2,Bo\n"), "");
-    assert_eq!(warnings_on_clients("lon,lat,pop,weight\n10.1,50.1,5,1\n10.2,50.2,7,2\n"), "");
+    assert_eq!(
+        warnings_on_clients("lon,lat,users\n10.1,50.1,Ann\n10.2,50.2,Bo\n"),
+        ""
+    );
+    assert_eq!(
+        warnings_on_clients("lon,lat,pop,weight\n10.1,50.1,5,1\n10.2,50.2,7,2\n"),
+        ""
+    );
     let feature = |people: u32| {
         let geometry = r#"{"type":"Point","coordinates":[10.1,50.1]}"#;
         format!(r#"{{"geometry":{geometry},"properties":{{"people":{people}}}}}"#)

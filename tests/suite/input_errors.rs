@@ -51,13 +51,25 @@ fn a_file_that_cannot_be_trusted_is_refused_with_the_cause_and_the_flag() {
 #[test]
 fn every_truncated_container_is_an_error() {
     let folder = Folder::new();
-    for (name, bytes) in forms()
-        .iter()
-        .filter(|(name, _)| ["GeoJSON", "KML", "OpenStreetMap", "Overpass", "gzip", "zip", "xlsx"].contains(name))
-    {
+    for (name, bytes) in forms().iter().filter(|(name, _)| {
+        [
+            "GeoJSON",
+            "KML",
+            "OpenStreetMap",
+            "Overpass",
+            "gzip",
+            "zip",
+            "xlsx",
+        ]
+        .contains(name)
+    }) {
         for length in (1..bytes.len()).step_by(7) {
             assert!(
-                read_sites(folder.write("cut", &bytes[..length]), &ReadOptions::default()).is_err(),
+                read_sites(
+                    folder.write("cut", &bytes[..length]),
+                    &ReadOptions::default()
+                )
+                .is_err(),
                 "{name} cut at {length}"
             );
         }
@@ -71,7 +83,10 @@ fn an_endless_row_and_a_workbook_that_unpacks_too_far_are_refused() {
     folder.fails("sites long.gz", 2, &["row", "16 MiB"]);
     // The directory at the end of the archive claims that the first member has 2 GiB.
     let mut workbook = xlsx(&[&clean()]);
-    let entry = workbook.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    let entry = workbook
+        .windows(4)
+        .position(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
     workbook[entry + 27] = 0x7f;
     folder.write("large.xlsx", workbook);
     folder.fails("sites large.xlsx", 2, &["unpacks", "1024 MiB"]);
@@ -89,9 +104,14 @@ fn unusable_rows_are_counted_and_named_by_line_and_refused_under_strict() {
         let (csv, messages) = folder.run("sites holes.csv --format csv");
         assert!(csv.contains("\n6,4,0,2,"), "{csv}");
         assert!(
-            ["skipped 4 of 6", "line 5: the position is blank", "line 6: '#N/A'", "line 7: 0,0"]
-                .iter()
-                .all(|words| messages.contains(words)),
+            [
+                "skipped 4 of 6",
+                "line 5: the position is blank",
+                "line 6: '#N/A'",
+                "line 7: 0,0"
+            ]
+            .iter()
+            .all(|words| messages.contains(words)),
             "{messages}"
         );
         folder.fails("sites holes.csv --strict", 2, &["4 of 6", "line 5"]);
@@ -103,11 +123,17 @@ fn a_stray_byte_spoils_no_other_field_and_a_row_of_totals_is_no_site() {
     let folder = Folder::new();
     folder.write(
         "file",
-        ["kind,x,y\nTélé,1000,2000\nTélé,1500,2500\n".as_bytes(), b"T\xe9l\xe9,1700,2100\nTotal,4200,6600\n"].concat(),
+        [
+            "kind,x,y\nTélé,1000,2000\nTélé,1500,2500\n".as_bytes(),
+            b"T\xe9l\xe9,1700,2100\nTotal,4200,6600\n",
+        ]
+        .concat(),
     );
     let (csv, messages) = folder.run("sites file --where kind=Télé,Total --format csv");
     assert!(
-        csv.contains("\n4,1,0,3,") && messages.contains("row of totals") && messages.contains("--encoding"),
+        csv.contains("\n4,1,0,3,")
+            && messages.contains("row of totals")
+            && messages.contains("--encoding"),
         "{csv} {messages}"
     );
 }
@@ -116,16 +142,28 @@ fn a_stray_byte_spoils_no_other_field_and_a_row_of_totals_is_no_site() {
 fn every_guess_is_announced() {
     let folder = Folder::new();
     let cases: [(&[u8], &str); 6] = [
-        (b"zone,easting,northing\n32U,700000,5300000\n33U,290000,5300000\n", "UTM zones"),
-        (b"lat,a,lon,b\n52,31,13,24\n52,32,13,25\n52,30,13,20\n", "round number of degrees"),
-        (b"id;coordinates\n1;52.5, 13.4\n", "--columns 'coordinates:lonlat'"),
+        (
+            b"zone,easting,northing\n32U,700000,5300000\n33U,290000,5300000\n",
+            "UTM zones",
+        ),
+        (
+            b"lat,a,lon,b\n52,31,13,24\n52,32,13,25\n52,30,13,20\n",
+            "round number of degrees",
+        ),
+        (
+            b"id;coordinates\n1;52.5, 13.4\n",
+            "--columns 'coordinates:lonlat'",
+        ),
         (b"name,lon,lat\nK\xf6ln,6.9,50.9\n", "--encoding"),
         (b"x,y\n1490000,6890000\n", "Web Mercator"),
         (b"x,y\n10,20\n30,40\n", "--crs EPSG:4326"),
     ];
     for (bytes, words) in cases {
         folder.write("file", bytes);
-        assert!(folder.run("sites file --quiet").1.contains(words), "{words}");
+        assert!(
+            folder.run("sites file --quiet").1.contains(words),
+            "{words}"
+        );
     }
 }
 
@@ -133,10 +171,26 @@ fn every_guess_is_announced() {
 fn broken_clients_regions_and_traces_name_the_row() {
     let folder = Folder::new();
     let cases: [(&str, &str, &[&str]); 8] = [
-        ("lon,lat,weight\n-30,45,1\n-30,45.1,-2\n", "eval --sites city.csv --clients bad", &["line 3", "weight"]),
-        ("x,y\n1000,2000\n", "eval --sites city.csv --clients bad", &["--clients-crs"]),
-        (r#"{"type":"Polygon","coordinates":[[[1,1],[2,2],[1,1]]]}"#, "eval --sites city.csv --region bad", &["empty"]),
-        (r#"{"type":"Point","coordinates":[1,1]}"#, "eval --sites city.csv --region bad", &["no polygon"]),
+        (
+            "lon,lat,weight\n-30,45,1\n-30,45.1,-2\n",
+            "eval --sites city.csv --clients bad",
+            &["line 3", "weight"],
+        ),
+        (
+            "x,y\n1000,2000\n",
+            "eval --sites city.csv --clients bad",
+            &["--clients-crs"],
+        ),
+        (
+            r#"{"type":"Polygon","coordinates":[[[1,1],[2,2],[1,1]]]}"#,
+            "eval --sites city.csv --region bad",
+            &["empty"],
+        ),
+        (
+            r#"{"type":"Point","coordinates":[1,1]}"#,
+            "eval --sites city.csv --region bad",
+            &["no polygon"],
+        ),
         (
             "id,time,x,y\na,0,0,900\na,2,5,900\na,1,9,900\n",
             "churn --code replication:1 --interval 1 --mobility bad",
@@ -147,7 +201,11 @@ fn broken_clients_regions_and_traces_name_the_row() {
             "churn --code replication:1 --interval 1 --mobility bad",
             &["line 3", "'soon'"],
         ),
-        ("id,time,x,y\na,0,0,900\na,1,,900\n", "churn --code replication:1 --interval 1 --mobility bad", &["line 3"]),
+        (
+            "id,time,x,y\na,0,0,900\na,1,,900\n",
+            "churn --code replication:1 --interval 1 --mobility bad",
+            &["line 3"],
+        ),
         (
             "id,time,x,y\na,0,0,900\na,1,5,900\n",
             "churn --code replication:2 --interval 1 --mobility bad",
@@ -161,11 +219,20 @@ fn broken_clients_regions_and_traces_name_the_row() {
 }
 
 fn read_every_way(bytes: &[u8]) {
-    let (file, mut options) = (tempfile::NamedTempFile::new().unwrap(), ReadOptions::default());
+    let (file, mut options) = (
+        tempfile::NamedTempFile::new().unwrap(),
+        ReadOptions::default(),
+    );
     std::fs::write(&file, bytes).unwrap();
     options.keep = Keep::All;
     if let Ok(sites) = read_sites(&file, &options) {
-        assert!(sites.sites().points().iter().all(|point| point.x.is_finite() && point.y.is_finite()));
+        assert!(
+            sites
+                .sites()
+                .points()
+                .iter()
+                .all(|point| point.x.is_finite() && point.y.is_finite())
+        );
         assert!(sites.sites().len() as u64 + sites.report().skipped <= sites.report().rows);
     }
     let errors = [
@@ -175,7 +242,13 @@ fn read_every_way(bytes: &[u8]) {
         read_links(&file).err(),
         read_alist(&file).err(),
     ];
-    assert!(errors.iter().flatten().all(|error| !error.to_string().contains('\n')), "{errors:?}");
+    assert!(
+        errors
+            .iter()
+            .flatten()
+            .all(|error| !error.to_string().contains('\n')),
+        "{errors:?}"
+    );
 }
 
 const WORDS: [&str; 34] = [

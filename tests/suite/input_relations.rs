@@ -18,23 +18,53 @@ struct Square {
 
 /// The mainland, a lake, an island in the lake, and an exclave.
 const SQUARES: [Square; 4] = [
-    Square { role: "outer", west: 10.0, south: 50.0, side: 0.6, km2: 2853.105 },
-    Square { role: "inner", west: 10.1, south: 50.1, side: 0.4, km2: -1268.050 },
-    Square { role: "outer", west: 10.2, south: 50.2, side: 0.1, km2: 79.336 },
-    Square { role: "outer", west: 11.0, south: 50.0, side: 0.1, km2: 79.664 },
+    Square {
+        role: "outer",
+        west: 10.0,
+        south: 50.0,
+        side: 0.6,
+        km2: 2853.105,
+    },
+    Square {
+        role: "inner",
+        west: 10.1,
+        south: 50.1,
+        side: 0.4,
+        km2: -1268.050,
+    },
+    Square {
+        role: "outer",
+        west: 10.2,
+        south: 50.2,
+        side: 0.1,
+        km2: 79.336,
+    },
+    Square {
+        role: "outer",
+        west: 11.0,
+        south: 50.0,
+        side: 0.1,
+        km2: 79.664,
+    },
 ];
 /// Each side of each square is a way.
 const WAYS: usize = 16;
 
 fn corner(id: usize) -> Value {
-    let Square { west, south, side, .. } = SQUARES[id / 4];
+    let Square {
+        west, south, side, ..
+    } = SQUARES[id / 4];
     let [east, north] = [[0.0, 0.0], [side, 0.0], [side, side], [0.0, side]][id % 4];
     json!({"type": "node", "id": id, "lon": west + east, "lat": south + north})
 }
 
 fn ends(way: usize, is_reversed: bool) -> [usize; 2] {
     let next = way / 4 * 4 + (way + 1) % 4;
-    if is_reversed { [next, way] } else { [way, next] }
+    if is_reversed {
+        [next, way]
+    } else {
+        [way, next]
+    }
 }
 
 /// How a query writes the sample boundary.
@@ -48,7 +78,10 @@ struct Export {
 
 impl Export {
     fn plain() -> Self {
-        Self { order: (0..WAYS).collect(), ..Self::default() }
+        Self {
+            order: (0..WAYS).collect(),
+            ..Self::default()
+        }
     }
 
     /// The relation comes first.
@@ -56,17 +89,27 @@ impl Export {
         let (mut members, mut parts) = (vec![], vec![]);
         for &way in &self.order {
             let nodes = ends(way, self.reversed[way]);
-            let role = if self.has_blank_roles { "" } else { SQUARES[way / 4].role };
+            let role = if self.has_blank_roles {
+                ""
+            } else {
+                SQUARES[way / 4].role
+            };
             let mut member = json!({"type": "way", "ref": way, "role": role});
             if self.is_inline {
                 member["geometry"] = json!(nodes.map(corner));
             } else {
-                parts.extend([json!({"type": "way", "id": way, "nodes": nodes}), corner(way)]);
+                parts.extend([
+                    json!({"type": "way", "id": way, "nodes": nodes}),
+                    corner(way),
+                ]);
             }
             members.push(member);
         }
         let tags = json!({"type": "boundary", "name": "Town"});
-        parts.insert(0, json!({"type": "relation", "id": 1, "members": members, "tags": tags}));
+        parts.insert(
+            0,
+            json!({"type": "relation", "id": 1, "members": members, "tags": tags}),
+        );
         parts
     }
 }
@@ -96,7 +139,13 @@ fn xml_element(name: &str, value: &Value) -> String {
 
 fn both_formats(elements: &[Value]) -> [String; 2] {
     let element = |value: &Value| xml_element(value["type"].as_str().unwrap(), value);
-    [overpass(elements), format!("<osm>{}</osm>", elements.iter().map(element).collect::<String>())]
+    [
+        overpass(elements),
+        format!(
+            "<osm>{}</osm>",
+            elements.iter().map(element).collect::<String>()
+        ),
+    ]
 }
 
 #[track_caller]
@@ -105,7 +154,12 @@ fn assert_is_the_boundary(elements: &[Value]) {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, &text).unwrap();
         let (region, report) = read_region(&file, &ReadOptions::default(), None).unwrap();
-        close(region.area_km2(), SQUARES.iter().map(|square| square.km2).sum(), 1e-4, &text);
+        close(
+            region.area_km2(),
+            SQUARES.iter().map(|square| square.km2).sum(),
+            1e-4,
+            &text,
+        );
         assert!(report.warnings.is_empty(), "{report:?}");
     }
 }
@@ -131,11 +185,17 @@ proptest! {
 
 #[test]
 fn tagged_members_subareas_and_duplicates_add_nothing() {
-    let mut elements = Export { order: (0..4).chain(8..WAYS).collect(), ..Export::plain() }.elements();
+    let mut elements = Export {
+        order: (0..4).chain(8..WAYS).collect(),
+        ..Export::plain()
+    }
+    .elements();
     let lake = json!({"type": "way", "id": 50, "nodes": [4, 5, 6, 7, 4], "tags": {"name": "Lake"}});
-    let hall = json!({"type": "node", "id": 60, "lon": 10.05, "lat": 50.05, "tags": {"name": "Hall"}});
+    let hall =
+        json!({"type": "node", "id": 60, "lon": 10.05, "lat": 50.05, "tags": {"name": "Hall"}});
     let members = json!([{"type": "way", "ref": 99, "role": "outer"}]);
-    let ward = json!({"type": "relation", "id": 2, "members": members, "tags": {"type": "boundary"}});
+    let ward =
+        json!({"type": "relation", "id": 2, "members": members, "tags": {"type": "boundary"}});
     elements.extend((4..8).map(corner).chain([lake, hall, ward]));
     add_member(&mut elements, "way", 50, "inner");
     add_member(&mut elements, "way", 0, "outer");
@@ -154,7 +214,14 @@ fn a_boundary_with_a_piece_missing_is_refused() {
         let is_kept = |element: &&Value| element["type"] != kind || element["id"] != 2;
         whole.iter().filter(is_kept).cloned().collect::<Vec<_>>()
     };
-    let inline = |order: Vec<usize>| Export { order, is_inline: true, ..Export::plain() }.elements();
+    let inline = |order: Vec<usize>| {
+        Export {
+            order,
+            is_inline: true,
+            ..Export::plain()
+        }
+        .elements()
+    };
     let folder = Folder::new();
     for (elements, words) in [
         (without("way"), "way 2 is missing"),
@@ -174,7 +241,11 @@ fn a_relation_is_one_site_at_its_centre() {
     let mut centred = Export::plain().elements();
     centred.truncate(1);
     centred[0]["center"] = json!({"lon": 10.55, "lat": 50.3});
-    let inline = Export { is_inline: true, ..Export::plain() }.elements();
+    let inline = Export {
+        is_inline: true,
+        ..Export::plain()
+    }
+    .elements();
     for elements in [Export::plain().elements(), inline, centred] {
         for text in both_formats(&elements) {
             let report = report_on(&text, "", "");

@@ -36,7 +36,11 @@ fn a_doubtful_datum_warns_and_a_wrong_projection_is_refused() {
         let report = report_on(format!("x,y\n{position}\n"), code, "");
         assert!(report.warnings.concat().contains(words), "{report:?}");
     }
-    with_inputs().fails("sites utm_strip.csv --crs EPSG:3975", 2, &["EPSG:3975", "convert"]);
+    with_inputs().fails(
+        "sites utm_strip.csv --crs EPSG:3975",
+        2,
+        &["EPSG:3975", "convert"],
+    );
 }
 
 #[test]
@@ -53,7 +57,10 @@ fn swapped_axes_are_turned_round_with_a_warning() {
     ] {
         let report = report_on(format!("x,y\n{y},{x}\n"), &code.to_string(), "");
         assert_south_west(&report, lon, lat);
-        assert!(report.warnings[0].contains("swapped") && report.revision == 1, "{report:?}");
+        assert!(
+            report.warnings[0].contains("swapped") && report.revision == 1,
+            "{report:?}"
+        );
     }
 }
 
@@ -61,15 +68,28 @@ fn swapped_axes_are_turned_round_with_a_warning() {
 fn swapped_axes_are_turned_before_any_box_and_in_regions_but_not_in_a_stream() {
     let folder = with_inputs();
     let sites = "sites ffm31467.csv --crs EPSG:31467";
-    assert_eq!(folder.rows(&format!("{sites} --bbox 8,50,9,51"))[0].int("sites"), 40);
+    assert_eq!(
+        folder.rows(&format!("{sites} --bbox 8,50,9,51"))[0].int("sites"),
+        40
+    );
     let ring = "5545000 3470000,5545000 3490000,5565000 3490000,5565000 3470000,5545000 3470000";
-    folder.write("square.csv", format!("wkt\n\"SRID=31467;POLYGON(({ring}))\"\n"));
+    folder.write(
+        "square.csv",
+        format!("wkt\n\"SRID=31467;POLYGON(({ring}))\"\n"),
+    );
     let row = &folder.rows(&format!("{sites} --region square.csv"))[0];
     close(row.num("area"), 400.0, 1e-3, row);
     let file = std::fs::File::open(folder.path("ffm31467.csv")).unwrap();
-    let output = folder.command("sites - --crs EPSG:31467").stdin(file).output().unwrap();
+    let output = folder
+        .command("sites - --crs EPSG:31467")
+        .stdin(file)
+        .output()
+        .unwrap();
     let message = String::from_utf8_lossy(&output.stderr);
-    assert!(!output.status.success() && message.contains("save it as a file"), "{message}");
+    assert!(
+        !output.status.success() && message.contains("save it as a file"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -81,25 +101,54 @@ fn a_file_may_overflow_its_zone_and_have_junk_rows_but_not_be_in_another_zone() 
     ] {
         let report = report_on(format!("x,y\n{position}\n"), code, "");
         assert_south_west(&report, lon, lat);
-        assert!(report.warnings.is_empty() && report.revision == 0, "{report:?}");
+        assert!(
+            report.warnings.is_empty() && report.revision == 0,
+            "{report:?}"
+        );
     }
     let folder = with_inputs();
-    folder.write("junk.csv", folder.read("utm_strip.csv") + "1,1\n5800100,450500\n");
-    assert!(!folder.run("sites junk.csv --crs EPSG:25832").1.contains("area of use"));
+    folder.write(
+        "junk.csv",
+        folder.read("utm_strip.csv") + "1,1\n5800100,450500\n",
+    );
+    assert!(
+        !folder
+            .run("sites junk.csv --crs EPSG:25832")
+            .1
+            .contains("area of use")
+    );
     folder.write("munich.csv", "x,y\n4468099.5,5332529.7\n");
-    folder.fails("sites munich.csv --crs EPSG:31467", 2, &["area of use", "--crs", "zone"]);
+    folder.fails(
+        "sites munich.csv --crs EPSG:31467",
+        2,
+        &["area of use", "--crs", "zone"],
+    );
 }
 
 #[test]
 fn each_row_is_read_in_its_own_srid() {
     let berlin = "SRID=25833;POINT(391390.7 5817855.2)";
     let frankfurt = "SRID=25832;POINT(477118.9 5550910.1)";
-    for rows in [[berlin, frankfurt], ["SRID=4326;POINT(13.4 52.5)", frankfurt]] {
+    for rows in [
+        [berlin, frankfurt],
+        ["SRID=4326;POINT(13.4 52.5)", frankfurt],
+    ] {
         let report = report_on(format!("id,geom\n1,{}\n2,{}\n", rows[0], rows[1]), "", "");
         assert_south_west(&report, 8.68, 50.11);
         close(report.bounds.unwrap().edges()[2], 13.4, 1e-6, &report);
     }
-    with_inputs().fails("sites mixed_srid.csv --crs EPSG:25833", 2, &["SRID", "leave out --crs"]);
-    let column = report_on("x,y,epsg\n391390,5817855,25833\n477118,5550910,25832\n", "25832", "");
-    assert!(column.warnings[0].contains("'epsg' names several"), "{column:?}");
+    with_inputs().fails(
+        "sites mixed_srid.csv --crs EPSG:25833",
+        2,
+        &["SRID", "leave out --crs"],
+    );
+    let column = report_on(
+        "x,y,epsg\n391390,5817855,25833\n477118,5550910,25832\n",
+        "25832",
+        "",
+    );
+    assert!(
+        column.warnings[0].contains("'epsg' names several"),
+        "{column:?}"
+    );
 }

@@ -9,20 +9,31 @@ use proptest::prelude::*;
 use crate::common::*;
 
 fn numbers(text: &str) -> Vec<usize> {
-    text.split(' ').map(|number| number.parse().unwrap()).collect()
+    text.split(' ')
+        .map(|number| number.parse().unwrap())
+        .collect()
 }
 
 fn counts(plan: &Plan) -> (usize, usize) {
-    (plan.fetched(Source::Device).count(), plan.fetched(Source::BaseStation).count())
+    (
+        plan.fetched(Source::Device).count(),
+        plan.fetched(Source::BaseStation).count(),
+    )
 }
 
 #[test]
 fn traffic_meets_the_reference() {
     for row in reference("node-repair.csv") {
-        let (mut model, [n, k, d, t, z]) =
-            (NodeRepair::default(), ["n", "k", "d", "t", "z"].map(|column| row.text(column)));
+        let (mut model, [n, k, d, t, z]) = (
+            NodeRepair::default(),
+            ["n", "k", "d", "t", "z"].map(|column| row.text(column)),
+        );
         (model.holders, model.bs_helpers) = (Some(row.int("m")), row.text("bs_helpers") == "true");
-        model.prices = Prices::new(row.get("rho_d2d").unwrap_or(1.0), row.get("rho_bs").unwrap_or(1.0)).unwrap();
+        model.prices = Prices::new(
+            row.get("rho_d2d").unwrap_or(1.0),
+            row.get("rho_bs").unwrap_or(1.0),
+        )
+        .unwrap();
         let (code, algorithm) = match row.text("method") {
             "rs" => (format!("mds:{n},{k}"), Algorithm::Estimate),
             "mbr" => (format!("mbr:{n},{k},{d}"), Algorithm::Estimate),
@@ -36,18 +47,28 @@ fn traffic_meets_the_reference() {
         model.algorithm = algorithm;
         let code = match row.text("checks") {
             "" => code.parse().unwrap(),
-            checks => Code::Ldpc(Ldpc::new(row.int("n") as usize, checks.split(';').map(numbers).collect()).unwrap()),
+            checks => Code::Ldpc(
+                Ldpc::new(
+                    row.int("n") as usize,
+                    checks.split(';').map(numbers).collect(),
+                )
+                .unwrap(),
+            ),
         };
         let file = row.num("file_symbols");
         let (d2d, bs) = match (&code, row.get("node"), row.get("lost_nodes")) {
             (Code::Ldpc(code), Some(node), _) => {
-                let lost: Vec<u32> = numbers(row.text("lost_node_ids")).into_iter().map(|node| node as u32).collect();
+                let lost: Vec<u32> = numbers(row.text("lost_node_ids"))
+                    .into_iter()
+                    .map(|node| node as u32)
+                    .collect();
                 let (d2d, bs) = counts(&model.plan(code, node as u32, &lost).unwrap());
                 (d2d as f64, bs as f64)
             }
-            (_, _, Some(lost)) => {
-                model.with_lost(&code, lost as u32).map(|traffic| (file * traffic.d2d, file * traffic.bs)).unwrap()
-            }
+            (_, _, Some(lost)) => model
+                .with_lost(&code, lost as u32)
+                .map(|traffic| (file * traffic.d2d, file * traffic.bs))
+                .unwrap(),
             _ => {
                 let weightings = [
                     ("printed", Weighting::Printed),
@@ -56,7 +77,11 @@ fn traffic_meets_the_reference() {
                     ("per_node", Weighting::PerNode),
                 ];
                 (model.weighting, model.lifetime) = (
-                    weightings.into_iter().find(|(name, _)| *name == row.text("weighting")).unwrap().1,
+                    weightings
+                        .into_iter()
+                        .find(|(name, _)| *name == row.text("weighting"))
+                        .unwrap()
+                        .1,
                     1.0 / row.num("mu"),
                 );
                 model
@@ -66,7 +91,8 @@ fn traffic_meets_the_reference() {
             }
         };
         assert!(
-            (d2d - row.num("d2d_symbols")).abs() < 1e-8 && (bs - row.num("bs_symbols")).abs() < 1e-8,
+            (d2d - row.num("d2d_symbols")).abs() < 1e-8
+                && (bs - row.num("bs_symbols")).abs() < 1e-8,
             "{}: {d2d}, {bs}",
             row.text("case")
         );
@@ -80,7 +106,9 @@ fn codes() -> impl Strategy<Value = Ldpc> {
     let random = prop::collection::vec(prop::collection::btree_set(0..18_usize, 2..6), 4..12);
     prop_oneof![
         array,
-        random.prop_map(|checks| Ldpc::new(18, checks.into_iter().map(Vec::from_iter).collect()).unwrap())
+        random.prop_map(
+            |checks| Ldpc::new(18, checks.into_iter().map(Vec::from_iter).collect()).unwrap()
+        )
     ]
 }
 
@@ -95,28 +123,45 @@ fn all_plans(
 ) -> BTreeSet<(usize, usize)> {
     let mut outcomes = BTreeSet::from_iter(left.is_empty().then_some(so_far));
     for &symbol in left {
-        let rest: Vec<usize> = left.iter().copied().filter(|&other| other != symbol).collect();
+        let rest: Vec<usize> = left
+            .iter()
+            .copied()
+            .filter(|&other| other != symbol)
+            .collect();
         let mut go_on = |fetched: Vec<usize>, copies: usize| {
             let from_bs = fetched.iter().filter(|&&helper| is_lost(helper)).count();
-            let traffic = (so_far.0 + fetched.len() - from_bs, so_far.1 + from_bs + copies);
+            let traffic = (
+                so_far.0 + fetched.len() - from_bs,
+                so_far.1 + from_bs + copies,
+            );
             if bs_helpers || from_bs == 0 {
                 outcomes.extend(all_plans(
                     code,
                     &rest,
                     is_lost,
                     bs_helpers,
-                    &held.iter().copied().chain(fetched).chain([symbol]).collect(),
+                    &held
+                        .iter()
+                        .copied()
+                        .chain(fetched)
+                        .chain([symbol])
+                        .collect(),
                     traffic,
                 ));
             }
         };
         go_on(vec![], 1);
-        for check in code
-            .checks()
-            .iter()
-            .filter(|check| check.contains(&symbol) && !check.iter().any(|other| rest.contains(other)))
-        {
-            go_on(check.iter().copied().filter(|other| *other != symbol && !held.contains(other)).collect(), 0);
+        for check in code.checks().iter().filter(|check| {
+            check.contains(&symbol) && !check.iter().any(|other| rest.contains(other))
+        }) {
+            go_on(
+                check
+                    .iter()
+                    .copied()
+                    .filter(|other| *other != symbol && !held.contains(other))
+                    .collect(),
+                0,
+            );
         }
     }
     outcomes
@@ -175,17 +220,32 @@ proptest! {
 
 #[test]
 fn the_sampled_mean_equals_the_sum_over_every_pattern_of_loss() {
-    let (code, mut model, gone) = (Ldpc::array(35, 14).unwrap(), NodeRepair::default(), 1.0 - (-0.5_f64).exp());
+    let (code, mut model, gone) = (
+        Ldpc::array(35, 14).unwrap(),
+        NodeRepair::default(),
+        1.0 - (-0.5_f64).exp(),
+    );
     model.holders = Some(7);
     let mut exact = (0.0, 0.0);
     for pattern in 1..128_u32 {
         let lost: Vec<u32> = (0..7).filter(|node| pattern >> node & 1 == 1).collect();
-        let chance = gone.powi(lost.len() as i32 - 1) * (1.0 - gone).powi(7 - lost.len() as i32) / 7.0 / 14.0;
-        for (d2d, bs) in lost.iter().map(|&node| counts(&model.plan(&code, node, &lost).unwrap())) {
+        let chance = gone.powi(lost.len() as i32 - 1) * (1.0 - gone).powi(7 - lost.len() as i32)
+            / 7.0
+            / 14.0;
+        for (d2d, bs) in lost
+            .iter()
+            .map(|&node| counts(&model.plan(&code, node, &lost).unwrap()))
+        {
             exact = (exact.0 + chance * d2d as f64, exact.1 + chance * bs as f64);
         }
     }
-    let mean = model.mean(&Code::Ldpc(code), 0.5, &effort(cachescape::Stop::Samples(50_000), 1)).unwrap();
+    let mean = model
+        .mean(
+            &Code::Ldpc(code),
+            0.5,
+            &effort(cachescape::Stop::Samples(50_000), 1),
+        )
+        .unwrap();
     agrees(mean.d2d(), exact.0, "d2d");
     agrees(mean.bs(), exact.1, "bs");
 }
@@ -194,21 +254,41 @@ fn the_sampled_mean_equals_the_sum_over_every_pattern_of_loss() {
 fn an_alist_file_is_read_with_or_without_padding_and_refused_if_it_contradicts_itself() {
     let (folder, header) = (Folder::new(), "7 3\n3 4\n3 2 2 2 1 1 1\n4 4 4\n");
     let checks = "1 2 3 5\n1 2 4 6\n1 3 4 7\n";
-    let hamming = Ldpc::new(7, vec![vec![0, 1, 2, 4], vec![0, 1, 3, 5], vec![0, 2, 3, 6]]).unwrap();
-    for symbols in
-        ["1 2 3\n1 2 0\n1 3 0\n2 3 0\n1 0 0\n2 0 0\n3 0 0\n", "1 2 3\r\n1 2\r\n1 3\r\n2 3\r\n1\r\n2\r\n3\r\n"]
-    {
+    let hamming = Ldpc::new(
+        7,
+        vec![vec![0, 1, 2, 4], vec![0, 1, 3, 5], vec![0, 2, 3, 6]],
+    )
+    .unwrap();
+    for symbols in [
+        "1 2 3\n1 2 0\n1 3 0\n2 3 0\n1 0 0\n2 0 0\n3 0 0\n",
+        "1 2 3\r\n1 2\r\n1 3\r\n2 3\r\n1\r\n2\r\n3\r\n",
+    ] {
         assert_eq!(
-            cachescape::input::read_alist(folder.write("code.alist", [header, symbols, checks].concat())).unwrap(),
+            cachescape::input::read_alist(
+                folder.write("code.alist", [header, symbols, checks].concat())
+            )
+            .unwrap(),
             hamming
         );
     }
     assert_eq!(
-        folder.rows("repair node --code alist:code.alist --interval 0.1 --samples 100")[0].text("code"),
+        folder.rows("repair node --code alist:code.alist --interval 0.1 --samples 100")[0]
+            .text("code"),
         "alist:code.alist"
     );
-    folder.write("code.alist", [header, "1 2 3\n1 2\n1 3\n2 3\n1\n2\n2\n", checks].concat());
-    folder.fails("repair node --code alist:code.alist", 2, &["code.alist", "same matrix"]);
+    folder.write(
+        "code.alist",
+        [header, "1 2 3\n1 2\n1 3\n2 3\n1\n2\n2\n", checks].concat(),
+    );
+    folder.fails(
+        "repair node --code alist:code.alist",
+        2,
+        &["code.alist", "same matrix"],
+    );
     folder.write("code.alist", [header, checks].concat());
-    folder.fails("repair node --code alist:code.alist", 2, &["promise 24 entries"]);
+    folder.fails(
+        "repair node --code alist:code.alist",
+        2,
+        &["promise 24 entries"],
+    );
 }

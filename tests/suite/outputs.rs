@@ -17,7 +17,9 @@ fn elements(svg: &str) -> BTreeSet<String> {
     );
     loop {
         match reader.read_event().unwrap() {
-            Event::Start(tag) | Event::Empty(tag) => drop(names.insert(tag.name().as_ref().to_string())),
+            Event::Start(tag) | Event::Empty(tag) => {
+                drop(names.insert(tag.name().as_ref().to_string()))
+            }
             Event::Eof => return names,
             _ => {}
         }
@@ -43,22 +45,40 @@ fn eval_writes_results_settings_curves_and_a_report_that_stands_alone() {
     assert_eq!(folder.read("out/results.csv"), csv);
     let record: Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
     assert_eq!(
-        (&record["seed"], &record["settings"]["k"], &record["settings"]["exponent"]),
+        (
+            &record["seed"],
+            &record["settings"]["k"],
+            &record["settings"]["exponent"]
+        ),
         (&1.into(), &"1..20".into(), &"2".into())
     );
-    assert_eq!(record["inputs"][0]["sha256"], cachescape::input::checksum(folder.path("city.csv")).unwrap());
-    let again = record["command_line"].as_str().unwrap().strip_prefix("cachescape").unwrap();
+    assert_eq!(
+        record["inputs"][0]["sha256"],
+        cachescape::input::checksum(folder.path("city.csv")).unwrap()
+    );
+    let again = record["command_line"]
+        .as_str()
+        .unwrap()
+        .strip_prefix("cachescape")
+        .unwrap();
     assert_eq!(folder.run(&format!("{again} --format csv")).0, csv);
     for plot in ["wait", "miss", "hit"] {
         assert!(elements(&folder.read(&format!("out/{plot}.svg"))).contains("circle"));
-        assert!(std::fs::read(folder.path(&format!("out/{plot}.png"))).unwrap().starts_with(b"\x89PNG"));
+        assert!(
+            std::fs::read(folder.path(&format!("out/{plot}.png")))
+                .unwrap()
+                .starts_with(b"\x89PNG")
+        );
     }
     let page = folder.read("out/report.html");
     assert!(
-        page.contains("the largest k with a miss of at most 1% is") && page.contains("Poisson theory is furthest off")
+        page.contains("the largest k with a miss of at most 1% is")
+            && page.contains("Poisson theory is furthest off")
     );
     assert!(
-        !page.replace("xmlns=\"http://www.w3.org/2000/svg\"", "").contains("http:")
+        !page
+            .replace("xmlns=\"http://www.w3.org/2000/svg\"", "")
+            .contains("http:")
             && !page.contains("https:")
             && !page.contains("<script")
     );
@@ -67,7 +87,10 @@ fn eval_writes_results_settings_curves_and_a_report_that_stands_alone() {
 #[test]
 fn the_checksum_is_sha256() {
     let sum = cachescape::input::checksum(Folder::new().write("abc", "abc")).unwrap();
-    assert_eq!(sum, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+    assert_eq!(
+        sum,
+        "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    );
 }
 
 #[test]
@@ -79,21 +102,42 @@ fn curves_follow_whatever_is_swept() {
         ("--lifetime 1 --interval 0,1", "repair interval"),
     ] {
         folder.run(&format!("eval --method theory --k 4 {flags} --out out"));
-        assert!(folder.read("out/hit.svg").contains(&format!(">{label}")), "{flags}");
+        assert!(
+            folder.read("out/hit.svg").contains(&format!(">{label}")),
+            "{flags}"
+        );
     }
 }
 
 #[test]
 fn every_map_comes_as_svg_png_and_geojson() {
     let folder = Folder::new();
-    for show in ["sites --voronoi", "retrieval --at -30.01,45.005", "miss", "wait --scheme ideal"] {
+    for show in [
+        "sites --voronoi",
+        "retrieval --at -30.01,45.005",
+        "miss",
+        "wait --scheme ideal",
+    ] {
         for ending in ["svg", "png", "geojson"] {
-            folder.run(&format!("map --sites city.csv --region city.geojson --show {show} --out map.{ending}"));
+            folder.run(&format!(
+                "map --sites city.csv --region city.geojson --show {show} --out map.{ending}"
+            ));
         }
-        assert!(elements(&folder.read("map.svg")).contains("text") && folder.read("map.svg").contains("m</text>"));
-        assert!(std::fs::read(folder.path("map.png")).unwrap().starts_with(b"\x89PNG"));
+        assert!(
+            elements(&folder.read("map.svg")).contains("text")
+                && folder.read("map.svg").contains("m</text>")
+        );
+        assert!(
+            std::fs::read(folder.path("map.png"))
+                .unwrap()
+                .starts_with(b"\x89PNG")
+        );
         let at = &features(&folder, "map.geojson", "site")[0]["geometry"]["coordinates"];
-        assert!((at[0].as_f64().unwrap() + 30.0).abs() < 0.1 && (at[1].as_f64().unwrap() - 45.0).abs() < 0.1, "{show}");
+        assert!(
+            (at[0].as_f64().unwrap() + 30.0).abs() < 0.1
+                && (at[1].as_f64().unwrap() - 45.0).abs() < 0.1,
+            "{show}"
+        );
     }
 }
 
@@ -104,7 +148,10 @@ fn a_heat_map_averages_to_what_eval_finds() {
     folder.run(&format!("map {flags} --show miss --out miss.geojson"));
     let cells = features(&folder, "miss.geojson", "miss");
     for row in folder.rows(&format!("eval {flags} --samples 100000")) {
-        let mean = cells.iter().map(|cell| cell["properties"][row.text("scheme")].as_f64().unwrap()).sum::<f64>()
+        let mean = cells
+            .iter()
+            .map(|cell| cell["properties"][row.text("scheme")].as_f64().unwrap())
+            .sum::<f64>()
             / cells.len() as f64;
         close(mean, row.num("miss"), 0.01, row);
     }
@@ -115,14 +162,20 @@ fn voronoi_edges_lie_midway_between_their_two_nearest_sites() {
     let folder = Folder::new();
     folder.run("generate --window 0,0,2000,2000 --out sites.csv");
     folder.run("map --sites sites.csv --voronoi --out map.geojson");
-    let sites: Vec<(f64, f64)> =
-        rows(folder.read("sites.csv").as_bytes()).iter().map(|row| (row.num("x"), row.num("y"))).collect();
-    let edges: Vec<[[f64; 2]; 2]> =
-        serde_json::from_value(features(&folder, "map.geojson", "voronoi")[0]["geometry"]["coordinates"].clone())
-            .unwrap();
+    let sites: Vec<(f64, f64)> = rows(folder.read("sites.csv").as_bytes())
+        .iter()
+        .map(|row| (row.num("x"), row.num("y")))
+        .collect();
+    let edges: Vec<[[f64; 2]; 2]> = serde_json::from_value(
+        features(&folder, "map.geojson", "voronoi")[0]["geometry"]["coordinates"].clone(),
+    )
+    .unwrap();
     assert!(edges.len() > 2 * sites.len());
     for [x, y] in edges.into_iter().flatten() {
-        let mut distances: Vec<f64> = sites.iter().map(|site| (site.0 - x).hypot(site.1 - y)).collect();
+        let mut distances: Vec<f64> = sites
+            .iter()
+            .map(|site| (site.0 - x).hypot(site.1 - y))
+            .collect();
         distances.sort_by(f64::total_cmp);
         assert!(distances[1] - distances[0] < 0.01);
     }
@@ -133,10 +186,23 @@ fn voronoi_edges_lie_midway_between_their_two_nearest_sites() {
 fn a_users_text_stays_text() {
     let (folder, name, label) = (Folder::new(), "<script>a&'\".csv", "<img/src=x>\u{1b}");
     let sites = (0..12).map(|at| {
-        format!("{},{},{},\"=HYPERLINK(\"\"x\"\")\",@a,-5\n", 1000 + 97 * at, 211 * at % 900, [label, "b"][at % 2])
+        format!(
+            "{},{},{},\"=HYPERLINK(\"\"x\"\")\",@a,-5\n",
+            1000 + 97 * at,
+            211 * at % 900,
+            [label, "b"][at % 2]
+        )
     });
-    folder.write(name, format!("x,y,holds,+note,handle,level\n{}", sites.collect::<String>()));
-    folder.run(&format!("eval --sites {name} --placement holds --samples 999 --out out"));
+    folder.write(
+        name,
+        format!(
+            "x,y,holds,+note,handle,level\n{}",
+            sites.collect::<String>()
+        ),
+    );
+    folder.run(&format!(
+        "eval --sites {name} --placement holds --samples 999 --out out"
+    ));
     let page = folder.read("out/report.html");
     assert!(
         !page.contains("<script")
@@ -144,16 +210,31 @@ fn a_users_text_stays_text() {
             && page.contains("&lt;script&gt;a&amp;")
             && page.contains("&lt;img/src=x&gt;")
     );
-    folder.run(&format!("map --sites {name} --placement holds --out map.svg"));
+    folder.run(&format!(
+        "map --sites {name} --placement holds --out map.svg"
+    ));
     assert!(
-        elements(&folder.read("map.svg"))
-            .is_subset(&["svg", "rect", "text", "path", "polyline", "circle"].map(String::from).into())
+        elements(&folder.read("map.svg")).is_subset(
+            &["svg", "rect", "text", "path", "polyline", "circle"]
+                .map(String::from)
+                .into()
+        )
     );
-    folder.run(&format!("map --sites {name} --placement holds --out map.geojson"));
-    assert_eq!(features(&folder, "map.geojson", "site")[0]["properties"]["class"], format!("part {label}"));
-    folder.run(&format!("place --sites {name} --k 2 --samples 999 --out plan.csv"));
+    folder.run(&format!(
+        "map --sites {name} --placement holds --out map.geojson"
+    ));
+    assert_eq!(
+        features(&folder, "map.geojson", "site")[0]["properties"]["class"],
+        format!("part {label}")
+    );
+    folder.run(&format!(
+        "place --sites {name} --k 2 --samples 999 --out plan.csv"
+    ));
     let row = &rows(folder.read("plan.csv").as_bytes())[0];
-    assert_eq!([row.text("'+note"), row.text("handle"), row.text("level")], ["'=HYPERLINK(\"x\")", "'@a", "-5"]);
+    assert_eq!(
+        [row.text("'+note"), row.text("handle"), row.text("level")],
+        ["'=HYPERLINK(\"x\")", "'@a", "-5"]
+    );
 }
 
 #[test]
@@ -161,7 +242,8 @@ fn a_map_of_given_clients_draws_them_and_reports_what_they_see() {
     let folder = Folder::new();
     folder.write("sites.csv", "x,y\n1000,1000\n1100,1000\n6000,6000\n");
     folder.write("clients.csv", "x,y\n1050,1000\n6000,6100\n");
-    let flags = "map --sites sites.csv --clients clients.csv --k 1 --scheme ideal --out map.geojson";
+    let flags =
+        "map --sites sites.csv --clients clients.csv --k 1 --scheme ideal --out map.geojson";
     let row = &folder.rows(&format!("{flags} --show miss --availability 0.5"))[0];
     assert_eq!((row.num("lowest"), row.num("highest")), (0.25, 0.5));
     assert_eq!(features(&folder, "map.geojson", "client").len(), 2);
@@ -172,6 +254,13 @@ fn a_map_gives_no_miss_beneath_the_tolerance_of_the_chain() {
     let folder = Folder::new();
     let (csv, notes) = folder
         .run("map --density 500 --window 0,0,300,300 --show miss --scheme uncoded --format csv --out map.geojson");
-    assert!(rows(csv.as_bytes())[0].num("highest") == 0.0 && notes.contains("under 1e-15"), "{csv} {notes}");
-    assert!(features(&folder, "map.geojson", "miss").iter().all(|cell| cell["properties"]["uncoded"] == 0.0));
+    assert!(
+        rows(csv.as_bytes())[0].num("highest") == 0.0 && notes.contains("under 1e-15"),
+        "{csv} {notes}"
+    );
+    assert!(
+        features(&folder, "map.geojson", "miss")
+            .iter()
+            .all(|cell| cell["properties"]["uncoded"] == 0.0)
+    );
 }

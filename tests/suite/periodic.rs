@@ -17,8 +17,12 @@ pub fn code(family: &str, n: u32, k: u32, helpers: u32) -> StorageCode {
 #[test]
 fn costs_and_optima_meet_the_reference() {
     for row in reference("periodic-repair.csv") {
-        let (code, mut cell) = (code(row.text("family"), row.int("n"), row.int("k"), row.int("r")), Cell::default());
-        (cell.devices, cell.lifetime, cell.request_rate) = (row.num("nodes"), 1.0 / row.num("mu"), row.num("omega"));
+        let (code, mut cell) = (
+            code(row.text("family"), row.int("n"), row.int("k"), row.int("r")),
+            Cell::default(),
+        );
+        (cell.devices, cell.lifetime, cell.request_rate) =
+            (row.num("nodes"), 1.0 / row.num("mu"), row.num("omega"));
         cell.prices = Prices::new(row.num("rho_d2d"), row.num("rho_bs")).unwrap();
         let model = Periodic::new(code, cell).unwrap();
         let (costs, best) = (model.at(row.num("delta")).unwrap(), model.best());
@@ -33,8 +37,15 @@ fn costs_and_optima_meet_the_reference() {
             ("normalised_cost", costs.total() / cell.base_station_cost()),
             ("best_cost", best.total()),
         ];
-        exact.into_iter().for_each(|(column, value)| close(value, row.num(column), 1e-9, (column, code)));
-        close(best.interval, row.num("best_delta"), 1e-5, ("best_delta", code));
+        exact
+            .into_iter()
+            .for_each(|(column, value)| close(value, row.num(column), 1e-9, (column, code)));
+        close(
+            best.interval,
+            row.num("best_delta"),
+            1e-5,
+            ("best_delta", code),
+        );
         close(
             model.longest_interval().unwrap_or(-1.0),
             row.get("delta_max").unwrap_or(-1.0),
@@ -47,8 +58,12 @@ fn costs_and_optima_meet_the_reference() {
 #[test]
 fn the_best_codes_are_the_published_ones_in_order() {
     let folder = Folder::new();
-    for table in reference("periodic-best-codes.csv").chunk_by(|a, b| a.text("table") == b.text("table")) {
-        let budget = table[0].get("budget").map_or(String::new(), |budget| format!("--storage-budget {budget}"));
+    for table in
+        reference("periodic-best-codes.csv").chunk_by(|a, b| a.text("table") == b.text("table"))
+    {
+        let budget = table[0]
+            .get("budget")
+            .map_or(String::new(), |budget| format!("--storage-budget {budget}"));
         let bands = folder.rows(&format!(
             "repair periodic --best --request-rate {} --bs-cost {} {budget}",
             table[0].text("omega_over_mu"),
@@ -57,19 +72,33 @@ fn the_best_codes_are_the_published_ones_in_order() {
         let name = |row: &Row| match row.text("code").split_once(' ') {
             Some((numbers, "MDS")) => format!("mds:{}", numbers[1..].rsplit_once(',').unwrap().0),
             Some((numbers, family)) if numbers.starts_with('[') => {
-                format!("{}:{}", family.to_lowercase(), numbers.trim_matches(['[', ']']))
+                format!(
+                    "{}:{}",
+                    family.to_lowercase(),
+                    numbers.trim_matches(['[', ']'])
+                )
             }
             _ if row.text("code").contains("BS") => "bs".into(),
-            _ => format!("replication:{}", row.text("code").strip_suffix("-replication").unwrap_or("1")),
+            _ => format!(
+                "replication:{}",
+                row.text("code").strip_suffix("-replication").unwrap_or("1")
+            ),
         };
         assert_eq!(
-            bands.iter().map(|band| band.text("code")).collect::<Vec<_>>(),
+            bands
+                .iter()
+                .map(|band| band.text("code"))
+                .collect::<Vec<_>>(),
             table.iter().map(name).collect::<Vec<_>>()
         );
-        bands
-            .iter()
-            .zip(table)
-            .for_each(|(band, row)| close(band.num("from_interval"), row.num("recomputed_threshold"), 1e-5, row));
+        bands.iter().zip(table).for_each(|(band, row)| {
+            close(
+                band.num("from_interval"),
+                row.num("recomputed_threshold"),
+                1e-5,
+                row,
+            )
+        });
     }
 }
 
@@ -81,6 +110,11 @@ fn the_tradeoff_curve_has_the_corners_of_dimakis() {
     for (i, corner) in (0..).map(f64::from).zip(corners) {
         let traffic = 2.0 * d / ((2.0 * k - i - 1.0) * i + 2.0 * k * (d - k + 1.0));
         close(corner.repair_traffic, traffic, 1e-14, i);
-        close(corner.piece_size, (1.0 - (2.0 * d - 2.0 * k + i + 1.0) * i / (2.0 * d) * traffic) / (k - i), 1e-14, i);
+        close(
+            corner.piece_size,
+            (1.0 - (2.0 * d - 2.0 * k + i + 1.0) * i / (2.0 * d) * traffic) / (k - i),
+            1e-14,
+            i,
+        );
     }
 }

@@ -21,7 +21,14 @@ fn product(a: u16, b: u16, order: u16) -> u16 {
     };
     (0..4)
         .fold((0, a), |(sum, a), bit| {
-            (sum ^ (a * (b >> bit & 1)), if a << 1 >= order { a << 1 ^ modulus } else { a << 1 })
+            (
+                sum ^ (a * (b >> bit & 1)),
+                if a << 1 >= order {
+                    a << 1 ^ modulus
+                } else {
+                    a << 1
+                },
+            )
         })
         .0
 }
@@ -74,5 +81,14 @@ proptest! {
 #[test]
 fn a_coefficient_outside_the_field_is_an_error() {
     let sites = planar(vec![Point::new(0.0, 0.0)]);
-    assert!(until_full_rank(&sites, Field::GF256, |_, out| out.fill(256), Point::new(1.0, 1.0), 2).is_err());
+    assert!(
+        until_full_rank(
+            &sites,
+            Field::GF256,
+            |_, out| out.fill(256),
+            Point::new(1.0, 1.0),
+            2
+        )
+        .is_err()
+    );
 }

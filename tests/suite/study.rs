@@ -21,7 +21,9 @@ fn run(folder: &Folder, flags: &str) -> (u32, u32) {
 }
 
 fn stored(folder: &Folder, out: &str) -> Vec<std::path::PathBuf> {
-    let entries = std::fs::read_dir(folder.path(out).join("cases")).into_iter().flatten();
+    let entries = std::fs::read_dir(folder.path(out).join("cases"))
+        .into_iter()
+        .flatten();
     entries
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|ending| ending == "json"))
@@ -31,11 +33,21 @@ fn stored(folder: &Folder, out: &str) -> Vec<std::path::PathBuf> {
 #[test]
 fn a_study_gives_one_tidy_table_whose_rows_the_command_reproduces() {
     let folder = folder();
-    assert_eq!(folder.rows("study studies/study.toml --dry-run --out out").len(), 4);
+    assert_eq!(
+        folder
+            .rows("study studies/study.toml --dry-run --out out")
+            .len(),
+        4
+    );
     assert!(!folder.path("out").exists());
     assert_eq!(run(&folder, "--out out"), (4, 0));
     let results = rows(folder.read("out/results.csv").as_bytes());
-    assert!(folder.read("out/results.csv").starts_with("range,sites,scheme,k,") && results.len() == 24);
+    assert!(
+        folder
+            .read("out/results.csv")
+            .starts_with("range,sites,scheme,k,")
+            && results.len() == 24
+    );
     let (last, alone) = (
         &results[23],
         folder.rows(&format!(
@@ -43,9 +55,13 @@ fn a_study_gives_one_tidy_table_whose_rows_the_command_reproduces() {
             results[23].text("seed")
         )),
     );
-    assert_eq!((last.text("sites"), last.text("wait")), ("other.csv", alone[5].text("wait")));
+    assert_eq!(
+        (last.text("sites"), last.text("wait")),
+        ("other.csv", alone[5].text("wait"))
+    );
     assert!(
-        folder.read("out/hit.svg").contains("other.csv") && folder.read("out/report.html").contains("4 of 4 cases")
+        folder.read("out/hit.svg").contains("other.csv")
+            && folder.read("out/report.html").contains("4 of 4 cases")
     );
 }
 
@@ -58,10 +74,20 @@ fn another_run_does_only_what_is_missing_changed_or_damaged() {
     std::fs::write(&stored(&folder, "out")[0], "{\"format\":1,\"ver").unwrap();
     assert_eq!(run(&folder, "--out out"), (1, 3));
     assert_eq!(folder.read("out/results.csv"), first);
-    folder.write("studies/study.toml", STUDY.replace("[300, 700]", "[700, 500, 300]"));
+    folder.write(
+        "studies/study.toml",
+        STUDY.replace("[300, 700]", "[700, 500, 300]"),
+    );
     assert_eq!(run(&folder, "--out out"), (2, 4));
-    assert!(first.lines().all(|line| folder.read("out/results.csv").contains(line)));
-    folder.write("studies/other.csv", folder.read("studies/other.csv") + "5,5\n");
+    assert!(
+        first
+            .lines()
+            .all(|line| folder.read("out/results.csv").contains(line))
+    );
+    folder.write(
+        "studies/other.csv",
+        folder.read("studies/other.csv") + "5,5\n",
+    );
     assert_eq!(run(&folder, "--out out"), (3, 3));
 }
 
@@ -69,7 +95,10 @@ fn another_run_does_only_what_is_missing_changed_or_damaged() {
 fn a_study_that_is_killed_or_split_gives_the_same_bytes() {
     let (folder, mut rng) = (folder(), rand_pcg::Pcg64::seed_from_u64(1));
     let ranges: Vec<u32> = (300..360).collect();
-    folder.write("studies/study.toml", STUDY.replace("[300, 700]", &format!("{ranges:?}")));
+    folder.write(
+        "studies/study.toml",
+        STUDY.replace("[300, 700]", &format!("{ranges:?}")),
+    );
     let spawn = |flags: &str| {
         folder
             .command(&format!("study studies/study.toml {flags}"))
@@ -83,7 +112,10 @@ fn a_study_that_is_killed_or_split_gives_the_same_bytes() {
     // Each kill comes a random moment after some more cases are stored, so the test does not depend on the machine's speed.
     let mut interrupted = 0;
     for _ in 0..12 {
-        let (mut child, goal) = (spawn("--out killed"), stored(&folder, "killed").len() + rng.random_range(0..20));
+        let (mut child, goal) = (
+            spawn("--out killed"),
+            stored(&folder, "killed").len() + rng.random_range(0..20),
+        );
         while stored(&folder, "killed").len() < goal && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_micros(200));
         }
@@ -94,13 +126,18 @@ fn a_study_that_is_killed_or_split_gives_the_same_bytes() {
     assert!(interrupted > 0);
     run(&folder, "--out killed");
 
-    let parts = [1, 2, 3].map(|part| spawn(&format!("--out parts --part {part}/3 --threads {part}")));
+    let parts =
+        [1, 2, 3].map(|part| spawn(&format!("--out parts --part {part}/3 --threads {part}")));
     assert!(
-        parts.map(|mut part| part.wait().unwrap().success()) == [true; 3] && !folder.path("parts/results.csv").exists()
+        parts.map(|mut part| part.wait().unwrap().success()) == [true; 3]
+            && !folder.path("parts/results.csv").exists()
     );
     assert_eq!(run(&folder, "--out parts"), (0, 120));
     for out in ["killed", "parts"] {
-        assert!(folder.read(&format!("{out}/results.csv")) == folder.read("whole/results.csv"), "{out}");
+        assert!(
+            folder.read(&format!("{out}/results.csv")) == folder.read("whole/results.csv"),
+            "{out}"
+        );
     }
 }
 
@@ -108,9 +145,14 @@ fn a_study_that_is_killed_or_split_gives_the_same_bytes() {
 fn one_failing_case_keeps_the_others_and_sets_the_exit_status() {
     let folder = folder();
     folder.write("studies/other.csv", "no,positions\n1,2\n");
-    let output = folder.command("study studies/study.toml --out out").output().unwrap();
+    let output = folder
+        .command("study studies/study.toml --out out")
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("case 2 (range = 300, sites = other.csv)"));
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("case 2 (range = 300, sites = other.csv)")
+    );
     assert_eq!(rows(folder.read("out/results.csv").as_bytes()).len(), 12);
 }
 
@@ -147,9 +189,14 @@ fn a_full_disk_and_a_read_only_folder_give_a_clear_error_and_keep_the_finished_c
     let words = ["study", "studies/study.toml", "--out", "out"];
     // A limit of zero on the size of files makes every write fail, as on a full disk.
     let mut full = Command::new("sh");
-    full.args(["-c", "trap '' XFSZ; ulimit -f 0; exec \"$0\" \"$@\"", BINARY]);
-    let allow =
-        |name: &str, mode: u32| std::fs::set_permissions(folder.path(name), PermissionsExt::from_mode(mode)).unwrap();
+    full.args([
+        "-c",
+        "trap '' XFSZ; ulimit -f 0; exec \"$0\" \"$@\"",
+        BINARY,
+    ]);
+    let allow = |name: &str, mode: u32| {
+        std::fs::set_permissions(folder.path(name), PermissionsExt::from_mode(mode)).unwrap()
+    };
     let mut read_only = Command::new(BINARY);
     if folder.path("out").metadata().unwrap().uid() == 0 {
         // No permission stops root, so another user runs a copy that it can reach.
@@ -167,7 +214,11 @@ fn a_full_disk_and_a_read_only_folder_give_a_clear_error_and_keep_the_finished_c
     }
     for (mut command, mode) in [(full, 0o755), (read_only, 0o555)] {
         allow("out/cases", mode);
-        let output = command.args(words).current_dir(folder.path("")).output().unwrap();
+        let output = command
+            .args(words)
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(
             output.status.code() == Some(1)
@@ -175,7 +226,10 @@ fn a_full_disk_and_a_read_only_folder_give_a_clear_error_and_keep_the_finished_c
                 && message.contains("are kept"),
             "{message}"
         );
-        assert_eq!(std::fs::read_dir(folder.path("out/cases")).unwrap().count(), 2);
+        assert_eq!(
+            std::fs::read_dir(folder.path("out/cases")).unwrap().count(),
+            2
+        );
     }
     allow("out/cases", 0o755);
     assert_eq!(run(&folder, "--out out"), (2, 2));
@@ -186,13 +240,24 @@ fn a_full_disk_and_a_read_only_folder_give_a_clear_error_and_keep_the_finished_c
 fn a_folder_of_format_1_is_reused_whole_and_a_newer_one_is_left_alone() {
     let (folder, old) = (Folder::new(), root().join("tests/stored/format-1"));
     for (from, to) in [("", "studies"), ("out/cases", "out/cases")] {
-        for path in old.join(from).read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
+        for path in old
+            .join(from)
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .filter(|path| path.is_file())
         {
-            folder.write(&format!("{to}/{}", path.file_name().unwrap().display()), std::fs::read(&path).unwrap());
+            folder.write(
+                &format!("{to}/{}", path.file_name().unwrap().display()),
+                std::fs::read(&path).unwrap(),
+            );
         }
     }
     assert_eq!(run(&folder, "--out out"), (0, 2));
-    assert_eq!(folder.read("out/results.csv"), std::fs::read_to_string(old.join("out/results.csv")).unwrap());
+    assert_eq!(
+        folder.read("out/results.csv"),
+        std::fs::read_to_string(old.join("out/results.csv")).unwrap()
+    );
     std::fs::write(&stored(&folder, "out")[0], "{\"format\":2}").unwrap();
     folder.fails("study studies/study.toml --out out", 2, &["format 2"]);
 }
@@ -201,25 +266,63 @@ fn a_folder_of_format_1_is_reused_whole_and_a_newer_one_is_left_alone() {
 #[test]
 fn stored_cases_that_a_correction_touches_are_computed_again_and_the_rest_reused() {
     let old = root().join("tests/stored/revision-0");
-    for (study, outdated, reused) in [("process", 1, 2), ("files", 2, 1), ("trace", 1, 0), ("caches", 1, 1)] {
+    for (study, outdated, reused) in [
+        ("process", 1, 2),
+        ("files", 2, 1),
+        ("trace", 1, 0),
+        ("caches", 1, 1),
+    ] {
         let folder = Folder::new();
-        for case in old.join("out/cases").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-            folder.write(&format!("out/cases/{}", case.file_name().unwrap().display()), std::fs::read(&case).unwrap());
+        for case in old
+            .join("out/cases")
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+        {
+            folder.write(
+                &format!("out/cases/{}", case.file_name().unwrap().display()),
+                std::fs::read(&case).unwrap(),
+            );
         }
         let run = |flags: &str| {
             let mut command = folder.command(&format!("study --format csv {flags}"));
-            let output = command.arg(old.join(format!("{study}.toml"))).output().unwrap();
-            (rows(&output.stdout), String::from_utf8(output.stderr).unwrap())
+            let output = command
+                .arg(old.join(format!("{study}.toml")))
+                .output()
+                .unwrap();
+            (
+                rows(&output.stdout),
+                String::from_utf8(output.stderr).unwrap(),
+            )
         };
         let listed = run("--out out --dry-run").0;
-        assert_eq!(listed.iter().filter(|case| case.text("status") == "outdated").count() as u32, outdated, "{study}");
+        assert_eq!(
+            listed
+                .iter()
+                .filter(|case| case.text("status") == "outdated")
+                .count() as u32,
+            outdated,
+            "{study}"
+        );
         let (counts, messages) = run("--out out");
-        assert_eq!((counts[0].int("ran"), counts[0].int("reused")), (outdated, reused), "{study}");
-        assert!(messages.contains(&format!("{outdated} of the stored cases were computed again")), "{messages}");
+        assert_eq!(
+            (counts[0].int("ran"), counts[0].int("reused")),
+            (outdated, reused),
+            "{study}"
+        );
+        assert!(
+            messages.contains(&format!(
+                "{outdated} of the stored cases were computed again"
+            )),
+            "{messages}"
+        );
         assert_eq!(run("--out out").0[0].int("ran"), 0);
         run("--out fresh");
-        let [kept, fresh] = ["out", "fresh"].map(|out| rows(folder.read(&format!("{out}/results.csv")).as_bytes()));
-        kept.iter().zip(&fresh).for_each(|(kept, fresh)| close(kept.num("wait"), fresh.num("wait"), 0.05, study));
+        let [kept, fresh] =
+            ["out", "fresh"].map(|out| rows(folder.read(&format!("{out}/results.csv")).as_bytes()));
+        kept.iter()
+            .zip(&fresh)
+            .for_each(|(kept, fresh)| close(kept.num("wait"), fresh.num("wait"), 0.05, study));
     }
 }
 
@@ -235,7 +338,11 @@ fn every_example_study_passes_its_check() {
         .collect();
     assert!(studies.len() >= 5);
     for study in studies {
-        let output = folder.command("study --dry-run").arg(&study).output().unwrap();
+        let output = folder
+            .command("study --dry-run")
+            .arg(&study)
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{output:?}");
     }
 }
@@ -249,12 +356,23 @@ fn any_command_can_be_swept_with_switches_repeated_flags_and_positional_files() 
             "bs_cost",
             8,
         ),
-        ("command = 'sites'\n[sweep]\nfile = ['other.csv', '../city.csv']\nstrict = [true, false]", "strict", 4),
-        ("command = 'churn'\n[fixed]\ncode = 'mds:4,2'\nsamples = 999\n[sweep]\ninterval = [0.5, 1]", "interval", 2),
+        (
+            "command = 'sites'\n[sweep]\nfile = ['other.csv', '../city.csv']\nstrict = [true, false]",
+            "strict",
+            4,
+        ),
+        (
+            "command = 'churn'\n[fixed]\ncode = 'mds:4,2'\nsamples = 999\n[sweep]\ninterval = [0.5, 1]",
+            "interval",
+            2,
+        ),
     ] {
         folder.write("studies/study.toml", study);
         run(&folder, "--out out");
         let results = rows(folder.read("out/results.csv").as_bytes());
-        assert!(results.len() == count && results[0].text(column) != results[count - 1].text(column), "{study}");
+        assert!(
+            results.len() == count && results[0].text(column) != results[count - 1].text(column),
+            "{study}"
+        );
     }
 }

@@ -7,7 +7,8 @@ use crate::common::*;
 
 fn towers() -> PathBuf {
     std::path::absolute(
-        std::env::var_os("CACHESCAPE_TOWERS").expect("CACHESCAPE_TOWERS must name the folder of tower files"),
+        std::env::var_os("CACHESCAPE_TOWERS")
+            .expect("CACHESCAPE_TOWERS must name the folder of tower files"),
     )
     .unwrap()
 }
@@ -15,28 +16,49 @@ fn towers() -> PathBuf {
 /// Runs a command in which `@name` is a tower file.
 fn run(line: &str) -> Vec<Row> {
     let folder = Folder::new();
-    let words = line.split(' ').map(|word| word.strip_prefix('@').map_or(word.into(), |name| towers().join(name)));
+    let words = line.split(' ').map(|word| {
+        word.strip_prefix('@')
+            .map_or(word.into(), |name| towers().join(name))
+    });
     let output = folder.command("--format csv").args(words).output().unwrap();
-    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     rows(&output.stdout)
 }
 
-const BERLIN: &str = "--sites @germany_bnetza.csv.gz --where type=Mobilfunk --region @boundary_berlin.geojson";
+const BERLIN: &str =
+    "--sites @germany_bnetza.csv.gz --where type=Mobilfunk --region @boundary_berlin.geojson";
 
 #[test]
 #[ignore = "needs CACHESCAPE_TOWERS"]
 fn every_file_is_read_as_expected() {
     for expected in rows(&std::fs::read(towers().join("expected.csv")).unwrap()) {
-        let crs =
-            if expected.text("crs").is_empty() { String::new() } else { format!(" --crs {}", expected.text("crs")) };
+        let crs = if expected.text("crs").is_empty() {
+            String::new()
+        } else {
+            format!(" --crs {}", expected.text("crs"))
+        };
         let row = &run(&format!("sites @{}{crs}", expected.text("file")))[0];
         ["rows", "skipped", "sites"]
             .into_iter()
             .for_each(|column| assert_eq!(row.text(column), expected.text(column), "{expected:?}"));
         ["west", "south", "east", "north"]
             .into_iter()
-            .for_each(|edge| assert!((row.num(edge) - expected.num(edge)).abs() < 1e-6, "{expected:?}"));
-        close(row.num("median_spacing"), expected.num("median_spacing"), 1e-3, &expected);
+            .for_each(|edge| {
+                assert!(
+                    (row.num(edge) - expected.num(edge)).abs() < 1e-6,
+                    "{expected:?}"
+                )
+            });
+        close(
+            row.num("median_spacing"),
+            expected.num("median_spacing"),
+            1e-3,
+            &expected,
+        );
     }
 }
 
@@ -44,28 +66,49 @@ fn every_file_is_read_as_expected() {
 #[ignore = "needs CACHESCAPE_TOWERS"]
 fn berlin_and_melbourne_meet_the_reference() {
     let berlin = run(&format!("eval {BERLIN} --k 1..20 --range 700"));
-    let melbourne =
-        run("eval --sites @melbourne_eua_sites.csv --clients @melbourne_eua_users_generated.csv --range 300");
+    let melbourne = run(
+        "eval --sites @melbourne_eua_sites.csv --clients @melbourne_eua_users_generated.csv --range 300",
+    );
     for expected in reference("retrieval-towers.csv") {
-        let rows = if expected.text("case") == "berlin" { &berlin } else { &melbourne };
+        let rows = if expected.text("case") == "berlin" {
+            &berlin
+        } else {
+            &melbourne
+        };
         let row = rows
             .iter()
-            .find(|row| ["scheme", "k"].iter().all(|column| row.text(column) == expected.text(column)))
+            .find(|row| {
+                ["scheme", "k"]
+                    .iter()
+                    .all(|column| row.text(column) == expected.text(column))
+            })
             .unwrap();
         close(row.num("wait"), expected.num("wait"), 1e-3, &expected);
-        assert!((row.num("miss") - expected.num("miss")).abs() <= 1e-3, "{expected:?}");
+        assert!(
+            (row.num("miss") - expected.num("miss")).abs() <= 1e-3,
+            "{expected:?}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs CACHESCAPE_TOWERS"]
 fn on_berlin_simulation_agrees_with_the_average() {
-    let [average, simulate] = ["average", "simulate"]
-        .map(|method| run(&format!("eval {BERLIN} --k 1,2,4,8 --method {method} --samples 500000")));
+    let [average, simulate] = ["average", "simulate"].map(|method| {
+        run(&format!(
+            "eval {BERLIN} --k 1,2,4,8 --method {method} --samples 500000"
+        ))
+    });
     for (a, b) in average.iter().zip(&simulate) {
         for column in ["wait", "miss"] {
-            let error = a.num(&format!("{column}_se")).hypot(b.num(&format!("{column}_se")));
-            let largest = if column == "miss" { MAX_SHARE_ERROR } else { MAX_RELATIVE_ERROR * a.num(column) };
+            let error = a
+                .num(&format!("{column}_se"))
+                .hypot(b.num(&format!("{column}_se")));
+            let largest = if column == "miss" {
+                MAX_SHARE_ERROR
+            } else {
+                MAX_RELATIVE_ERROR * a.num(column)
+            };
             within_errors((b.num(column), error), a.num(column), largest, (a, b));
         }
     }
@@ -93,8 +136,14 @@ fn whole_countries_are_evaluated() {
 #[ignore = "needs CACHESCAPE_TOWERS"]
 fn on_berlin_the_search_closes_85_percent_of_the_gap() {
     for k in [4, 8] {
-        let waits: Vec<f64> = run(&format!("place {BERLIN} --k {k}")).iter().map(|row| row.num("wait")).collect();
-        assert!(waits[0] - waits[1] >= 0.85 * (waits[0] - waits[2]), "k = {k}: {waits:?}");
+        let waits: Vec<f64> = run(&format!("place {BERLIN} --k {k}"))
+            .iter()
+            .map(|row| row.num("wait"))
+            .collect();
+        assert!(
+            waits[0] - waits[1] >= 0.85 * (waits[0] - waits[2]),
+            "k = {k}: {waits:?}"
+        );
     }
 }
 
@@ -119,6 +168,9 @@ fn maps_of_all_germany_stay_under_5_mb() {
                 .status
                 .success()
         );
-        assert!(folder.path(name).metadata().unwrap().len() < 5_000_000, "{name}");
+        assert!(
+            folder.path(name).metadata().unwrap().len() < 5_000_000,
+            "{name}"
+        );
     }
 }

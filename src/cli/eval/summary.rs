@@ -39,7 +39,11 @@ fn miss_in_words(row: &Row) -> String {
 }
 
 fn against(value: f64, other: f64) -> String {
-    format!("{} {}", percent((value / other - 1.0).abs()), if value < other { "less" } else { "more" })
+    format!(
+        "{} {}",
+        percent((value / other - 1.0).abs()),
+        if value < other { "less" } else { "more" }
+    )
 }
 
 impl Run<'_> {
@@ -59,11 +63,20 @@ impl Run<'_> {
     }
 
     fn answer(&self) -> String {
-        let (leading, usual, target) = (self.leading(), self.usual(), self.target.unwrap_or(USUAL_TARGET));
+        let (leading, usual, target) = (
+            self.leading(),
+            self.usual(),
+            self.target.unwrap_or(USUAL_TARGET),
+        );
         let case = usual[0].case;
         let mut setting = format!("With a range of {}", length(case.range.get()));
-        setting.extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
-        setting.extend(case.interval.map(|interval| format!(", a repair interval of {interval}")));
+        setting.extend(
+            (case.availability < 1.0).then(|| format!(", availability {}", case.availability)),
+        );
+        setting.extend(
+            case.interval
+                .map(|interval| format!(", a repair interval of {interval}")),
+        );
         let largest = |curve: &&[Row]| match largest_k(*curve, target) {
             Some(k) if self.question.k.iter().all(|&other| other <= k) => {
                 format!("{k} (the largest tried) for {}", curve[0].case.scheme)
@@ -71,11 +84,18 @@ impl Run<'_> {
             Some(k) => format!("{k} for {}", curve[0].case.scheme),
             None => format!("none for {}", curve[0].case.scheme),
         };
-        let mut sentences = vec![if leading.iter().any(|curve| largest_k(*curve, target).is_some()) {
+        let mut sentences = vec![if leading
+            .iter()
+            .any(|curve| largest_k(*curve, target).is_some())
+        {
             format!(
                 "{setting}, the largest k with a miss of at most {} is {}.",
                 percent(target),
-                leading.iter().map(largest).collect::<Vec<_>>().join(", and ")
+                leading
+                    .iter()
+                    .map(largest)
+                    .collect::<Vec<_>>()
+                    .join(", and ")
             )
         } else {
             let best = leading
@@ -91,15 +111,29 @@ impl Run<'_> {
                 best.case.k
             )
         }];
-        if let Some(uncoded) = usual.iter().find(|row| row.case.scheme == Scheme::Uncoded && row.wait.mean() > 0.0) {
-            let others = usual.iter().filter(|row| row.case.scheme != Scheme::Uncoded);
+        if let Some(uncoded) = usual
+            .iter()
+            .find(|row| row.case.scheme == Scheme::Uncoded && row.wait.mean() > 0.0)
+        {
+            let others = usual
+                .iter()
+                .filter(|row| row.case.scheme != Scheme::Uncoded);
             let savings: Vec<String> = others
-                .map(|row| format!("{} waits {}", row.case.scheme, against(row.wait.mean(), uncoded.wait.mean())))
+                .map(|row| {
+                    format!(
+                        "{} waits {}",
+                        row.case.scheme,
+                        against(row.wait.mean(), uncoded.wait.mean())
+                    )
+                })
                 .collect();
-            sentences.extend(
-                (!savings.is_empty())
-                    .then(|| format!("At k = {}, {} than random uncoded parts.", case.k, savings.join(" and "))),
-            );
+            sentences.extend((!savings.is_empty()).then(|| {
+                format!(
+                    "At k = {}, {} than random uncoded parts.",
+                    case.k,
+                    savings.join(" and ")
+                )
+            }));
         }
         sentences.extend(self.against_poisson());
         sentences.join(" ")
@@ -114,14 +148,17 @@ impl Run<'_> {
             .filter(|_| self.method != Method::Theory)
             .filter_map(|row| Some((row, row.poisson?)));
         let error = |(row, poisson): &(&Row, Expectation)| {
-            (row.miss.mean() - poisson.miss).abs().max(0.01 * (row.wait.mean() / poisson.wait - 1.0).abs())
+            (row.miss.mean() - poisson.miss)
+                .abs()
+                .max(0.01 * (row.wait.mean() / poisson.wait - 1.0).abs())
         };
         let (row, poisson) = rows.clone().max_by(|a, b| error(a).total_cmp(&error(b)))?;
-        let is_near = |estimate: Estimate, value: f64| (estimate.mean() - value).abs() <= 2.0 * estimate.margin();
-        if rows
-            .into_iter()
-            .all(|(row, poisson)| is_near(row.wait, poisson.wait) && is_near(row.miss.estimate(), poisson.miss))
-        {
+        let is_near = |estimate: Estimate, value: f64| {
+            (estimate.mean() - value).abs() <= 2.0 * estimate.margin()
+        };
+        if rows.into_iter().all(|(row, poisson)| {
+            is_near(row.wait, poisson.wait) && is_near(row.miss.estimate(), poisson.miss)
+        }) {
             return Some("Poisson theory agrees at every k, within the sampling error.".into());
         }
         Some(format!(
@@ -135,10 +172,20 @@ impl Run<'_> {
     }
 
     /// With no subject, as for a process too wide to draw, the page has no maps.
-    pub fn page(&self, title: &str, figures: &[Figure], subject: Option<Subject>, context: &Context) -> Result<String> {
+    pub fn page(
+        &self,
+        title: &str,
+        figures: &[Figure],
+        subject: Option<Subject>,
+        context: &Context,
+    ) -> Result<String> {
         let mut page = Page::new(&format!("Wait and miss: {title}"));
         page.answer(&self.answer());
-        context.console.warnings().iter().for_each(|warning| page.warning(warning));
+        context
+            .console
+            .warnings()
+            .iter()
+            .for_each(|warning| page.warning(warning));
         page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
         if let Some(subject) = subject {
             let mut first = self.question.clone();
@@ -168,10 +215,17 @@ impl Run<'_> {
                 page.text(&note);
             }
         }
-        context.inputs().iter().for_each(|(file, checksum)| page.text(&format!("SHA-256 of {file}: {checksum}")));
+        context
+            .inputs()
+            .iter()
+            .for_each(|(file, checksum)| page.text(&format!("SHA-256 of {file}: {checksum}")));
         page.heading("To reproduce");
         page.code(&format!("{} --out report", context.flags.command_line()));
-        page.text(&format!("cachescape {}, seed {}.", env!("CARGO_PKG_VERSION"), context.seed));
+        page.text(&format!(
+            "cachescape {}, seed {}.",
+            env!("CARGO_PKG_VERSION"),
+            context.seed
+        ));
         Ok(page.document())
     }
 }

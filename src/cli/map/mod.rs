@@ -37,8 +37,10 @@ enum Show {
 
 /// A map of the sites, of one client's retrieval, or of miss or wait, as --out FILE.svg, .png or .geojson
 #[derive(Args)]
-#[command(after_help = "Examples:\n  cachescape map --show retrieval --out retrieval.svg\n  \
-    cachescape map --sites towers.csv --region city.geojson --show miss --k 4 --out miss.png")]
+#[command(
+    after_help = "Examples:\n  cachescape map --show retrieval --out retrieval.svg\n  \
+    cachescape map --sites towers.csv --region city.geojson --show miss --k 4 --out miss.png"
+)]
 pub struct MapCommand {
     /// What to draw [default: sites; with --at, retrieval]
     #[arg(long)]
@@ -63,17 +65,30 @@ pub struct MapCommand {
 }
 
 fn position(text: &str) -> std::result::Result<[f64; 2], &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?])).ok_or("it is not two numbers, X,Y")
+    let number = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite())
+    };
+    text.split_once(',')
+        .and_then(|(x, y)| Some([number(x)?, number(y)?]))
+        .ok_or("it is not two numbers, X,Y")
 }
 
 impl MapCommand {
     fn show(&self) -> Show {
-        self.show.unwrap_or(if self.at.is_some() { Show::Retrieval } else { Show::Sites })
+        self.show.unwrap_or(if self.at.is_some() {
+            Show::Retrieval
+        } else {
+            Show::Sites
+        })
     }
 
     fn client(&self, subject: &Subject) -> Result<Point> {
-        let (frame, Some([x, y])) = (subject.sites().frame(), self.at) else { return Ok(subject.view()?.centre()) };
+        let (frame, Some([x, y])) = (subject.sites().frame(), self.at) else {
+            return Ok(subject.view()?.centre());
+        };
         let at = if frame.is_georeferenced() {
             LonLat::new(x, y).and_then(|at| frame.project(at))
         } else {
@@ -90,8 +105,19 @@ impl Job for MapCommand {
             refuse!("map needs --out FILE, ending in .svg, .png or .geojson");
         }
         self.layout.check(flags, &self.clients)?;
-        self.question.check(vec![self.k.unwrap_or(if self.question.placement.is_some() { 1 } else { 4 })], flags)?;
-        flags.idle(self.layout.sites.is_some(), "density", "on a map of --sites")?;
+        self.question.check(
+            vec![self.k.unwrap_or(if self.question.placement.is_some() {
+                1
+            } else {
+                4
+            })],
+            flags,
+        )?;
+        flags.idle(
+            self.layout.sites.is_some(),
+            "density",
+            "on a map of --sites",
+        )?;
         flags.idle(show != Show::Retrieval, "at", "unless --show is retrieval")?;
         flags.idle(show != Show::Sites, "voronoi", "unless --show is sites")?;
         flags.idle(
@@ -99,13 +125,20 @@ impl Job for MapCommand {
             "k scheme range cap exponent availability lifetime interval",
             "with --show sites",
         )?;
-        flags.idle(show == Show::Retrieval, "availability lifetime interval", "with --show retrieval")?;
+        flags.idle(
+            show == Show::Retrieval,
+            "availability lifetime interval",
+            "with --show retrieval",
+        )?;
         flags.idle(show == Show::Miss, "cap exponent", "with --show miss")?;
         let question = self.question.question(vec![1]);
-        if question.ranges.len() * question.availabilities.len() * question.intervals.len().max(1) > 1
+        if question.ranges.len() * question.availabilities.len() * question.intervals.len().max(1)
+            > 1
             || question.schemes.len() > MAX_SCHEMES
         {
-            refuse!("a map takes one --range, --availability and --interval, and up to {MAX_SCHEMES} schemes");
+            refuse!(
+                "a map takes one --range, --availability and --interval, and up to {MAX_SCHEMES} schemes"
+            );
         }
         Ok(())
     }
@@ -125,50 +158,95 @@ impl Job for MapCommand {
                     all_sites: self.at.is_some(),
                 };
                 loaded = load::load(path, &self.reading, &self.clients, needs, context)?;
-                let placement =
-                    self.question.placement.as_ref().map(|column| loaded.file.placement(column)).transpose()?;
+                let placement = self
+                    .question
+                    .placement
+                    .as_ref()
+                    .map(|column| loaded.file.placement(column))
+                    .transpose()?;
                 Subject::of_file(&loaded, placement, self.clients.is_given())
             }
             None => {
                 let clients = load::clients_alone(&self.clients, &self.reading, context)?;
-                let margin = if show == Show::Sites { Metres::default() } else { reach };
-                let around = self
-                    .at
-                    .filter(|_| clients.is_none())
-                    .map(|[x, y]| Subject::usual_window(&self.layout.random, Some(Point::new(x, y))));
-                Subject::of_process(&self.layout.random, around.transpose()?.or(clients), margin, context.seed)?
+                let margin = if show == Show::Sites {
+                    Metres::default()
+                } else {
+                    reach
+                };
+                let around = self.at.filter(|_| clients.is_none()).map(|[x, y]| {
+                    Subject::usual_window(&self.layout.random, Some(Point::new(x, y)))
+                });
+                Subject::of_process(
+                    &self.layout.random,
+                    around.transpose()?.or(clients),
+                    margin,
+                    context.seed,
+                )?
             }
         };
-        let k = self.k.or(subject.placement.as_ref().map(|placement| placement.names().len() as u32)).unwrap_or(4);
+        let k = self
+            .k
+            .or(subject
+                .placement
+                .as_ref()
+                .map(|placement| placement.names().len() as u32))
+            .unwrap_or(4);
         let question = self.question.question(vec![k]);
         let side = if ending == "geojson" { 100 } else { 620 };
         let (map, table) = match show {
             Show::Sites => {
                 let map = subject.sites_map(self.voronoi)?;
-                let shown = subject.sites().points().iter().filter(|&&site| map.view.contains(site)).count();
-                (map, Table::from_iter([Record::default().with("sites", shown)]))
+                let shown = subject
+                    .sites()
+                    .points()
+                    .iter()
+                    .filter(|&&site| map.view.contains(site))
+                    .count();
+                (
+                    map,
+                    Table::from_iter([Record::default().with("sites", shown)]),
+                )
             }
-            Show::Retrieval => retrieval::map(&subject, self.client(&subject)?, &question.cases()?, context)?,
+            Show::Retrieval => retrieval::map(
+                &subject,
+                self.client(&subject)?,
+                &question.cases()?,
+                context,
+            )?,
             Show::Miss | Show::Wait => {
-                let quantity = if show == Show::Miss { Quantity::Miss } else { Quantity::Wait };
+                let quantity = if show == Show::Miss {
+                    Quantity::Miss
+                } else {
+                    Quantity::Wait
+                };
                 let map = subject.heat_map(quantity, &question, side, context.seed)?;
                 let mut records = vec![];
                 let at_clients = subject.at_clients(quantity, &question, context.seed)?;
                 if at_clients.is_some() {
-                    context.console.note("the lowest and highest values are those at the given clients");
+                    context
+                        .console
+                        .note("the lowest and highest values are those at the given clients");
                 }
                 for (index, panel) in map.panels.iter().enumerate() {
                     if let Some(Layer::Heat(name, raster)) = panel.layers.first() {
                         let in_cells = || raster.filled().map(|(_, value)| value).collect();
-                        let all: Vec<f64> = at_clients.as_ref().map_or_else(in_cells, |cases| cases[index].clone());
+                        let all: Vec<f64> = at_clients
+                            .as_ref()
+                            .map_or_else(in_cells, |cases| cases[index].clone());
                         if quantity == Quantity::Miss && all.contains(&0.0) {
-                            context.console.note(format!("a miss under {TAIL_TOLERANCE:e} is given as 0"));
+                            context
+                                .console
+                                .note(format!("a miss under {TAIL_TOLERANCE:e} is given as 0"));
                         }
                         let values = || all.iter().copied();
-                        let record =
-                            Record::default().with("scheme", panel.title.as_str()).with("k", k).with("quantity", *name);
+                        let record = Record::default()
+                            .with("scheme", panel.title.as_str())
+                            .with("k", k)
+                            .with("quantity", *name);
                         records.push(
-                            record.with("lowest", values().reduce(f64::min)).with("highest", values().reduce(f64::max)),
+                            record
+                                .with("lowest", values().reduce(f64::min))
+                                .with("highest", values().reduce(f64::max)),
                         );
                     }
                 }
@@ -187,7 +265,10 @@ impl Job for MapCommand {
                 bytes(geojson::document(&map))
             }
         };
-        Ok(Output { files: vec![("", content)], ..Output::new(table, View::Everything) })
+        Ok(Output {
+            files: vec![("", content)],
+            ..Output::new(table, View::Everything)
+        })
     }
 
     fn writes_one_file(&self) -> bool {

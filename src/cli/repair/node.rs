@@ -19,8 +19,18 @@ use crate::shell::flags::Flags;
 const PLOTS: Plots = Plots {
     settings: &["code", "interval", "bs_cost"],
     plots: &[
-        Plot::new("d2d", "Traffic from devices to rebuild a node", "d2d", Scale::FromZero),
-        Plot::new("bs", "Traffic from the base station to rebuild a node", "bs", Scale::FromZero),
+        Plot::new(
+            "d2d",
+            "Traffic from devices to rebuild a node",
+            "d2d",
+            Scale::FromZero,
+        ),
+        Plot::new(
+            "bs",
+            "Traffic from the base station to rebuild a node",
+            "bs",
+            Scale::FromZero,
+        ),
         Plot::new("cost", "Cost of rebuilding a node", "cost", Scale::FromZero),
     ],
 };
@@ -91,8 +101,17 @@ pub struct NodeCommand {
 impl NodeCommand {
     fn model(&self, bs_cost: f64) -> Result<NodeRepair> {
         let mut model = NodeRepair::default();
-        (model.holders, model.lifetime, model.bs_helpers, model.prices) =
-            (self.holders, self.lifetime, self.bs_helpers, Prices::new(self.d2d_cost, bs_cost)?);
+        (
+            model.holders,
+            model.lifetime,
+            model.bs_helpers,
+            model.prices,
+        ) = (
+            self.holders,
+            self.lifetime,
+            self.bs_helpers,
+            Prices::new(self.d2d_cost, bs_cost)?,
+        );
         model.weighting = match self.weighting {
             WeightingArg::PerNode => Weighting::PerNode,
             WeightingArg::AnyLoss => Weighting::AnyLoss,
@@ -116,10 +135,21 @@ impl NodeCommand {
 impl Job for NodeCommand {
     fn check(&self, flags: &mut Flags) -> Result {
         let has_ldpc = self.code.iter().any(NamedCode::is_ldpc);
-        flags.idle(!has_ldpc, "algorithm bs-helpers precision samples", "without an LDPC code")?;
-        flags.idle(self.algorithm == AlgorithmArg::Estimate, "precision samples", "with --algorithm estimate")?;
         flags.idle(
-            matches!(self.algorithm, AlgorithmArg::Greepair | AlgorithmArg::Estimate),
+            !has_ldpc,
+            "algorithm bs-helpers precision samples",
+            "without an LDPC code",
+        )?;
+        flags.idle(
+            self.algorithm == AlgorithmArg::Estimate,
+            "precision samples",
+            "with --algorithm estimate",
+        )?;
+        flags.idle(
+            matches!(
+                self.algorithm,
+                AlgorithmArg::Greepair | AlgorithmArg::Estimate
+            ),
             "bs-helpers",
             "unless --algorithm is fewest-bs or cheapest",
         )?;
@@ -128,29 +158,44 @@ impl Job for NodeCommand {
             let mut model = self.model(Self::extreme(&self.bs_cost, pick))?;
             model.algorithm = Algorithm::Estimate;
             self.code.iter().try_for_each(|code| {
-                model.mean(&code.code, Self::extreme(&self.interval, pick), &Effort::default()).map(drop)
+                model
+                    .mean(
+                        &code.code,
+                        Self::extreme(&self.interval, pick),
+                        &Effort::default(),
+                    )
+                    .map(drop)
             })?;
         }
         self.stop.check(flags)
     }
 
     fn run(&self, context: &Context) -> Result<Output> {
-        let (mut records, mut errors, steps) = (vec![], vec![], self.code.len() * self.interval.0.len());
+        let (mut records, mut errors, steps) =
+            (vec![], vec![], self.code.len() * self.interval.0.len());
         for code in &self.code {
             code.announce(self.holders, context)?;
             for &interval in &self.interval.0 {
-                let effort = context.effort(self.stop.stop(), records.len() / self.bs_cost.0.len(), steps);
+                let effort = context.effort(
+                    self.stop.stop(),
+                    records.len() / self.bs_cost.0.len(),
+                    steps,
+                );
                 let mean = |bs_cost: f64| -> Result<MeanTraffic> {
                     Ok(self.model(bs_cost)?.mean(&code.code, interval, &effort)?)
                 };
                 // Only the cheapest plan depends on the price. The others are sampled once, for the dearest.
                 let dearest = Self::extreme(&self.bs_cost, f64::max);
-                let shared = (self.algorithm != AlgorithmArg::Cheapest).then(|| mean(dearest)).transpose()?;
+                let shared = (self.algorithm != AlgorithmArg::Cheapest)
+                    .then(|| mean(dearest))
+                    .transpose()?;
                 for &bs_cost in &self.bs_cost.0 {
                     let traffic = shared.clone().map_or_else(|| mean(bs_cost), Ok)?;
                     let cost = traffic.cost(Prices::new(self.d2d_cost, bs_cost)?);
                     errors.extend((bs_cost == dearest).then(|| cost.relative_error()));
-                    let record = Record::default().with("code", code.name.as_str()).with("interval", interval);
+                    let record = Record::default()
+                        .with("code", code.name.as_str())
+                        .with("interval", interval);
                     records.push(
                         record
                             .with_estimate("d2d", traffic.d2d())

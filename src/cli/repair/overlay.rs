@@ -41,7 +41,12 @@ enum MethodArg {
 )]
 pub struct OverlayCommand {
     /// A table of node and storage_cost
-    #[arg(long, value_name = "FILE", requires = "links", required_unless_present = "sites")]
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "links",
+        required_unless_present = "sites"
+    )]
     nodes: Option<PathBuf>,
     /// A table of from, to and cost
     #[arg(long, value_name = "FILE", requires = "nodes")]
@@ -92,7 +97,10 @@ pub struct OverlayCommand {
 /// The sites of a file in the order of their first rows, by which a user knows them.
 fn in_file_order(file: &SiteFile) -> Result<cachescape::geometry::Sites> {
     let mut seen = vec![false; file.sites().len()];
-    let firsts = file.rows().map(|(site, _)| site).filter(|&site| !std::mem::replace(&mut seen[site], true));
+    let firsts = file
+        .rows()
+        .map(|(site, _)| site)
+        .filter(|&site| !std::mem::replace(&mut seen[site], true));
     Ok(cachescape::geometry::Sites::new(
         *file.sites().frame(),
         firsts.map(|site| file.sites().points()[site]).collect(),
@@ -100,21 +108,42 @@ fn in_file_order(file: &SiteFile) -> Result<cachescape::geometry::Sites> {
 }
 
 fn names(network: &Network, nodes: &[usize]) -> String {
-    nodes.iter().map(|&node| network.names()[node].as_str()).collect::<Vec<_>>().join(" ")
+    nodes
+        .iter()
+        .map(|&node| network.names()[node].as_str())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl OverlayCommand {
     fn requirements(&self, network: &Network) -> Result<Requirements> {
         let mut needs = Requirements::default();
-        (needs.failures, needs.degree, needs.k, needs.sets, needs.packets) =
-            (self.failures, self.degree, self.k, self.sets, self.packets);
-        (needs.relaxed, needs.storage_budget, needs.time_limit) = (self.relaxed, self.storage_budget, self.time_limit);
+        (
+            needs.failures,
+            needs.degree,
+            needs.k,
+            needs.sets,
+            needs.packets,
+        ) = (self.failures, self.degree, self.k, self.sets, self.packets);
+        (needs.relaxed, needs.storage_budget, needs.time_limit) =
+            (self.relaxed, self.storage_budget, self.time_limit);
         let node = |name: &str| {
-            let unknown =
-                || Failure::Usage(format!("--fixed-set names the node {name:?}, which is not in the network"));
-            network.names().iter().position(|other| other == name.trim()).ok_or_else(unknown)
+            let unknown = || {
+                Failure::Usage(format!(
+                    "--fixed-set names the node {name:?}, which is not in the network"
+                ))
+            };
+            network
+                .names()
+                .iter()
+                .position(|other| other == name.trim())
+                .ok_or_else(unknown)
         };
-        let set = |text: &String| text.split(if text.contains(',') { ',' } else { ' ' }).map(node).collect();
+        let set = |text: &String| {
+            text.split(if text.contains(',') { ',' } else { ' ' })
+                .map(node)
+                .collect()
+        };
         needs.fixed_sets = self.fixed_set.iter().map(set).collect::<Result<_>>()?;
         Ok(needs)
     }
@@ -122,12 +151,18 @@ impl OverlayCommand {
 
 impl Job for OverlayCommand {
     fn check(&self, flags: &mut Flags) -> Result {
-        flags.idle(self.sites.is_none(), &format!("{READING} strict encoding decimal exponent"), "without --sites")
+        flags.idle(
+            self.sites.is_none(),
+            &format!("{READING} strict encoding decimal exponent"),
+            "without --sites",
+        )
     }
 
     fn read_inputs(&self, context: &Context) -> Result {
         if let Some(path) = &self.sites {
-            context.record(input::read_sites(path, &self.reading.for_sites(Keep::Nothing, context))?.report());
+            context.record(
+                input::read_sites(path, &self.reading.for_sites(Keep::Nothing, context))?.report(),
+            );
         }
         Ok(())
     }
@@ -136,7 +171,9 @@ impl Job for OverlayCommand {
         let (network, sites) = match (&self.sites, self.nodes.as_ref().zip(self.links.as_ref())) {
             (_, Some((nodes, links))) => {
                 let network = Network::new(input::read_nodes(nodes)?, &input::read_links(links)?)?;
-                [nodes, links].into_iter().try_for_each(|path| context.record_path(path))?;
+                [nodes, links]
+                    .into_iter()
+                    .try_for_each(|path| context.record_path(path))?;
                 (network, None)
             }
             (path, None) => {
@@ -156,27 +193,55 @@ impl Job for OverlayCommand {
             MethodArg::Heuristic => Method::Heuristic,
             MethodArg::Improved => Method::Improved,
         };
-        let designs =
-            if self.pareto { frontier(&network, &needs, method)? } else { vec![design(&network, &needs, method)?] };
-        if designs.iter().any(|design| design.status() == Status::TimeLimit) {
+        let designs = if self.pareto {
+            frontier(&network, &needs, method)?
+        } else {
+            vec![design(&network, &needs, method)?]
+        };
+        if designs
+            .iter()
+            .any(|design| design.status() == Status::TimeLimit)
+        {
             context.console.warn(format!(
                 "time limit reached; this is the best so far{}",
-                if self.pareto { ", and the frontier may go on" } else { "" }
+                if self.pareto {
+                    ", and the frontier may go on"
+                } else {
+                    ""
+                }
             ));
         }
         let baseline = regenerating_baseline(&network, &needs)?;
         let record = |design: &Design| {
             let block = |block: &cachescape::repair::overlay::Block| {
-                format!("{}: {}", names(&network, &block.nodes), short(block.packets, 6))
+                format!(
+                    "{}: {}",
+                    names(&network, &block.nodes),
+                    short(block.packets, 6)
+                )
             };
-            let sets: Vec<String> = design.retrieval_sets().iter().map(|set| names(&network, set)).collect();
-            let record =
-                Record::default().with("repair_cost", design.repair_cost()).with("storage_cost", design.storage_cost());
-            let record = record
-                .with("status", design.status().to_string())
-                .with("regenerating_repair_cost", baseline.first().map(|best| best.repair_cost));
+            let sets: Vec<String> = design
+                .retrieval_sets()
+                .iter()
+                .map(|set| names(&network, set))
+                .collect();
+            let record = Record::default()
+                .with("repair_cost", design.repair_cost())
+                .with("storage_cost", design.storage_cost());
+            let record = record.with("status", design.status().to_string()).with(
+                "regenerating_repair_cost",
+                baseline.first().map(|best| best.repair_cost),
+            );
             record
-                .with("blocks", design.blocks().iter().map(block).collect::<Vec<_>>().join("; "))
+                .with(
+                    "blocks",
+                    design
+                        .blocks()
+                        .iter()
+                        .map(block)
+                        .collect::<Vec<_>>()
+                        .join("; "),
+                )
                 .with("retrieval_sets", sets.join("; "))
         };
         let has_few_sets = !self.pareto && designs[0].retrieval_sets().len() <= 12;
@@ -201,29 +266,32 @@ impl Job for OverlayCommand {
                             .with("packets", block.packets)
                             .with("node", network.names()[node].as_str());
                         if let Some(sites) = &sites {
-                            let ([x, y], at) =
-                                (position_columns(sites.frame()), position(sites.frame(), sites.points()[node]));
+                            let ([x, y], at) = (
+                                position_columns(sites.frame()),
+                                position(sites.frame(), sites.points()[node]),
+                            );
                             record = record.with(x, at[0]).with(y, at[1]);
                         }
                         blocks.push(record);
                     }
                 }
-                sets.extend(
-                    design
-                        .retrieval_sets()
-                        .iter()
-                        .map(|set| Record::default().with("design", number).with("nodes", names(&network, set))),
-                );
+                sets.extend(design.retrieval_sets().iter().map(|set| {
+                    Record::default()
+                        .with("design", number)
+                        .with("nodes", names(&network, set))
+                }));
             }
             output.files = vec![
                 ("blocks.csv", csv(Table::from_iter(blocks))),
                 ("retrieval_sets.csv", csv(Table::from_iter(sets))),
             ];
-            let mut figures =
-                vec![Figure::single("overlay", overlay_figures::overlay(&network, sites.as_ref(), &designs[0])?)];
-            figures.extend(
-                self.pareto.then(|| Figure::single("frontier", overlay_figures::frontier(&designs, &baseline))),
-            );
+            let mut figures = vec![Figure::single(
+                "overlay",
+                overlay_figures::overlay(&network, sites.as_ref(), &designs[0])?,
+            )];
+            figures.extend(self.pareto.then(|| {
+                Figure::single("frontier", overlay_figures::frontier(&designs, &baseline))
+            }));
             output.figures = Some(figures);
         }
         Ok(output)
@@ -235,9 +303,15 @@ impl Job for OverlayCommand {
             Plot::new("storage", "Storage cost", "storage_cost", Scale::FromZero),
         ];
         if self.pareto {
-            Plots { settings: &["storage_cost"], plots: &COSTS[..1] }
+            Plots {
+                settings: &["storage_cost"],
+                plots: &COSTS[..1],
+            }
         } else {
-            Plots { settings: &[], plots: &COSTS }
+            Plots {
+                settings: &[],
+                plots: &COSTS,
+            }
         }
     }
 }

@@ -28,13 +28,23 @@ const PLOTS: Plots = Plots {
         Plot::new("repair", "Repair cost", "repair_cost", Scale::FromZero)
             .labelled(PER_TIME)
             .beside("repair_cost", "formula"),
-        Plot::new("download", "Download cost", "download_cost", Scale::FromZero)
-            .labelled(PER_TIME)
-            .beside("download_cost", "formula")
-            .against("bs_only_cost", BS_ALONE),
-        Plot::new("miss", "Requests served by the base station", "p_bs", Scale::Probability)
-            .labelled("miss probability")
-            .beside("p_bs", "formula"),
+        Plot::new(
+            "download",
+            "Download cost",
+            "download_cost",
+            Scale::FromZero,
+        )
+        .labelled(PER_TIME)
+        .beside("download_cost", "formula")
+        .against("bs_only_cost", BS_ALONE),
+        Plot::new(
+            "miss",
+            "Requests served by the base station",
+            "p_bs",
+            Scale::Probability,
+        )
+        .labelled("miss probability")
+        .beside("p_bs", "formula"),
     ],
 };
 
@@ -71,16 +81,30 @@ fn band_name(band: &Band) -> String {
 /// Which choice is cheapest where, and what it costs there.
 fn band_figure(bands: &[Band], cell: Cell) -> Result<Figure> {
     let last = 10.0 * cell.lifetime;
-    let first = bands.get(1).map_or(1e-3 * last, |band| 10f64.powf((0.5 * band.from_interval).log10().floor()));
+    let first = bands.get(1).map_or(1e-3 * last, |band| {
+        10f64.powf((0.5 * band.from_interval).log10().floor())
+    });
     let (mut bars, mut envelope) = (vec![], vec![]);
     for (row, band) in bands.iter().enumerate() {
-        let (from, to) = (band.from_interval.max(first), bands.get(row + 1).map_or(last, |next| next.from_interval));
+        let (from, to) = (
+            band.from_interval.max(first),
+            bands.get(row + 1).map_or(last, |next| next.from_interval),
+        );
         // The narrowest bands are widened just enough to be seen.
-        bars.push(Series { line: [from, to.max(1.03 * from)].map(|x| (x, row as f64)).into(), ..Series::default() });
-        let model = band.code.map(|code| Periodic::new(code, cell)).transpose()?;
+        bars.push(Series {
+            line: [from, to.max(1.03 * from)].map(|x| (x, row as f64)).into(),
+            ..Series::default()
+        });
+        let model = band
+            .code
+            .map(|code| Periodic::new(code, cell))
+            .transpose()?;
         for interval in (0..=16).map(|step| from * (to / from).powf(f64::from(step) / 16.0)) {
             let costs = model.as_ref().map(|model| model.at(interval)).transpose()?;
-            envelope.push((interval, costs.map_or(cell.base_station_cost(), |costs| costs.total())));
+            envelope.push((
+                interval,
+                costs.map_or(cell.base_station_cost(), |costs| costs.total()),
+            ));
         }
     }
     let x = ("repair interval (time units)".to_string(), Scale::Log);
@@ -101,11 +125,21 @@ fn band_figure(bands: &[Band], cell: Cell) -> Result<Figure> {
         title: "What the cheapest choice costs".into(),
         x,
         y: (PER_TIME.into(), Scale::Log),
-        series: vec![Series { name: "cheapest choice".into(), line: envelope, ..Series::default() }],
-        reference: Some((BS_ALONE.into(), [first, last].map(|x| (x, cell.base_station_cost())).into())),
+        series: vec![Series {
+            name: "cheapest choice".into(),
+            line: envelope,
+            ..Series::default()
+        }],
+        reference: Some((
+            BS_ALONE.into(),
+            [first, last].map(|x| (x, cell.base_station_cost())).into(),
+        )),
         ..Chart::default()
     };
-    Ok(Figure { name: "best".into(), panels: vec![which.draw(), cost.draw()] })
+    Ok(Figure {
+        name: "best".into(),
+        panels: vec![which.draw(), cost.draw()],
+    })
 }
 
 impl PeriodicCommand {
@@ -113,8 +147,15 @@ impl PeriodicCommand {
         let mut codes = candidates(self.max_n, self.storage_budget)?;
         codes.retain(|code| f64::from(code.n()) <= cell.devices);
         if !self.code.is_empty() {
-            codes = self.code.iter().map(NamedCode::storage).collect::<Result<_>>()?;
-            codes.retain(|code| self.storage_budget.is_none_or(|budget| code.total_storage() <= budget));
+            codes = self
+                .code
+                .iter()
+                .map(NamedCode::storage)
+                .collect::<Result<_>>()?;
+            codes.retain(|code| {
+                self.storage_budget
+                    .is_none_or(|budget| code.total_storage() <= budget)
+            });
         }
         if codes.is_empty() {
             refuse!(
@@ -125,21 +166,44 @@ impl PeriodicCommand {
     }
 
     fn intervals(&self, cell: Cell) -> Vec<f64> {
-        let lifetimes = [0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, f64::INFINITY];
-        self.interval
-            .as_ref()
-            .map_or_else(|| lifetimes.map(|x| rounded(x * cell.lifetime, 12)).into(), |list| list.0.clone())
+        let lifetimes = [
+            0.0,
+            0.01,
+            0.02,
+            0.05,
+            0.1,
+            0.2,
+            0.3,
+            0.5,
+            0.75,
+            1.0,
+            1.5,
+            2.0,
+            3.0,
+            4.0,
+            f64::INFINITY,
+        ];
+        self.interval.as_ref().map_or_else(
+            || lifetimes.map(|x| rounded(x * cell.lifetime, 12)).into(),
+            |list| list.0.clone(),
+        )
     }
 }
 
 impl Job for PeriodicCommand {
     fn check(&self, flags: &mut Flags) -> Result {
-        flags.idle(self.best, "interval", "with --best, which covers every interval")?;
+        flags.idle(
+            self.best,
+            "interval",
+            "with --best, which covers every interval",
+        )?;
         flags.idle(!self.best, "storage-budget max-n", "without --best")?;
         flags.idle(!self.code.is_empty(), "max-n", "with --code")?;
         let cell = self.cell.cell()?;
         let shortest = self.intervals(cell).into_iter().fold(0.0, f64::min);
-        self.codes(cell)?.into_iter().try_for_each(|code| Ok(Periodic::new(code, cell)?.at(shortest).map(drop)?))
+        self.codes(cell)?
+            .into_iter()
+            .try_for_each(|code| Ok(Periodic::new(code, cell)?.at(shortest).map(drop)?))
     }
 
     fn run(&self, context: &Context) -> Result<Output> {
@@ -153,16 +217,30 @@ impl Job for PeriodicCommand {
             ));
             let table = bands
                 .iter()
-                .map(|band| Record::default().with("code", band_name(band)).with("from_interval", band.from_interval))
+                .map(|band| {
+                    Record::default()
+                        .with("code", band_name(band))
+                        .with("from_interval", band.from_interval)
+                })
                 .collect();
             let figures = Some(vec![band_figure(&bands, cell)?]);
-            return Ok(Output { figures, ..Output::new(table, View::Everything) });
+            return Ok(Output {
+                figures,
+                ..Output::new(table, View::Everything)
+            });
         }
-        context.console.note(format!("costs are per unit of time; the base station alone costs {}", short(alone, 6)));
+        context.console.note(format!(
+            "costs are per unit of time; the base station alone costs {}",
+            short(alone, 6)
+        ));
         let mut records = vec![];
         for code in codes {
             let model = Periodic::new(code, cell)?;
-            let (best, longest, instant) = (model.best(), model.longest_interval(), model.at(0.0)?.total());
+            let (best, longest, instant) = (
+                model.best(),
+                model.longest_interval(),
+                model.at(0.0)?.total(),
+            );
             context.console.note(match longest {
                 None => format!("{code} never pays"),
                 Some(longest) => {

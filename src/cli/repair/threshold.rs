@@ -18,9 +18,15 @@ use crate::shell::flags::Flags;
 const PLOTS: Plots = Plots {
     settings: &["code", "threshold"],
     plots: &[
-        Plot::new("cost", "Repair cost", "cost_rate", Scale::FromZero).labelled("cost per unit of time"),
+        Plot::new("cost", "Repair cost", "cost_rate", Scale::FromZero)
+            .labelled("cost per unit of time"),
         Plot::new("mttdl", "Mean time to data loss", "mttdl", Scale::Log).labelled("time units"),
-        Plot::new("loss", "Loss within the horizon", "loss_probability", Scale::Probability),
+        Plot::new(
+            "loss",
+            "Loss within the horizon",
+            "loss_probability",
+            Scale::Probability,
+        ),
     ],
 };
 
@@ -69,14 +75,32 @@ pub struct ThresholdCommand {
 
 impl ThresholdCommand {
     fn speed(&self) -> Speed {
-        self.repair_rate.map(Speed::Rate).or(self.bandwidth.map(Speed::Bandwidth)).unwrap_or(Speed::Instant)
+        self.repair_rate
+            .map(Speed::Rate)
+            .or(self.bandwidth.map(Speed::Bandwidth))
+            .unwrap_or(Speed::Instant)
     }
 
     /// A code's model, and the thresholds to show.
     fn model(&self, code: &NamedCode) -> Result<(Threshold, Vec<u32>)> {
-        let variant = if self.variant == VariantArg::Printed { Variant::Printed } else { Variant::Continuing };
-        let model = Threshold::new(code.storage()?, self.strategy.into(), self.lifetime, self.speed(), variant)?;
-        Ok((model, self.threshold.as_ref().map_or_else(|| model.thresholds().collect(), |list| list.0.clone())))
+        let variant = if self.variant == VariantArg::Printed {
+            Variant::Printed
+        } else {
+            Variant::Continuing
+        };
+        let model = Threshold::new(
+            code.storage()?,
+            self.strategy.into(),
+            self.lifetime,
+            self.speed(),
+            variant,
+        )?;
+        Ok((
+            model,
+            self.threshold
+                .as_ref()
+                .map_or_else(|| model.thresholds().collect(), |list| list.0.clone()),
+        ))
     }
 }
 
@@ -90,8 +114,12 @@ impl Job for ThresholdCommand {
         Prices::new(self.d2d_cost, 0.0)?;
         for code in &self.code {
             let (model, thresholds) = self.model(code)?;
-            thresholds.iter().try_for_each(|&threshold| model.at(threshold).map(drop))?;
-            self.horizon.map(|horizon| model.loss_within(thresholds[0], horizon)).transpose()?;
+            thresholds
+                .iter()
+                .try_for_each(|&threshold| model.at(threshold).map(drop))?;
+            self.horizon
+                .map(|horizon| model.loss_within(thresholds[0], horizon))
+                .transpose()?;
         }
         Ok(())
     }
@@ -101,7 +129,10 @@ impl Job for ThresholdCommand {
         for code in &self.code {
             let (model, thresholds) = self.model(code)?;
             let best = model.best_threshold();
-            context.console.note(format!("{}: the cost rate is least at threshold {best}", code.name));
+            context.console.note(format!(
+                "{}: the cost rate is least at threshold {best}",
+                code.name
+            ));
             if self.repair_rate.is_some() && best > code.storage()?.helpers() {
                 context.console.warn(format!(
                     "{}: so eager a threshold wins only because cost_rate lets nobody leave during a slow repair; see lifetime_cost_rate",
@@ -111,7 +142,9 @@ impl Job for ThresholdCommand {
             let record = |&threshold: &u32| {
                 let (outcome, loss) = (
                     model.at(threshold)?,
-                    self.horizon.map(|horizon| model.loss_within(threshold, horizon)).transpose()?,
+                    self.horizon
+                        .map(|horizon| model.loss_within(threshold, horizon))
+                        .transpose()?,
                 );
                 let record = Record::default()
                     .with("code", code.name.as_str())
@@ -121,12 +154,18 @@ impl Job for ThresholdCommand {
                     .with("mttdl", outcome.mttdl)
                     .with("loss_probability", loss)
                     .with("cycle_loss", outcome.cycle_loss);
-                let record = record
-                    .with("repair_traffic", outcome.repair_traffic)
-                    .with("lifetime_cost_rate", self.d2d_cost * outcome.lifetime_traffic_rate);
+                let record = record.with("repair_traffic", outcome.repair_traffic).with(
+                    "lifetime_cost_rate",
+                    self.d2d_cost * outcome.lifetime_traffic_rate,
+                );
                 Ok(record.with("best_threshold", best))
             };
-            records.extend(thresholds.par_iter().map(record).collect::<Result<Vec<_>>>()?);
+            records.extend(
+                thresholds
+                    .par_iter()
+                    .map(record)
+                    .collect::<Result<Vec<_>>>()?,
+            );
         }
         if self.speed() == Speed::Instant {
             context
@@ -135,7 +174,9 @@ impl Job for ThresholdCommand {
         }
         Ok(Output::new(
             records.into_iter().collect(),
-            View::of("code threshold repair_traffic cost_rate lifetime_cost_rate mttdl loss_probability"),
+            View::of(
+                "code threshold repair_traffic cost_rate lifetime_cost_rate mttdl loss_probability",
+            ),
         ))
     }
 

@@ -45,10 +45,20 @@ impl TradeoffCommand {
                 ))
             };
             for (corner, point) in (1..).zip(tradeoff(self.k, helpers).map_err(impossible)?) {
-                let family = if corner == 1 { Some("msr") } else { (corner == self.k).then_some("mbr") };
-                let record =
-                    Record::default().with("k", self.k).with("helpers", helpers).with("piece_size", point.piece_size);
-                records.push(record.with("repair_traffic", point.repair_traffic).with("family", family));
+                let family = if corner == 1 {
+                    Some("msr")
+                } else {
+                    (corner == self.k).then_some("mbr")
+                };
+                let record = Record::default()
+                    .with("k", self.k)
+                    .with("helpers", helpers)
+                    .with("piece_size", point.piece_size);
+                records.push(
+                    record
+                        .with("repair_traffic", point.repair_traffic)
+                        .with("family", family),
+                );
             }
         }
         Ok(records.into_iter().collect())

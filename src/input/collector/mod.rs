@@ -126,7 +126,11 @@ impl Collector {
     }
 
     fn new(path: &Path, options: &ReadOptions, purpose: Purpose) -> Self {
-        let file = if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+        let file = if is_stdin(path) {
+            "standard input".into()
+        } else {
+            path.display().to_string()
+        };
         Self {
             options: options.clone(),
             want: purpose.want,
@@ -160,7 +164,11 @@ impl Collector {
 
     /// Adds to the description of the format.
     pub(super) fn describe(&mut self, part: &str) {
-        self.report.format += if self.report.format.is_empty() { "" } else { ", " };
+        self.report.format += if self.report.format.is_empty() {
+            ""
+        } else {
+            ", "
+        };
         self.report.format += part;
     }
 
@@ -179,8 +187,13 @@ impl Collector {
             Some([west, _, east, _]) if transform.is_planar() && west > east => {
                 stop!("--bbox is empty: its order is X0,Y0,X1,Y1")
             }
-            Some([w, s, e, n]) if !(transform.is_planar() || could_be_degrees([w, s]) && could_be_degrees([e, n])) => {
-                stop!("--bbox must be west,south,east,north in degrees, as the file is georeferenced")
+            Some([w, s, e, n])
+                if !(transform.is_planar()
+                    || could_be_degrees([w, s]) && could_be_degrees([e, n])) =>
+            {
+                stop!(
+                    "--bbox must be west,south,east,north in degrees, as the file is georeferenced"
+                )
             }
             _ => Ok(()),
         }
@@ -193,15 +206,24 @@ impl Collector {
             Some(_) if crs == self.report.crs => Ok(()),
             Some(_) if self.is_assumed => {
                 self.hindsight.declared = Some(crs);
-                stop!("it names its coordinate system only below its features; give {} {crs}", self.purpose.crs_flag)
+                stop!(
+                    "it names its coordinate system only below its features; give {} {crs}",
+                    self.purpose.crs_flag
+                )
             }
-            Some(_) => stop!("it mixes the coordinate systems {} and {crs}", self.report.crs),
+            Some(_) => stop!(
+                "it mixes the coordinate systems {} and {crs}",
+                self.report.crs
+            ),
         }
     }
 
     fn add_column(&mut self, name: String) -> usize {
-        let wanted =
-            |names: &[String]| names.iter().any(|wanted| find_column(std::slice::from_ref(&name), wanted).is_some());
+        let wanted = |names: &[String]| {
+            names
+                .iter()
+                .any(|wanted| find_column(std::slice::from_ref(&name), wanted).is_some())
+        };
         self.kept.push(match &self.options.keep {
             Keep::Nothing => false,
             Keep::Columns(names) => wanted(names) || (self.also_keep)(&name),
@@ -226,28 +248,46 @@ impl Collector {
         if let Want::Table(_) = self.want {
             stop!("it must be a table, in CSV or xlsx");
         }
-        (self.unit, self.has_features, self.report.positions) = (unit, true, "the features' geometry".into());
+        (self.unit, self.has_features, self.report.positions) =
+            (unit, true, "the features' geometry".into());
         Ok(())
     }
 
     /// A row of a format in which every row names its own columns.
-    pub(super) fn feature(&mut self, number: u64, fields: &[(String, String)], shape: Parsed) -> Reading {
-        if let (None, Some(first)) = (self.transforms.first(), shape.as_ref().ok().and_then(Shape::first)) {
+    pub(super) fn feature(
+        &mut self,
+        number: u64,
+        fields: &[(String, String)],
+        shape: Parsed,
+    ) -> Reading {
+        if let (None, Some(first)) = (
+            self.transforms.first(),
+            shape.as_ref().ok().and_then(Shape::first),
+        ) {
             // These formats are in degrees by definition, but a region drawn for planar sites cannot be.
             let is_planar = self.want == Want::Polygons && !could_be_degrees(first);
             self.set_crs(None, if is_planar { Crs::Planar } else { Crs::WGS84 })?;
         }
         let values = self.values_by_column(fields)?;
-        self.row(number, |column| values.get(&column).copied().unwrap_or_default().into(), || shape)
+        self.row(
+            number,
+            |column| values.get(&column).copied().unwrap_or_default().into(),
+            || shape,
+        )
     }
 
     /// Whether a feature with these fields would pass the column filters.
     pub(super) fn passes_filters(&mut self, fields: &[(String, String)]) -> Reading<bool> {
         let values = self.values_by_column(fields)?;
-        Ok(self.selection.passes(&|column| values.get(&column).copied().unwrap_or_default().into()))
+        Ok(self
+            .selection
+            .passes(&|column| values.get(&column).copied().unwrap_or_default().into()))
     }
 
-    fn values_by_column<'t>(&mut self, fields: &'t [(String, String)]) -> Reading<HashMap<usize, &'t str>> {
+    fn values_by_column<'t>(
+        &mut self,
+        fields: &'t [(String, String)],
+    ) -> Reading<HashMap<usize, &'t str>> {
         let mut values = HashMap::new();
         if self.options.keep != Keep::Nothing || !self.options.filters.is_empty() {
             for (name, value) in fields {
@@ -280,7 +320,9 @@ impl Collector {
             // A region or a network with a piece missing is another region or network.
             (_, Err(reason)) => stop!("{} {line}: {reason}", self.unit),
             (Want::Table(_), Ok(_)) => self.keep(line, &text),
-            (Want::Points, Ok(shape)) if shape.points().is_empty() => self.skip(line, "it has no point"),
+            (Want::Points, Ok(shape)) if shape.points().is_empty() => {
+                self.skip(line, "it has no point")
+            }
             (Want::Points, Ok(shape)) => {
                 self.enter_system(line, shape.srid())?;
                 self.report.rows += shape.points().len() as u64 - 1;
@@ -290,13 +332,23 @@ impl Collector {
                     }
                 }
             }
-            (Want::Polygons, Ok(shape)) if shape.polygons().is_empty() => self.skip(line, "it has no polygon"),
+            (Want::Polygons, Ok(shape)) if shape.polygons().is_empty() => {
+                self.skip(line, "it has no polygon")
+            }
             (Want::Polygons, Ok(shape)) => {
                 self.enter_system(line, shape.srid())?;
                 for polygon in shape.polygons() {
-                    match polygon.iter().map(|ring| self.transformed_ring(ring)).collect() {
+                    match polygon
+                        .iter()
+                        .map(|ring| self.transformed_ring(ring))
+                        .collect()
+                    {
                         Ok(rings) => self.polygons.push(rings),
-                        Err(reason) => stop!("{} {line}: {reason}; is {} right?", self.unit, self.purpose.crs_flag),
+                        Err(reason) => stop!(
+                            "{} {line}: {reason}; is {} right?",
+                            self.unit,
+                            self.purpose.crs_flag
+                        ),
                     }
                 }
             }
@@ -323,12 +375,16 @@ impl Collector {
             }
         };
         let in_area = |area: Area| match (area.frame.projection(), self.is_planar()) {
-            (Some(projection), false) => area.rect.contains(projection.project(LonLat { lon: x, lat: y })),
+            (Some(projection), false) => area
+                .rect
+                .contains(projection.project(LonLat { lon: x, lat: y })),
             (None, true) => area.rect.contains(Point::new(x, y)),
             // The frames do not match, which the caller reports once the file's own troubles are out of the way.
             _ => false,
         };
-        if !(self.options.bbox.is_none_or(|bbox| bbox.contains([x, y])) && self.purpose.area.is_none_or(in_area)) {
+        if !(self.options.bbox.is_none_or(|bbox| bbox.contains([x, y]))
+            && self.purpose.area.is_none_or(in_area))
+        {
             self.report.filtered += 1;
             return Ok(false);
         }
@@ -344,9 +400,15 @@ impl Collector {
 
     fn keep<'t>(&mut self, line: u64, text: &impl Fn(usize) -> Cow<'t, str>) {
         if self.options.keep != Keep::Nothing {
-            let fields =
-                self.kept.iter().enumerate().map(|(column, &kept)| if kept { text(column) } else { "".into() });
-            self.rows.push(Kept { line, fields: fields.collect() });
+            let fields = self
+                .kept
+                .iter()
+                .enumerate()
+                .map(|(column, &kept)| if kept { text(column) } else { "".into() });
+            self.rows.push(Kept {
+                line,
+                fields: fields.collect(),
+            });
         }
     }
 

@@ -49,12 +49,18 @@ impl Collector {
         if self.is_planar() && crs != Crs::Planar {
             return self.declare(crs);
         }
-        let known = self.transforms.iter().position(|transform| transform.crs() == crs);
+        let known = self
+            .transforms
+            .iter()
+            .position(|transform| transform.crs() == crs);
         self.current = known.unwrap_or(self.transforms.len());
         if known.is_none() {
             match self.new_transform(crs) {
                 Ok(transform) if !transform.is_planar() => self.transforms.push(transform),
-                Ok(_) => stop!("{} {line}: it is planar, and the rows above are not", self.unit),
+                Ok(_) => stop!(
+                    "{} {line}: it is planar, and the rows above are not",
+                    self.unit
+                ),
                 Err(cause) => stop!("{} {line}: {}", self.unit, cause.0),
             }
             self.report.mark_corrected();
@@ -102,7 +108,10 @@ impl Collector {
                 if self.added_points > MAX_ADDED_POINTS {
                     return Err("the outline is too long".into());
                 }
-                outline.push(grid.apply(grid.normalised(raw)).ok_or_else(|| out_of_range(raw))?);
+                outline.push(
+                    grid.apply(grid.normalised(raw))
+                        .ok_or_else(|| out_of_range(raw))?,
+                );
                 self.report.mark_corrected();
             }
         }
@@ -117,14 +126,20 @@ impl Collector {
             Transform::Epsg(system) => system.seems_swapped(),
             _ => false,
         };
-        self.transforms.iter().filter(is_swapped).map(Transform::crs).collect()
+        self.transforms
+            .iter()
+            .filter(is_swapped)
+            .map(Transform::crs)
+            .collect()
     }
 
     /// Stops, or warns, where positions lie outside their system's area or its datum is in doubt.
     pub(super) fn check_systems(&mut self) -> Reading {
         for transform in &self.transforms {
             if let Transform::Epsg(system) = transform {
-                self.report.warnings.extend(system.verdict(self.purpose.crs_flag)?);
+                self.report
+                    .warnings
+                    .extend(system.verdict(self.purpose.crs_flag)?);
             }
         }
         if self.transforms.len() > 1 {

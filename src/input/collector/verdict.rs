@@ -24,15 +24,35 @@ impl Collector {
         }
         self.check_coordinates()?;
         self.check_systems()?;
-        let Report { rows, skipped, filtered, .. } = self.report;
-        let first = self.skips.join("; ") + if skipped > NAMED_SKIPS as u64 { "; ..." } else { "" };
-        let what = if self.want == Want::Polygons { "polygon" } else { "usable position" };
-        if skipped > 0 && skipped + filtered == rows && self.options.bbox.is_none() && self.purpose.area.is_none()
+        let Report {
+            rows,
+            skipped,
+            filtered,
+            ..
+        } = self.report;
+        let first = self.skips.join("; ")
+            + if skipped > NAMED_SKIPS as u64 {
+                "; ..."
+            } else {
+                ""
+            };
+        let what = if self.want == Want::Polygons {
+            "polygon"
+        } else {
+            "usable position"
+        };
+        if skipped > 0
+            && skipped + filtered == rows
+            && self.options.bbox.is_none()
+            && self.purpose.area.is_none()
             || skipped == rows
         {
             let is_grid = self.is_assumed && self.looks.count > 0 && self.looks.small == 0;
             let hint = if is_grid {
-                format!("; if these are metres on a map grid, give {} EPSG:N", self.purpose.crs_flag)
+                format!(
+                    "; if these are metres on a map grid, give {} EPSG:N",
+                    self.purpose.crs_flag
+                )
             } else {
                 String::new()
             };
@@ -40,12 +60,19 @@ impl Collector {
         } else if skipped > 0 && self.options.strict {
             stop!("{skipped} of {rows} rows have no {what} ({first})");
         } else if skipped > 0 {
-            self.report.warnings.push(format!("skipped {skipped} of {rows} rows with no {what} ({first})"));
+            self.report.warnings.push(format!(
+                "skipped {skipped} of {rows} rows with no {what} ({first})"
+            ));
         }
-        let positions = self.positions.iter().chain(self.polygons.iter().flatten().flatten());
+        let positions = self
+            .positions
+            .iter()
+            .chain(self.polygons.iter().flatten().flatten());
         self.report.bounds = Bounds::around(positions.copied(), !self.is_planar());
         if self.report.bounds.is_none() && self.purpose.area.is_none() {
-            stop!("none of its positions is left; --bbox is west,south,east,north, with the longitude first");
+            stop!(
+                "none of its positions is left; --bbox is west,south,east,north, with the longitude first"
+            );
         }
         Ok(())
     }

@@ -17,17 +17,33 @@ pub(super) struct AreaOfUse {
 }
 
 impl AreaOfUse {
-    const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
+    const WORLD: Self = Self {
+        west: -180.0,
+        south: -90.0,
+        east: 180.0,
+        north: 90.0,
+    };
 
     fn parse(text: &str) -> Option<Self> {
         let mut edges = text.split(' ').map(|edge| edge.parse().ok());
         let mut next = || edges.next().flatten();
-        Some(Self { west: next()?, south: next()?, east: next()?, north: next()? })
+        Some(Self {
+            west: next()?,
+            south: next()?,
+            east: next()?,
+            north: next()?,
+        })
     }
 
     /// Roughly how far outside a position lies; 0 if it is inside.
     pub(super) fn km_outside(self, [lon, lat]: [f64; 2]) -> f64 {
-        let eastwards = |from: f64, to: f64| if to < from { to - from + 360.0 } else { to - from };
+        let eastwards = |from: f64, to: f64| {
+            if to < from {
+                to - from + 360.0
+            } else {
+                to - from
+            }
+        };
         let beyond = eastwards(self.west, lon) - eastwards(self.west, self.east);
         let along = (self.south - lat).max(lat - self.north).max(0.0);
         if beyond <= 0.0 {
@@ -40,7 +56,12 @@ impl AreaOfUse {
 
 impl std::fmt::Display for AreaOfUse {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { west, south, east, north } = self;
+        let Self {
+            west,
+            south,
+            east,
+            north,
+        } = self;
         write!(f, "longitude {west} to {east}, latitude {south} to {north}")
     }
 }
@@ -101,7 +122,12 @@ impl Entry {
             metres => Accuracy::Shifted(metres.parse().ok()?),
         };
         let degrees_per_unit = fields.next().and_then(|unit| unit.parse().ok());
-        Some(Self { area, accuracy, degrees_per_unit, definition: fields.next() })
+        Some(Self {
+            area,
+            accuracy,
+            degrees_per_unit,
+            definition: fields.next(),
+        })
     }
 
     /// Whether the code is read otherwise than proj4rs would read it.

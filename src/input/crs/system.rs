@@ -53,7 +53,14 @@ impl System {
             stop!("EPSG:{code} cannot be read to within 2 km; convert the file to EPSG:4326");
         }
         let wgs84 = Proj::from_epsg_code(4326)?;
-        Ok(Self { code, entry, own, wgs84, is_swapped: false, tally: Tally::default() })
+        Ok(Self {
+            code,
+            entry,
+            own,
+            wgs84,
+            is_swapped: false,
+            tally: Tally::default(),
+        })
     }
 
     pub(super) fn code(&self) -> u16 {
@@ -76,7 +83,11 @@ impl System {
     /// A file's coordinates with the easting or longitude first, and any angles in degrees.
     pub(super) fn normalised(&self, [x, y]: Position) -> Position {
         let unit = self.entry.degrees_per_unit.unwrap_or(1.0);
-        if self.is_swapped { [unit * y, unit * x] } else { [unit * x, unit * y] }
+        if self.is_swapped {
+            [unit * y, unit * x]
+        } else {
+            [unit * x, unit * y]
+        }
     }
 
     /// Degrees on WGS84, from normalised coordinates.
@@ -89,7 +100,11 @@ impl System {
         };
         let (lon, lat) = transform_xy(&self.own, &self.wgs84, x, y).ok()?;
         // On the antimeridian, rounding can carry a longitude just beyond it.
-        let lon = if (lon.abs() - PI).abs() < 1e-11 { lon.clamp(-PI, PI) } else { lon };
+        let lon = if (lon.abs() - PI).abs() < 1e-11 {
+            lon.clamp(-PI, PI)
+        } else {
+            lon
+        };
         Some([lon.to_degrees(), lat.to_degrees()]).filter(|&degrees| is_in_range(degrees))
     }
 
@@ -117,13 +132,19 @@ impl System {
 
     /// The warnings that are due, or an error if the file cannot be on this grid.
     pub(in crate::input) fn verdict(&self, flag: &str) -> Reading<Vec<String>> {
-        let warnings = [self.check_area(flag)?, self.swap_warning(), self.shift_warning()];
+        let warnings = [
+            self.check_area(flag)?,
+            self.swap_warning(),
+            self.shift_warning(),
+        ];
         Ok(warnings.into_iter().flatten().collect())
     }
 
     fn check_area(&self, flag: &str) -> Reading<Option<String>> {
         let (code, area) = (self.code, self.entry.area);
-        let Tally { all, far_outside, .. } = self.tally;
+        let Tally {
+            all, far_outside, ..
+        } = self.tally;
         if FEW_IN * far_outside <= all {
             return Ok(None);
         }
@@ -159,7 +180,9 @@ impl System {
                 "no shift to WGS84 is known for the datum of EPSG:{code}, so its positions may \
                  all be off alike, by hundreds of metres if the datum is old"
             )),
-            Accuracy::Unchecked => Some(format!("EPSG:{code} has not been checked, so positions may be off")),
+            Accuracy::Unchecked => Some(format!(
+                "EPSG:{code} has not been checked, so positions may be off"
+            )),
         }
     }
 }

@@ -69,30 +69,53 @@ impl Locator {
 
     /// `None` if the header has no position columns.
     pub(super) fn find(sample: &Sample, want_polygons: bool) -> Reading<Option<Self>> {
-        let stated = sample.options.crs.map(Transform::new).transpose()?.map(|transform| transform.is_angular());
+        let stated = sample
+            .options
+            .crs
+            .map(Transform::new)
+            .transpose()?
+            .map(|transform| transform.is_angular());
         let is_given = !sample.options.columns.is_empty();
-        let found = if is_given { sample.given()? } else { sample.found(stated == Some(false), want_polygons)? };
-        let Some((source, warning)) = found else { return Ok(None) };
-        let mut locator = Self { warning, ..Self::new(source, true) };
+        let found = if is_given {
+            sample.given()?
+        } else {
+            sample.found(stated == Some(false), want_polygons)?
+        };
+        let Some((source, warning)) = found else {
+            return Ok(None);
+        };
+        let mut locator = Self {
+            warning,
+            ..Self::new(source, true)
+        };
         if let (Source::Columns([x, y]), true) = (&locator.source, stated != Some(false)) {
-            let is_angle =
-                |column: usize| !matches!(sample.meanings[column], Some((Meaning::Plain(_), _))) || stated.is_some();
+            let is_angle = |column: usize| {
+                !matches!(sample.meanings[column], Some((Meaning::Plain(_), _))) || stated.is_some()
+            };
             if is_angle(x[0]) && is_angle(y[0]) {
                 locator.backwards = [(x, Axis::Lon), (y, Axis::Lat)]
                     .map(|(parts, axis)| counts_backwards(&sample.columns[parts[0]], axis));
-                locator.source =
-                    Source::Columns([sample.completed(x.clone(), Axis::Lon), sample.completed(y.clone(), Axis::Lat)]);
+                locator.source = Source::Columns([
+                    sample.completed(x.clone(), Axis::Lon),
+                    sample.completed(y.clone(), Axis::Lat),
+                ]);
             }
         }
         let mut looks = Looks::default();
-        for shape in sample.rows.iter().filter_map(|row| locator.locate(row).ok()) {
+        for shape in sample
+            .rows
+            .iter()
+            .filter_map(|row| locator.locate(row).ok())
+        {
             shape.positions().for_each(|position| looks.see(position));
         }
         let evident = match &locator.source {
             Source::Columns([x, y]) => {
-                let names = [x[0], y[0]].map(|column| sample.meanings[column].map(|(meaning, _)| meaning));
-                let has_marks =
-                    sample.texts(y[0]).any(|text| text.contains(['°', 'N', 'S']) && angle(&text, Axis::Lat).is_some());
+                let names =
+                    [x[0], y[0]].map(|column| sample.meanings[column].map(|(meaning, _)| meaning));
+                let has_marks = sample.texts(y[0]).any(|text| {
+                    text.contains(['°', 'N', 'S']) && angle(&text, Axis::Lat).is_some()
+                });
                 match names {
                     [Some(Meaning::Angle(..)), Some(Meaning::Angle(..))] => true,
                     [Some(Meaning::Plain(_)), Some(Meaning::Plain(_))] => has_marks,
@@ -101,7 +124,9 @@ impl Locator {
             }
             Source::Pair { .. } => true,
             Source::Geometry(column) => {
-                let srid = sample.texts(*column).find_map(|text| srid_of(&text).transpose());
+                let srid = sample
+                    .texts(*column)
+                    .find_map(|text| srid_of(&text).transpose());
                 locator.declared = srid.transpose().map_err(Cause)?;
                 looks.like_degrees()
             }
@@ -132,35 +157,63 @@ impl Locator {
     /// Whether a row has a position, or the numbers of a broken geometry, as no header has.
     pub(super) fn finds_data_in(&self, row: &Row) -> bool {
         let is_located = self.locate(row).is_ok_and(|shape| shape.first().is_some());
-        let Source::Geometry(column) = self.source else { return is_located };
+        let Source::Geometry(column) = self.source else {
+            return is_located;
+        };
         let text = field(row, column);
-        let numbers = text.split([' ', ',', '(', ')']).filter(|word| word.parse::<f64>().is_ok());
+        let numbers = text
+            .split([' ', ',', '(', ')'])
+            .filter(|word| word.parse::<f64>().is_ok());
         is_located || (Shape::from_text(&text).is_some() && numbers.count() >= 2)
     }
 
     pub(super) fn describe(&self, columns: &[String]) -> String {
-        let names = |indices: &[usize]| indices.iter().map(|&at| quoted(&columns[at])).collect::<Vec<_>>().join(" + ");
+        let names = |indices: &[usize]| {
+            indices
+                .iter()
+                .map(|&at| quoted(&columns[at]))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
         match &self.source {
-            Source::Columns([x, y]) if self.angular => format!("longitude in {}, latitude in {}", names(x), names(y)),
+            Source::Columns([x, y]) if self.angular => {
+                format!("longitude in {}, latitude in {}", names(x), names(y))
+            }
             Source::Columns([x, y]) => format!("x in {}, y in {}", names(x), names(y)),
-            Source::Pair { column, first: Axis::Lat } => format!("latitude, then longitude in {}", names(&[*column])),
-            Source::Pair { column, .. } => format!("longitude, then latitude in {}", names(&[*column])),
+            Source::Pair {
+                column,
+                first: Axis::Lat,
+            } => format!("latitude, then longitude in {}", names(&[*column])),
+            Source::Pair { column, .. } => {
+                format!("longitude, then latitude in {}", names(&[*column]))
+            }
             Source::Geometry(column) => format!("geometry in {}", names(&[*column])),
         }
     }
 
     fn coordinate(&self, text: &str, axis: Axis) -> Result<f64, String> {
         let moved = with_sign_first(text);
-        self.has_corrected.update(|before| before || moved.is_some());
+        self.has_corrected
+            .update(|before| before || moved.is_some());
         let signed = moved.as_deref().unwrap_or(text);
-        let value = if self.angular { angle(signed, axis) } else { number(signed, self.decimal) };
-        let value =
-            value.map(
-                |value| if self.backwards[axis as usize] && !text.contains(['N', 'E']) { -value.abs() } else { value },
-            );
+        let value = if self.angular {
+            angle(signed, axis)
+        } else {
+            number(signed, self.decimal)
+        };
+        let value = value.map(|value| {
+            if self.backwards[axis as usize] && !text.contains(['N', 'E']) {
+                -value.abs()
+            } else {
+                value
+            }
+        });
         value.ok_or_else(|| match (text.trim(), self.angular, axis) {
             (text, true, Axis::Lon) if angle(&text.replace('O', "W"), axis).is_some() => {
-                format!("the O of {} is west in some languages and east in others; write W or E", quoted(text))
+                format!(
+                    "the O of {} is west in some languages and east in others; write W or E",
+                    quoted(text)
+                )
             }
             ("", ..) => "the position is blank".into(),
             (_, true, Axis::Lon) => format!("{} is not a longitude", quoted(text)),
@@ -172,7 +225,8 @@ impl Locator {
     #[inline]
     pub(super) fn locate(&self, row: &Row) -> Parsed {
         // Two plain numbers are what nearly every row of a large file has.
-        if let (Source::Columns([x, y]), Decimal::Point, [false, false]) = (&self.source, self.decimal, self.backwards)
+        if let (Source::Columns([x, y]), Decimal::Point, [false, false]) =
+            (&self.source, self.decimal, self.backwards)
             && let ([x], [y]) = (&x[..], &y[..])
             && let Some((x, y)) = bare(row.get(*x)).zip(bare(row.get(*y)))
         {
@@ -188,21 +242,36 @@ impl Locator {
                     [column] => field(row, *column),
                     // Without its degrees, a row's minutes must not pass for them.
                     [degrees, ..] if field(row, *degrees).is_empty() => "".into(),
-                    _ => joined(&columns.iter().map(|&column| field(row, column)).collect::<Vec<_>>()).into(),
+                    _ => joined(
+                        &columns
+                            .iter()
+                            .map(|&column| field(row, column))
+                            .collect::<Vec<_>>(),
+                    )
+                    .into(),
                 };
-                Ok(Shape::Point([self.coordinate(&text(x), Axis::Lon)?, self.coordinate(&text(y), Axis::Lat)?]))
+                Ok(Shape::Point([
+                    self.coordinate(&text(x), Axis::Lon)?,
+                    self.coordinate(&text(y), Axis::Lat)?,
+                ]))
             }
             Source::Pair { column, first } => {
                 let text = field(row, *column);
-                let (a, b) = pair(&text).ok_or_else(|| format!("{} is not two coordinates", quoted(&text)))?;
+                let (a, b) = pair(&text)
+                    .ok_or_else(|| format!("{} is not two coordinates", quoted(&text)))?;
                 let (x, y) = if *first == Axis::Lon { (a, b) } else { (b, a) };
-                Ok(Shape::Point([self.coordinate(x, Axis::Lon)?, self.coordinate(y, Axis::Lat)?]))
+                Ok(Shape::Point([
+                    self.coordinate(x, Axis::Lon)?,
+                    self.coordinate(y, Axis::Lat)?,
+                ]))
             }
             Source::Geometry(column) => match field(row, *column) {
                 text if text.is_empty() => Ok(Shape::EMPTY),
                 text => {
-                    self.has_corrected.update(|before| before || has_text_after_wkt(&text));
-                    Shape::from_text(&text).unwrap_or_else(|| Err(format!("{} is no geometry", quoted(&text))))
+                    self.has_corrected
+                        .update(|before| before || has_text_after_wkt(&text));
+                    Shape::from_text(&text)
+                        .unwrap_or_else(|| Err(format!("{} is no geometry", quoted(&text))))
                 }
             },
         }

@@ -64,7 +64,10 @@ pub(in crate::input) struct Element {
 
 impl Element {
     fn tag(&self, key: &str) -> Option<&str> {
-        self.tags.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
+        self.tags
+            .iter()
+            .find(|(name, _)| name == key)
+            .map(|(_, value)| value.as_str())
     }
 
     /// Its tags and its id, as the columns of a row.

@@ -36,7 +36,10 @@ impl Osm {
     /// Overpass reports a query that ran out of time or memory in a remark below the elements that it did find.
     pub(super) fn check_remark(remark: &str) -> Reading {
         if remark.contains("error") {
-            stop!("the Overpass query did not finish, so sites are missing: {}", quoted(remark.trim()));
+            stop!(
+                "the Overpass query did not finish, so sites are missing: {}",
+                quoted(remark.trim())
+            );
         }
         Ok(())
     }
@@ -44,7 +47,10 @@ impl Osm {
     pub(super) fn add(&mut self, element: Element, collector: &mut Collector) -> Reading {
         let nodes = self.store.positions.len() + self.bare.len();
         if nodes + self.store.elements.len() > Sites::MAX {
-            stop!("it has more than the limit of {} OpenStreetMap elements; export the masts alone", Sites::MAX);
+            stop!(
+                "it has more than the limit of {} OpenStreetMap elements; export the masts alone",
+                Sites::MAX
+            );
         }
         if element.kind == Kind::Node {
             return self.add_node(element, collector);
@@ -58,9 +64,14 @@ impl Osm {
     }
 
     fn add_node(&mut self, node: Element, collector: &mut Collector) -> Reading {
-        self.store.positions.extend(node.position.map(|position| (node.id, position)));
+        self.store
+            .positions
+            .extend(node.position.map(|position| (node.id, position)));
         if node.tags.is_empty() {
-            self.bare.push(BareNode { number: node.number, id: node.id });
+            self.bare.push(BareNode {
+                number: node.number,
+                id: node.id,
+            });
         } else if self.tagged.insert(node.id) {
             match collector.want {
                 Want::Polygons => self.waiting.push(node),
@@ -74,11 +85,17 @@ impl Osm {
         let is_region = collector.want == Want::Polygons;
         // A boundary comes with its town hall and its boundary stones, which are no lost polygons.
         if !(is_region && self.store.elements.iter().any(Element::is_area)) {
-            self.waiting.iter().try_for_each(|node| rows::add_node(node, collector))?;
+            self.waiting
+                .iter()
+                .try_for_each(|node| rows::add_node(node, collector))?;
             self.bare.retain(|node| !self.tagged.contains(&node.id));
             rows::add_bare(&self.bare, &self.store, collector)?;
         }
-        let add = if is_region { rows::add_polygons } else { rows::add_sites };
+        let add = if is_region {
+            rows::add_polygons
+        } else {
+            rows::add_sites
+        };
         add(&self.store, collector)
     }
 }
@@ -89,17 +106,28 @@ impl Handler for Osm {
         let number = |key: &str| tag.get(key).and_then(|text| text.parse::<i64>().ok());
         match (tag.name.as_str(), &mut self.open) {
             (name, None) => {
-                let Some(kind) = Kind::named(name) else { return };
+                let Some(kind) = Kind::named(name) else {
+                    return;
+                };
                 self.count += 1;
                 let id = number("id").unwrap_or(i64::MIN + self.count as i64);
                 // JOSM keeps what the user deleted until it is uploaded.
-                let is_deleted = tag.get("action") == Some("delete") || tag.get("visible") == Some("false");
-                let element = Element { number: self.count, id, kind, position: position(), ..Element::default() };
+                let is_deleted =
+                    tag.get("action") == Some("delete") || tag.get("visible") == Some("false");
+                let element = Element {
+                    number: self.count,
+                    id,
+                    kind,
+                    position: position(),
+                    ..Element::default()
+                };
                 self.open = (!is_deleted).then_some(element);
             }
-            ("tag", Some(element)) => {
-                element.tags.extend(tag.get("k").zip(tag.get("v")).map(|(k, v)| (k.into(), v.into())))
-            }
+            ("tag", Some(element)) => element.tags.extend(
+                tag.get("k")
+                    .zip(tag.get("v"))
+                    .map(|(k, v)| (k.into(), v.into())),
+            ),
             ("member", Some(element)) => element.members.push(Member {
                 kind: tag.get("type").and_then(Kind::named).unwrap_or_default(),
                 id: number("ref"),
@@ -120,9 +148,10 @@ impl Handler for Osm {
 
     fn close(&mut self, path: &[Tag], text: &str, collector: &mut Collector) -> Reading<bool> {
         match path.last().map(|tag| tag.name.as_str()) {
-            Some("node" | "way" | "relation") => {
-                self.open.take().map_or(Ok(()), |element| self.add(element, collector))?
-            }
+            Some("node" | "way" | "relation") => self
+                .open
+                .take()
+                .map_or(Ok(()), |element| self.add(element, collector))?,
             Some("remark") => Self::check_remark(text)?,
             _ => {}
         }

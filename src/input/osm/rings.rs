@@ -14,7 +14,10 @@ fn key(position: Position) -> [u64; 2] {
 /// Where rings touch, any way through the junction encloses the same points an odd number of
 /// times, so the first free line is taken.
 pub(super) fn join(lines: &[&[Position]]) -> Result<Vec<Vec<Position>>, Position> {
-    let mut free: Vec<_> = lines.iter().map(|&line| (line.len() > 1).then_some(line)).collect();
+    let mut free: Vec<_> = lines
+        .iter()
+        .map(|&line| (line.len() > 1).then_some(line))
+        .collect();
     let mut ending_at: HashMap<[u64; 2], Vec<usize>> = HashMap::new();
     for (index, line) in lines.iter().enumerate() {
         for &end in line.first().into_iter().chain(line.last()) {
@@ -23,7 +26,9 @@ pub(super) fn join(lines: &[&[Position]]) -> Result<Vec<Vec<Position>>, Position
     }
     let mut rings = vec![];
     for start in 0..free.len() {
-        let Some(line) = free[start].take() else { continue };
+        let Some(line) = free[start].take() else {
+            continue;
+        };
         let mut ring = line.to_vec();
         while key(ring[0]) != key(ring[ring.len() - 1]) {
             let end = ring[ring.len() - 1];

@@ -16,7 +16,10 @@ fn parts_of<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Ids {
     let mut parts = Ids::new();
     for element in elements {
         parts.extend(element.nodes.iter().map(|&id| (Kind::Node, id)));
-        let members = element.members.iter().filter_map(|member| Some((member.kind, member.id?)));
+        let members = element
+            .members
+            .iter()
+            .filter_map(|member| Some((member.kind, member.id?)));
         parts.extend(members.filter(|&member| member != (element.kind, element.id)));
     }
     parts
@@ -36,17 +39,32 @@ pub(super) struct BareNode {
 
 pub(super) fn add_bare(nodes: &[BareNode], store: &Store, collector: &mut Collector) -> Reading {
     let mut taken = parts_of(&store.elements);
-    let free = nodes.iter().filter(|node| taken.insert((Kind::Node, node.id)));
+    let free = nodes
+        .iter()
+        .filter(|node| taken.insert((Kind::Node, node.id)));
     for &BareNode { number, id } in free {
         let position = store.positions.get(&id).copied();
-        add_node(&Element { number, id, position, ..Element::default() }, collector)?;
+        add_node(
+            &Element {
+                number,
+                id,
+                position,
+                ..Element::default()
+            },
+            collector,
+        )?;
     }
     Ok(())
 }
 
 /// Each way and relation as one site, except the untagged members of a relation.
 pub(super) fn add_sites(store: &Store, collector: &mut Collector) -> Reading {
-    let members = parts_of(store.elements.iter().filter(|element| element.kind == Kind::Relation));
+    let members = parts_of(
+        store
+            .elements
+            .iter()
+            .filter(|element| element.kind == Kind::Relation),
+    );
     for element in &store.elements {
         let is_part = element.tags.is_empty() && members.contains(&(element.kind, element.id));
         let shape = match element.kind {
@@ -61,7 +79,10 @@ pub(super) fn add_sites(store: &Store, collector: &mut Collector) -> Reading {
 
 /// In old data an area is described on its outer way, which then is the site.
 fn has_tags_on_outer_way(element: &Element, store: &Store) -> bool {
-    let outer = element.members.iter().filter(|member| member.is_border() && !member.is_inner());
+    let outer = element
+        .members
+        .iter()
+        .filter(|member| member.is_border() && !member.is_inner());
     let mut ways = outer.filter_map(|member| store.find(member));
     element.is_area() && !element.is_described() && ways.any(Element::is_described)
 }
@@ -80,7 +101,9 @@ pub(super) fn add_polygons(store: &Store, collector: &mut Collector) -> Reading 
                 Err(cause) => Err(format!("relation {}: {cause}", element.id)),
             },
             Kind::Relation => Ok(Shape::EMPTY),
-            _ => store.check_closed_way(element).map(|()| store.way_shape(element)),
+            _ => store
+                .check_closed_way(element)
+                .map(|()| store.way_shape(element)),
         };
         collector.feature(element.number, &element.fields(), shape)?;
     }
@@ -89,7 +112,11 @@ pub(super) fn add_polygons(store: &Store, collector: &mut Collector) -> Reading 
 
 /// Whether a relation has no border of its own, and only gathers areas that the file has.
 fn is_mere_group(element: &Element, store: &Store) -> bool {
-    let mut parts = element.members.iter().filter(|member| member.kind != Kind::Node).peekable();
+    let mut parts = element
+        .members
+        .iter()
+        .filter(|member| member.kind != Kind::Node)
+        .peekable();
     parts.peek().is_some() && parts.all(|part| store.find(part).is_some_and(Element::is_area))
 }
 
@@ -104,7 +131,10 @@ fn members_of_areas(store: &Store, collector: &mut Collector) -> Reading<Ids> {
     }
     let mut members = Ids::new();
     while let Some(relation) = pending.pop() {
-        let found = relation.members.iter().filter_map(|member| store.find(member));
+        let found = relation
+            .members
+            .iter()
+            .filter_map(|member| store.find(member));
         let others = found.filter(|other| !std::ptr::eq(*other, relation));
         pending.extend(others.filter(|other| members.insert((other.kind, other.id))));
     }

@@ -24,7 +24,10 @@ impl Store {
     /// Adds a way or a relation, and says whether it is new.
     pub(super) fn add(&mut self, element: Element) -> bool {
         let next = self.elements.len();
-        let index = *self.index_of.entry((element.kind, element.id)).or_insert(next);
+        let index = *self
+            .index_of
+            .entry((element.kind, element.id))
+            .or_insert(next);
         match self.elements.get_mut(index) {
             Some(known) => known.absorb(element),
             None => self.elements.push(element),
@@ -41,7 +44,10 @@ impl Store {
         if way.outline.iter().any(Option::is_some) {
             return way.outline.clone();
         }
-        way.nodes.iter().map(|id| self.positions.get(id).copied()).collect()
+        way.nodes
+            .iter()
+            .map(|id| self.positions.get(id).copied())
+            .collect()
     }
 
     fn member_corners(&self, member: &Member) -> Outline {
@@ -56,14 +62,22 @@ impl Store {
     pub(super) fn way_shape(&self, way: &Element) -> Shape {
         let mut outline: Vec<Position> = way.outline.iter().flatten().copied().collect();
         if outline.is_empty() {
-            outline = self.corners(way).into_iter().collect::<Option<_>>().unwrap_or_default();
+            outline = self
+                .corners(way)
+                .into_iter()
+                .collect::<Option<_>>()
+                .unwrap_or_default();
         }
         let is_closed = outline.len() > 3 && outline.first() == outline.last();
         let corners = &outline[usize::from(is_closed)..];
         let sum = |axis: usize| corners.iter().map(|corner| corner[axis]).sum::<f64>();
         let mean = [0, 1].map(|axis| sum(axis) / corners.len() as f64);
         let centre = way.position.or((!corners.is_empty()).then_some(mean));
-        let polygons = if is_closed { vec![vec![outline]] } else { vec![] };
+        let polygons = if is_closed {
+            vec![vec![outline]]
+        } else {
+            vec![]
+        };
         Shape::many(centre.into_iter().collect(), polygons)
     }
 
@@ -82,11 +96,20 @@ impl Store {
             return relation.position;
         }
         let is_area = relation.is_area();
-        let members = relation.members.iter().filter(|member| !is_area || member.is_border());
-        let corners = members.flat_map(|member| self.member_corners(member)).flatten();
+        let members = relation
+            .members
+            .iter()
+            .filter(|member| !is_area || member.is_border());
+        let corners = members
+            .flat_map(|member| self.member_corners(member))
+            .flatten();
         let [west, south, east, north] = Bounds::around(corners, true)?.edges();
         let middle = 0.5 * (west + east);
-        let lon = if west > east { middle - 180_f64.copysign(middle) } else { middle };
+        let lon = if west > east {
+            middle - 180_f64.copysign(middle)
+        } else {
+            middle
+        };
         Some([lon, 0.5 * (south + north)])
     }
 
@@ -100,7 +123,10 @@ impl Store {
         let listed: Vec<&[Position]> = lines.iter().map(Vec::as_slice).collect();
         let mut seen = HashSet::new();
         let is_new = |index: &usize| border[*index].id.is_none_or(|id| seen.insert(id));
-        let distinct: Vec<_> = (0..lines.len()).filter(is_new).map(|index| listed[index]).collect();
+        let distinct: Vec<_> = (0..lines.len())
+            .filter(is_new)
+            .map(|index| listed[index])
+            .collect();
         // A way that is listed twice is a slip, unless two rings share it.
         let rings = rings::join(&distinct).or_else(|end| rings::join(&listed).or(Err(end)));
         rings.map_err(|[lon, lat]| {
@@ -118,7 +144,9 @@ impl Store {
                 if member.is_border() {
                     ways.push(member);
                 } else if member.kind == Kind::Relation && is_ring {
-                    let part = self.find(member).ok_or_else(|| missing("relation", member))?;
+                    let part = self
+                        .find(member)
+                        .ok_or_else(|| missing("relation", member))?;
                     pending.extend(seen.insert(part.id).then_some(part));
                 }
             }
@@ -132,7 +160,10 @@ impl Store {
             let corners = self.member_corners(way);
             count += corners.len();
             if count > Sites::MAX {
-                return Err(format!("it has more than the limit of {} corners", Sites::MAX));
+                return Err(format!(
+                    "it has more than the limit of {} corners",
+                    Sites::MAX
+                ));
             }
             if corners.is_empty() {
                 return Err(missing("way", way));
@@ -145,6 +176,8 @@ impl Store {
 }
 
 fn missing(what: &str, member: &Member) -> String {
-    let id = member.id.map_or("without an id".into(), |id| id.to_string());
+    let id = member
+        .id
+        .map_or("without an id".into(), |id| id.to_string());
     format!("{what} {id} is missing; {EXPORT}")
 }

@@ -21,11 +21,21 @@ struct Open {
 pub(crate) fn greepair(code: &Ldpc, own: Range<usize>, is_missing: impl Fn(usize) -> bool) -> Plan {
     let mut open = vec![Open::default(); code.checks().len()];
     // Each equation is a symbol and a check that it is in. They stand in the order that breaks ties.
-    let mut equations: Vec<(usize, usize)> =
-        own.clone().flat_map(|symbol| code.checks_of(symbol).iter().map(move |&check| (symbol, check))).collect();
+    let mut equations: Vec<(usize, usize)> = own
+        .clone()
+        .flat_map(|symbol| {
+            code.checks_of(symbol)
+                .iter()
+                .map(move |&check| (symbol, check))
+        })
+        .collect();
     for &(_, check) in &equations {
-        let count =
-            |test: &dyn Fn(usize) -> bool| code.checks()[check].iter().filter(|&&member| test(member)).count() as u32;
+        let count = |test: &dyn Fn(usize) -> bool| {
+            code.checks()[check]
+                .iter()
+                .filter(|&&member| test(member))
+                .count() as u32
+        };
         let missing = count(&|member| own.contains(&member) || is_missing(member));
         open[check] = Open {
             fetchable: code.checks()[check].len() as u32 - missing,
@@ -35,12 +45,20 @@ pub(crate) fn greepair(code: &Ldpc, own: Range<usize>, is_missing: impl Fn(usize
     }
     let (mut held, mut steps) = (vec![false; code.n()], vec![]);
     for _ in own.clone() {
-        let usable = equations.iter().filter(|&&(_, check)| open[check].missing == 1);
+        let usable = equations
+            .iter()
+            .filter(|&&(_, check)| open[check].missing == 1);
         let symbol = match usable.min_by_key(|&&(_, check)| open[check].fetchable) {
             Some(&(symbol, check)) => {
-                for &helper in code.checks()[check].iter().filter(|&&helper| helper != symbol) {
+                for &helper in code.checks()[check]
+                    .iter()
+                    .filter(|&&helper| helper != symbol)
+                {
                     if !std::mem::replace(&mut held[helper], true) {
-                        steps.push(Step::Fetch { symbol: helper, from: Source::Device });
+                        steps.push(Step::Fetch {
+                            symbol: helper,
+                            from: Source::Device,
+                        });
                         for &other in code.checks_of(helper) {
                             open[other].fetchable = open[other].fetchable.saturating_sub(1);
                         }
@@ -58,8 +76,15 @@ pub(crate) fn greepair(code: &Ldpc, own: Range<usize>, is_missing: impl Fn(usize
                         Reverse(checks().map(|open| open.own - 1).sum::<u32>()),
                     )
                 };
-                let symbol = own.clone().filter(|&symbol| !held[symbol]).min_by_key(rank).unwrap_or(own.start);
-                steps.push(Step::Fetch { symbol, from: Source::BaseStation });
+                let symbol = own
+                    .clone()
+                    .filter(|&symbol| !held[symbol])
+                    .min_by_key(rank)
+                    .unwrap_or(own.start);
+                steps.push(Step::Fetch {
+                    symbol,
+                    from: Source::BaseStation,
+                });
                 symbol
             }
         };

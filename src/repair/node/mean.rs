@@ -25,7 +25,12 @@ pub struct MeanTraffic {
 
 impl MeanTraffic {
     fn weighted(&self, d2d: f64, bs: f64) -> Estimate {
-        match self.batches.iter().map(|batch| d2d * batch[0] + bs * batch[1]).collect::<Vec<f64>>()[..] {
+        match self
+            .batches
+            .iter()
+            .map(|batch| d2d * batch[0] + bs * batch[1])
+            .collect::<Vec<f64>>()[..]
+        {
             [exact] => Estimate::exact(exact),
             ref values => Estimate::of_batches(values),
         }
@@ -55,10 +60,13 @@ impl NodeRepair {
         match self.weighting {
             Weighting::Printed => lost_of(holders).collect(),
             Weighting::Zero => [0.0].into_iter().chain(lost_of(holders).skip(1)).collect(),
-            Weighting::AnyLoss if any > 0.0 => {
-                [0.0].into_iter().chain(lost_of(holders).skip(1).map(|weight| weight / any)).collect()
+            Weighting::AnyLoss if any > 0.0 => [0.0]
+                .into_iter()
+                .chain(lost_of(holders).skip(1).map(|weight| weight / any))
+                .collect(),
+            Weighting::AnyLoss | Weighting::PerNode => {
+                [0.0].into_iter().chain(lost_of(holders - 1)).collect()
             }
-            Weighting::AnyLoss | Weighting::PerNode => [0.0].into_iter().chain(lost_of(holders - 1)).collect(),
         }
     }
 
@@ -78,9 +86,14 @@ impl NodeRepair {
         let mut mean = [0.0; 2];
         for (lost, weight) in (0..).zip(weights) {
             let traffic = formulas::traffic(code, holders, lost)?;
-            mean = [mean[0] + weight * traffic.d2d, mean[1] + weight * traffic.bs];
+            mean = [
+                mean[0] + weight * traffic.d2d,
+                mean[1] + weight * traffic.bs,
+            ];
         }
-        Ok(MeanTraffic { batches: vec![mean] })
+        Ok(MeanTraffic {
+            batches: vec![mean],
+        })
     }
 
     /// One batch of repairs, stratified by the number of lost nodes: the symbols from each source.
@@ -93,7 +106,10 @@ impl NodeRepair {
         seed: (u64, [u64; 2]),
     ) -> Result<[f64; 2]> {
         let (mut rng, mut symbols) = (stream(seed.0, &seed.1), [0.0; 2]);
-        let (mass, mut nodes) = (weights.iter().sum::<f64>(), (0..holders).collect::<Vec<u32>>());
+        let (mass, mut nodes) = (
+            weights.iter().sum::<f64>(),
+            (0..holders).collect::<Vec<u32>>(),
+        );
         let (mut lost, mut below) = (0, weights[0]);
         for stratum in 0..repairs {
             let quantile = mass * (stratum as f64 + rng.random::<f64>()) / repairs as f64;
@@ -104,31 +120,65 @@ impl NodeRepair {
             let node = rng.random_range(0..code.occupied(holders));
             let at = nodes.iter().position(|&other| other == node).unwrap_or(0);
             nodes.swap(0, at);
-            let plan = self.plan(code, node, nodes[1..].partial_shuffle(&mut rng, lost.saturating_sub(1)).0)?;
+            let plan = self.plan(
+                code,
+                node,
+                nodes[1..]
+                    .partial_shuffle(&mut rng, lost.saturating_sub(1))
+                    .0,
+            )?;
             symbols[0] += mass * plan.fetched(Source::Device).count() as f64;
             symbols[1] += mass * plan.fetched(Source::BaseStation).count() as f64;
         }
         Ok(symbols)
     }
 
-    fn sample(&self, code: &Ldpc, holders: u32, weights: &[f64], effort: &Effort) -> Result<MeanTraffic> {
+    fn sample(
+        &self,
+        code: &Ldpc,
+        holders: u32,
+        weights: &[f64],
+        effort: &Effort,
+    ) -> Result<MeanTraffic> {
         let (precision, run) = (effort.stop.precision(), code.run_length(holders) as f64);
-        let most = if self.algorithm == Algorithm::Greepair { 2e7 / run } else { 6e7 / (run * run) }.clamp(2e3, 1e6)
+        let most = if self.algorithm == Algorithm::Greepair {
+            2e7 / run
+        } else {
+            6e7 / (run * run)
+        }
+        .clamp(2e3, 1e6)
             * (0.001 / precision).powi(2).max(1.0)
             / BATCHES as f64;
-        let mut next = if let Stop::Samples(repairs) = effort.stop { repairs.div_ceil(BATCHES as u64) } else { 32 };
+        let mut next = if let Stop::Samples(repairs) = effort.stop {
+            repairs.div_ceil(BATCHES as u64)
+        } else {
+            32
+        };
         let (mut sums, mut each) = (vec![[0.0; 2]; BATCHES], 0);
         for round in 0.. {
             let done = AtomicUsize::new(0);
-            sums.par_iter_mut().enumerate().try_for_each(|(batch, sum)| -> Result<()> {
-                let symbols = self.batch(code, holders, weights, next, (effort.seed, [round, batch as u64]))?;
-                *sum = [sum[0] + symbols[0], sum[1] + symbols[1]];
-                effort.progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
-                Ok(())
-            })?;
+            sums.par_iter_mut()
+                .enumerate()
+                .try_for_each(|(batch, sum)| -> Result<()> {
+                    let symbols = self.batch(
+                        code,
+                        holders,
+                        weights,
+                        next,
+                        (effort.seed, [round, batch as u64]),
+                    )?;
+                    *sum = [sum[0] + symbols[0], sum[1] + symbols[1]];
+                    effort
+                        .progress
+                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
+                    Ok(())
+                })?;
             each += next;
             let mean = MeanTraffic {
-                batches: sums.iter().map(|sum| sum.map(|sum| sum / (each as f64 * code.k() as f64))).collect(),
+                batches: sums
+                    .iter()
+                    .map(|sum| sum.map(|sum| sum / (each as f64 * code.k() as f64)))
+                    .collect(),
             };
             let growth = (mean.cost(self.prices).relative_error() / precision).powi(2);
             if growth <= 1.0 || each as f64 >= most {

@@ -86,7 +86,14 @@ pub struct NodeRepair {
 impl Default for NodeRepair {
     fn default() -> Self {
         let (holders, weighting, algorithm, bs_helpers, prices) = Default::default();
-        Self { holders, lifetime: 1.0, weighting, algorithm, bs_helpers, prices }
+        Self {
+            holders,
+            lifetime: 1.0,
+            weighting,
+            algorithm,
+            bs_helpers,
+            prices,
+        }
     }
 }
 
@@ -104,15 +111,21 @@ impl NodeRepair {
         let holders = code.holders(self.holders)?;
         let mut is_lost = vec![false; holders as usize];
         for &gone in lost.iter().chain([&node]) {
-            *is_lost.get_mut(gone as usize).ok_or_else(|| invalid!("there is no node {gone} among {holders}"))? = true;
+            *is_lost
+                .get_mut(gone as usize)
+                .ok_or_else(|| invalid!("there is no node {gone} among {holders}"))? = true;
         }
         let (own, run) = (code.symbols_of(node, holders), code.run_length(holders));
         let is_missing = |symbol: usize| is_lost[symbol / run];
         match self.algorithm {
             Algorithm::Greepair => Ok(greepair(code, own, is_missing)),
             Algorithm::FewestBs => optimum::optimum(code, own, &is_missing, self.bs_helpers, None),
-            Algorithm::Cheapest => optimum::optimum(code, own, &is_missing, self.bs_helpers, Some(self.prices)),
-            Algorithm::Estimate => Err(invalid!("--algorithm estimate is a formula and makes no plan")),
+            Algorithm::Cheapest => {
+                optimum::optimum(code, own, &is_missing, self.bs_helpers, Some(self.prices))
+            }
+            Algorithm::Estimate => Err(invalid!(
+                "--algorithm estimate is a formula and makes no plan"
+            )),
         }
     }
 }

@@ -61,7 +61,11 @@ impl Plan {
     /// Runs the steps on real bytes, which `download` supplies, and returns the node's symbols in order.
     ///
     /// Fails if the symbols differ in length, or if the plan was made for another code.
-    pub fn carry_out(&self, code: &Ldpc, mut download: impl FnMut(usize, Source) -> Vec<u8>) -> Result<Vec<Vec<u8>>> {
+    pub fn carry_out(
+        &self,
+        code: &Ldpc,
+        mut download: impl FnMut(usize, Source) -> Vec<u8>,
+    ) -> Result<Vec<Vec<u8>>> {
         let foreign = || invalid!("the plan was made for another code");
         let mut held: BTreeMap<usize, Vec<u8>> = BTreeMap::new();
         let mut length = None;
@@ -77,16 +81,27 @@ impl Plan {
                 }
                 Step::Rebuild { symbol, check } => {
                     let mut sum = vec![0; length.unwrap_or(0)];
-                    for other in code.checks().get(check).ok_or_else(foreign)?.iter().filter(|&&other| other != symbol)
+                    for other in code
+                        .checks()
+                        .get(check)
+                        .ok_or_else(foreign)?
+                        .iter()
+                        .filter(|&&other| other != symbol)
                     {
-                        sum.iter_mut().zip(held.get(other).ok_or_else(foreign)?).for_each(|(sum, byte)| *sum ^= byte);
+                        sum.iter_mut()
+                            .zip(held.get(other).ok_or_else(foreign)?)
+                            .for_each(|(sum, byte)| *sum ^= byte);
                     }
                     held.insert(symbol, sum);
                 }
             }
         }
         // A check of one symbol says that it is zero, perhaps before any length is known.
-        held.values_mut().for_each(|bytes| bytes.resize(length.unwrap_or(0), 0));
-        self.own.clone().map(|symbol| held.remove(&symbol).ok_or_else(foreign)).collect()
+        held.values_mut()
+            .for_each(|bytes| bytes.resize(length.unwrap_or(0), 0));
+        self.own
+            .clone()
+            .map(|symbol| held.remove(&symbol).ok_or_else(foreign))
+            .collect()
     }
 }

@@ -26,19 +26,29 @@ pub fn regenerating_baseline(network: &Network, needs: &Requirements) -> Result<
     // The patterns in which a failed node uses its `rank`-th cheapest other: that one survives, and so many cheaper ones
     // have failed that it moves up among the first `helpers`.
     let uses = |rank: usize| -> f64 {
-        let splits = (0..failures).flat_map(|cheaper| (0..failures - cheaper).map(move |dearer| (cheaper, dearer)));
+        let splits = (0..failures)
+            .flat_map(|cheaper| (0..failures - cheaper).map(move |dearer| (cheaper, dearer)));
         let used = splits.filter(|(cheaper, _)| rank < helpers + cheaper);
-        used.map(|(cheaper, dearer)| subsets::count(rank, cheaper) * subsets::count(n - 2 - rank, dearer)).sum()
+        used.map(|(cheaper, dearer)| {
+            subsets::count(rank, cheaper) * subsets::count(n - 2 - rank, dearer)
+        })
+        .sum()
     };
     let mut reading = 0.0;
     for row in network.path_costs() {
         let mut costs = row.clone();
         costs.sort_by(f64::total_cmp);
-        reading +=
-            costs[1..].iter().enumerate().take(helpers + failures).map(|(rank, cost)| cost * uses(rank)).sum::<f64>();
+        reading += costs[1..]
+            .iter()
+            .enumerate()
+            .take(helpers + failures)
+            .map(|(rank, cost)| cost * uses(rank))
+            .sum::<f64>();
     }
-    let (reading, storing) =
-        (reading / patterns(n, failures) / helpers as f64, network.storage_costs().iter().sum::<f64>());
+    let (reading, storing) = (
+        reading / patterns(n, failures) / helpers as f64,
+        network.storage_costs().iter().sum::<f64>(),
+    );
     let corners = tradeoff(needs.k as u32, helpers as u32)?.into_iter().rev();
     Ok(corners
         .map(|corner| Baseline {

@@ -51,19 +51,32 @@ pub struct Design {
 
 /// The packets that a set of nodes can reach.
 pub(super) fn coverage(blocks: &[Block], set: &[usize]) -> f64 {
-    blocks.iter().filter(|block| touch(&block.nodes, set)).map(|block| block.packets).sum()
+    blocks
+        .iter()
+        .filter(|block| touch(&block.nodes, set))
+        .map(|block| block.packets)
+        .sum()
 }
 
 /// The nodes that hold more than `degree` blocks.
 pub(super) fn overloaded(blocks: &[Block], problem: &Problem) -> Vec<usize> {
     let mut load = vec![0; problem.nodes()];
-    blocks.iter().flat_map(|block| &block.nodes).for_each(|&node| load[node] += 1);
-    (0..load.len()).filter(|&node| load[node] > problem.needs.degree).collect()
+    blocks
+        .iter()
+        .flat_map(|block| &block.nodes)
+        .for_each(|&node| load[node] += 1);
+    (0..load.len())
+        .filter(|&node| load[node] > problem.needs.degree)
+        .collect()
 }
 
 impl Design {
     /// Checks a solver's answer from the blocks alone, and computes its costs anew.
-    pub(super) fn checked(problem: &Problem, mut blocks: Vec<Block>, mut sets: Vec<Vec<usize>>) -> Result<Self> {
+    pub(super) fn checked(
+        problem: &Problem,
+        mut blocks: Vec<Block>,
+        mut sets: Vec<Vec<usize>>,
+    ) -> Result<Self> {
         blocks.sort_by(|a, b| a.nodes.cmp(&b.nodes));
         sets.sort();
         let (needs, packets) = (&problem.needs, f64::from(problem.needs.packets));
@@ -75,30 +88,49 @@ impl Design {
         }
         let (repair_cost, storage_cost) = (repair_cost / packets, storage_cost / packets);
         let distinct: BTreeSet<&Vec<usize>> = sets.iter().collect();
-        let is_sized = |block: &Block| block.packets <= packets && (needs.relaxed || block.packets.fract() == 0.0);
+        let is_sized = |block: &Block| {
+            block.packets <= packets && (needs.relaxed || block.packets.fract() == 0.0)
+        };
         let checks = [
             (
-                blocks.iter().all(|block| block.nodes.len() == needs.failures + 1 && is_sized(block)),
+                blocks
+                    .iter()
+                    .all(|block| block.nodes.len() == needs.failures + 1 && is_sized(block)),
                 "a block has a wrong size",
             ),
-            (overloaded(&blocks, problem).is_empty(), "a node holds too many blocks"),
+            (
+                overloaded(&blocks, problem).is_empty(),
+                "a node holds too many blocks",
+            ),
             (
                 distinct.len() == problem.sets && sets.iter().all(|set| set.len() == needs.k),
                 "the retrieval sets are not as many as asked",
             ),
-            (needs.fixed_sets.iter().all(|set| distinct.contains(set)), "a fixed set is missing"),
             (
-                sets.iter().all(|set| coverage(&blocks, set) >= packets * (1.0 - 1e-6)),
+                needs.fixed_sets.iter().all(|set| distinct.contains(set)),
+                "a fixed set is missing",
+            ),
+            (
+                sets.iter()
+                    .all(|set| coverage(&blocks, set) >= packets * (1.0 - 1e-6)),
                 "a retrieval set is short of packets",
             ),
             (
-                problem.budget.is_none_or(|budget| storage_cost <= budget * (1.0 + 1e-6)),
+                problem
+                    .budget
+                    .is_none_or(|budget| storage_cost <= budget * (1.0 + 1e-6)),
                 "the storage budget is exceeded",
             ),
         ];
         match checks.iter().find(|(holds, _)| !holds) {
             Some((_, flaw)) => Err(Error::Solver(format!("in its answer {flaw}"))),
-            None => Ok(Self { blocks, sets, repair_cost, storage_cost, status: Status::Feasible }),
+            None => Ok(Self {
+                blocks,
+                sets,
+                repair_cost,
+                storage_cost,
+                status: Status::Feasible,
+            }),
         }
     }
 

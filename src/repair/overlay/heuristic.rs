@@ -35,23 +35,44 @@ pub(super) fn retrieval_sets(problem: &Problem, overlay: &[Vec<usize>]) -> Vec<V
         if size == 0 {
             let mut set = chosen.clone();
             set.sort_unstable();
-            return sets.extend(problem.needs.fixed_sets.binary_search(&set).is_err().then_some(set));
+            return sets.extend(
+                problem
+                    .needs
+                    .fixed_sets
+                    .binary_search(&set)
+                    .is_err()
+                    .then_some(set),
+            );
         }
         let mut load = vec![0; problem.nodes()];
-        edges.iter().copied().flatten().for_each(|&node| load[node] += 1);
+        edges
+            .iter()
+            .copied()
+            .flatten()
+            .for_each(|&node| load[node] += 1);
         nodes.sort_by_key(|&node| (Reverse(load[node]), node));
         for (at, &busiest) in nodes.iter().enumerate() {
             if nodes.len() - at < size || sets.len() == problem.sets {
                 return;
             }
-            let others: Vec<&Vec<usize>> = edges.iter().copied().filter(|edge| !edge.contains(&busiest)).collect();
+            let others: Vec<&Vec<usize>> = edges
+                .iter()
+                .copied()
+                .filter(|edge| !edge.contains(&busiest))
+                .collect();
             chosen.push(busiest);
             walk(problem, nodes[at + 1..].to_vec(), &others, chosen, sets);
             chosen.pop();
         }
     }
     let mut sets = problem.needs.fixed_sets.clone();
-    walk(problem, (0..problem.nodes()).collect(), &overlay.iter().collect::<Vec<_>>(), &mut vec![], &mut sets);
+    walk(
+        problem,
+        (0..problem.nodes()).collect(),
+        &overlay.iter().collect::<Vec<_>>(),
+        &mut vec![],
+        &mut sets,
+    );
     sets
 }
 
@@ -71,7 +92,10 @@ pub fn heuristic_overlay(network: &Network, needs: &Requirements) -> Result<Vec<
 }
 
 /// The retrieval sets that the source's Algorithm 4 picks, in its order, after any fixed sets.
-pub fn heuristic_retrieval_sets(network: &Network, needs: &Requirements) -> Result<Vec<Vec<usize>>> {
+pub fn heuristic_retrieval_sets(
+    network: &Network,
+    needs: &Requirements,
+) -> Result<Vec<Vec<usize>>> {
     let problem = Problem::new(network, needs)?;
     Ok(program(&problem, &problem.ranked_hyperedges()?).required)
 }

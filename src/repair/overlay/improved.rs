@@ -42,9 +42,14 @@ struct Search<'a> {
 
 fn pool(problem: &Problem, ranked: &Ranked, overlay: &[Edge]) -> Vec<Edge> {
     let mut chosen: BTreeSet<Vec<usize>> = overlay.iter().map(|edge| edge.nodes.clone()).collect();
-    let mut add_lightest = |allowed: &dyn Fn(&mut dyn Iterator<Item = usize>) -> bool, per_node: usize| {
+    let mut add_lightest = |allowed: &dyn Fn(&mut dyn Iterator<Item = usize>) -> bool,
+                            per_node: usize| {
         let mut load = vec![0; problem.nodes()];
-        for (rank, edge) in ranked.iter().filter(|edge| allowed(&mut edge.clone())).enumerate() {
+        for (rank, edge) in ranked
+            .iter()
+            .filter(|edge| allowed(&mut edge.clone()))
+            .enumerate()
+        {
             if rank < POOL_OVERALL || edge.clone().any(|node| load[node] < per_node) {
                 edge.clone().for_each(|node| load[node] += 1);
                 chosen.insert(edge.collect());
@@ -59,8 +64,16 @@ fn pool(problem: &Problem, ranked: &Ranked, overlay: &[Edge]) -> Vec<Edge> {
         let mut cheapest = storage.to_vec();
         cheapest.sort_by(f64::total_cmp);
         let least: f64 = cheapest[..=problem.needs.failures].iter().sum();
-        for limit in [budget, 0.5 * (budget + least), 0.25 * budget + 0.75 * least, least * (1.0 + 1e-9)] {
-            add_lightest(&|nodes| nodes.map(|node| storage[node]).sum::<f64>() <= limit, POOL_PER_NODE / 4);
+        for limit in [
+            budget,
+            0.5 * (budget + least),
+            0.25 * budget + 0.75 * least,
+            least * (1.0 + 1e-9),
+        ] {
+            add_lightest(
+                &|nodes| nodes.map(|node| storage[node]).sum::<f64>() <= limit,
+                POOL_PER_NODE / 4,
+            );
         }
     }
     let mut pool: Vec<Edge> = chosen.iter().map(|nodes| problem.edge(nodes)).collect();
@@ -70,7 +83,9 @@ fn pool(problem: &Problem, ranked: &Ranked, overlay: &[Edge]) -> Vec<Edge> {
 
 impl Search<'_> {
     fn cost(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |(design, _)| design.repair_cost())
+        self.best
+            .as_ref()
+            .map_or(f64::INFINITY, |(design, _)| design.repair_cost())
     }
 
     /// A design holds a whole object's packets at least, so none costs less than the pool's cheapest hyperedge.
@@ -80,8 +95,15 @@ impl Search<'_> {
 
     /// Solves a program and keeps its design if that is the best so far. One that the solver cannot handle is passed over.
     fn offer(&mut self, program: Program, node_limit: u64) -> Result<bool> {
-        match program.solve(self.problem, Goal::Repair, !self.problem.needs.relaxed, Some(node_limit)) {
-            Ok(Outcome::Found { design, .. }) if design.repair_cost() < self.cost() * (1.0 - 1e-9) => {
+        match program.solve(
+            self.problem,
+            Goal::Repair,
+            !self.problem.needs.relaxed,
+            Some(node_limit),
+        ) {
+            Ok(Outcome::Found { design, .. })
+                if design.repair_cost() < self.cost() * (1.0 - 1e-9) =>
+            {
                 self.best = Some((design, program));
                 Ok(true)
             }
@@ -96,24 +118,60 @@ impl Search<'_> {
         if problem.set_count() > MAX_RANKED_SETS {
             return heuristic::retrieval_sets(
                 problem,
-                &blocks.iter().map(|block| block.nodes.clone()).collect::<Vec<_>>(),
+                &blocks
+                    .iter()
+                    .map(|block| block.nodes.clone())
+                    .collect::<Vec<_>>(),
             );
         }
         let rank = |set: Vec<usize>| {
-            (if fixed.binary_search(&set).is_ok() { f64::INFINITY } else { coverage(blocks, &set) }, set)
+            (
+                if fixed.binary_search(&set).is_ok() {
+                    f64::INFINITY
+                } else {
+                    coverage(blocks, &set)
+                },
+                set,
+            )
         };
-        let mut ranked: Vec<_> = subsets::all(problem.nodes(), problem.needs.k).into_iter().map(rank).collect();
+        let mut ranked: Vec<_> = subsets::all(problem.nodes(), problem.needs.k)
+            .into_iter()
+            .map(rank)
+            .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked.into_iter().take(problem.sets).map(|(_, set)| set).collect()
+        ranked
+            .into_iter()
+            .take(problem.sets)
+            .map(|(_, set)| set)
+            .collect()
     }
 
     /// Step 1. Returns the blocks of the last linear program that had a solution.
     fn dive(&mut self, sets: Vec<Vec<usize>>) -> Result<Vec<Block>> {
-        let nodes: Vec<usize> = sets.iter().flatten().copied().collect::<BTreeSet<_>>().into_iter().collect();
-        let edges = self.pool.iter().filter(|edge| subsets::touch(&edge.nodes, &nodes)).cloned().collect();
-        let (mut program, mut last) = (Program { edges, required: sets, optional: vec![] }, vec![]);
+        let nodes: Vec<usize> = sets
+            .iter()
+            .flatten()
+            .copied()
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        let edges = self
+            .pool
+            .iter()
+            .filter(|edge| subsets::touch(&edge.nodes, &nodes))
+            .cloned()
+            .collect();
+        let (mut program, mut last) = (
+            Program {
+                edges,
+                required: sets,
+                optional: vec![],
+            },
+            vec![],
+        );
         while let Ok(Some(blocks)) = program.relaxation(self.problem) {
-            self.promising.extend(blocks.iter().map(|block| block.nodes.clone()));
+            self.promising
+                .extend(blocks.iter().map(|block| block.nodes.clone()));
             let overloaded = overloaded(&blocks, self.problem);
             last = blocks;
             if overloaded.is_empty() {
@@ -125,10 +183,14 @@ impl Search<'_> {
                     .iter()
                     .filter(|block| block.nodes.contains(node))
                     .min_by(|a, b| a.packets.total_cmp(&b.packets));
-                program.edges.retain(|edge| smallest.is_none_or(|block| block.nodes != edge.nodes));
+                program
+                    .edges
+                    .retain(|edge| smallest.is_none_or(|block| block.nodes != edge.nodes));
             }
         }
-        program.edges.retain(|edge| last.iter().any(|block| block.nodes == edge.nodes));
+        program
+            .edges
+            .retain(|edge| last.iter().any(|block| block.nodes == edge.nodes));
         self.offer(program, NODE_LIMIT)?;
         Ok(last)
     }
@@ -141,22 +203,43 @@ impl Search<'_> {
                 break;
             }
             let promising: Vec<&Vec<usize>> = self.promising.iter().collect();
-            let kept = self.best.iter().flat_map(|(design, _)| design.blocks()).map(|block| &block.nodes);
-            let mut edges: BTreeSet<&Vec<usize>> = kept.chain(promising.sample(&mut rng, NEWCOMERS).copied()).collect();
+            let kept = self
+                .best
+                .iter()
+                .flat_map(|(design, _)| design.blocks())
+                .map(|block| &block.nodes);
+            let mut edges: BTreeSet<&Vec<usize>> = kept
+                .chain(promising.sample(&mut rng, NEWCOMERS).copied())
+                .collect();
             // With no design yet, there is nothing to stay near.
-            let others = if self.best.is_some() { NEWCOMERS } else { 4 * NEWCOMERS };
+            let others = if self.best.is_some() {
+                NEWCOMERS
+            } else {
+                4 * NEWCOMERS
+            };
             edges.extend(self.pool.sample(&mut rng, others).map(|edge| &edge.nodes));
-            let edges = edges.into_iter().map(|nodes| self.problem.edge(nodes)).collect();
+            let edges = edges
+                .into_iter()
+                .map(|nodes| self.problem.edge(nodes))
+                .collect();
             let program = if self.problem.set_count() <= MAX_OPEN_SETS {
                 self.problem.program_over_all_sets(edges)
             } else {
                 Program {
                     edges,
-                    required: self.best.as_ref().map_or(fallback, |(design, _)| design.retrieval_sets()).to_vec(),
+                    required: self
+                        .best
+                        .as_ref()
+                        .map_or(fallback, |(design, _)| design.retrieval_sets())
+                        .to_vec(),
                     optional: vec![],
                 }
             };
-            idle = if self.offer(program, NODE_LIMIT)? || self.best.is_none() { 0 } else { idle + 1 };
+            idle = if self.offer(program, NODE_LIMIT)? || self.best.is_none() {
+                0
+            } else {
+                idle + 1
+            };
         }
         Ok(())
     }
@@ -166,22 +249,35 @@ impl Search<'_> {
 pub(super) fn search(problem: &Problem) -> Result<Option<(Design, Program)>> {
     let ranked = problem.ranked_hyperedges()?;
     let published = heuristic::program(problem, &ranked);
-    let mut search =
-        Search { problem, pool: pool(problem, &ranked, &published.edges), promising: BTreeSet::new(), best: None };
+    let mut search = Search {
+        problem,
+        pool: pool(problem, &ranked, &published.edges),
+        promising: BTreeSet::new(),
+        best: None,
+    };
     drop(ranked);
     let published_sets = published.required.clone();
     search.offer(published, heuristic::NODE_LIMIT)?;
 
     // Sets around the one, two, three... cheapest hyperedges that the budget allows, and then the published sets.
-    let affordable = || search.pool.iter().filter(|edge| problem.budget.is_none_or(|budget| edge.storage <= budget));
+    let affordable = || {
+        search
+            .pool
+            .iter()
+            .filter(|edge| problem.budget.is_none_or(|budget| edge.storage <= budget))
+    };
     let around = |count: usize| {
-        let blocks = affordable()
-            .take(count)
-            .zip(1..)
-            .map(|(edge, rank)| Block { nodes: edge.nodes.clone(), packets: 1.0 / f64::from(rank) });
+        let blocks = affordable().take(count).zip(1..).map(|(edge, rank)| Block {
+            nodes: edge.nodes.clone(),
+            packets: 1.0 / f64::from(rank),
+        });
         search.sets_for(&blocks.collect::<Vec<_>>())
     };
-    let starts: Vec<_> = [1, 2, 3, 6].map(around).into_iter().chain([published_sets.clone()]).collect();
+    let starts: Vec<_> = [1, 2, 3, 6]
+        .map(around)
+        .into_iter()
+        .chain([published_sets.clone()])
+        .collect();
     let mut tried = BTreeSet::new();
     for mut sets in starts {
         for _ in 0..4 {
@@ -194,6 +290,12 @@ pub(super) fn search(problem: &Problem) -> Result<Option<(Design, Program)>> {
         }
     }
     search.polish(&published_sets)?;
-    let status = if problem.is_late() { Status::TimeLimit } else { Status::Feasible };
-    Ok(search.best.map(|(design, program)| (design.with_status(status), program)))
+    let status = if problem.is_late() {
+        Status::TimeLimit
+    } else {
+        Status::Feasible
+    };
+    Ok(search
+        .best
+        .map(|(design, program)| (design.with_status(status), program)))
 }

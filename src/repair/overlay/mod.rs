@@ -62,14 +62,19 @@ impl Problem<'_> {
             "{edges} hyperedges and {sets} retrieval sets are too many for --method exact (up to {MAX_EXACT} of each); use --method improved"
         );
         let mut edges = vec![];
-        subsets::each(self.nodes(), self.needs.failures + 1, |nodes| edges.push(self.edge(nodes)));
+        subsets::each(self.nodes(), self.needs.failures + 1, |nodes| {
+            edges.push(self.edge(nodes))
+        });
         Ok(self.program_over_all_sets(edges))
     }
 
     /// The cheapest design that the method finds, with the program that it came from.
     fn solve(&self, method: Method) -> Result<(Design, Program)> {
-        let none_in_time =
-            || Error::NothingFound("time limit reached before any design was found; raise --time-limit".into());
+        let none_in_time = || {
+            Error::NothingFound(
+                "time limit reached before any design was found; raise --time-limit".into(),
+            )
+        };
         let program = match method {
             Method::Exact => self.whole_program()?,
             Method::Heuristic => heuristic::program(self, &self.ranked_hyperedges()?),
@@ -112,10 +117,16 @@ pub fn design(network: &Network, needs: &Requirements, method: Method) -> Result
 ///
 /// It is the true frontier for [`Method::Exact`]. If time runs out, the last design's status says so.
 pub fn frontier(network: &Network, needs: &Requirements, method: Method) -> Result<Vec<Design>> {
-    require!(!needs.relaxed, "--pareto needs whole packets: with --relaxed the frontier has infinitely many points");
+    require!(
+        !needs.relaxed,
+        "--pareto needs whole packets: with --relaxed the frontier has infinitely many points"
+    );
     let mut problem = Problem::new(network, needs)?;
     // With whole costs the storage of all packets is a whole number, so "less" is "less by one".
-    let is_whole = network.storage_costs().iter().all(|cost| cost.fract() == 0.0);
+    let is_whole = network
+        .storage_costs()
+        .iter()
+        .all(|cost| cost.fract() == 0.0);
     let mut points: Vec<Design> = vec![];
     loop {
         let (cheapest, program) = match problem.solve(method) {
@@ -124,15 +135,28 @@ pub fn frontier(network: &Network, needs: &Requirements, method: Method) -> Resu
             Err(error) => return Err(error),
         };
         let nodes = (method != Method::Exact).then_some(heuristic::NODE_LIMIT);
-        let point = match program.solve(&problem, Goal::Storage { repair_cap: cheapest.repair_cost() }, true, nodes)? {
+        let point = match program.solve(
+            &problem,
+            Goal::Storage {
+                repair_cap: cheapest.repair_cost(),
+            },
+            true,
+            nodes,
+        )? {
             Outcome::Found { design, .. } if design.storage_cost() < cheapest.storage_cost() => {
                 design.with_status(cheapest.status())
             }
             _ => cheapest,
         };
         let storage = point.storage_cost();
-        problem.budget =
-            Some(storage - (1e-5 * storage).max(if is_whole { 0.5 / f64::from(needs.packets) } else { 0.0 }));
+        problem.budget = Some(
+            storage
+                - (1e-5 * storage).max(if is_whole {
+                    0.5 / f64::from(needs.packets)
+                } else {
+                    0.0
+                }),
+        );
         points.retain(|earlier| earlier.repair_cost() < point.repair_cost());
         points.push(point);
         if problem.is_late() || storage == 0.0 {

@@ -47,16 +47,21 @@ impl Network {
         let (names, storage): (Vec<String>, Vec<f64>) = nodes.into_iter().unzip();
         let mut index = HashMap::new();
         for (at, name) in names.iter().enumerate() {
-            require!(index.insert(name.as_str(), at).is_none(), "the node {name:?} is listed twice");
-            require!(non_negative("a storage cost", storage[at])? <= 1e100, "a storage cost must be at most 1e100");
+            require!(
+                index.insert(name.as_str(), at).is_none(),
+                "the node {name:?} is listed twice"
+            );
+            require!(
+                non_negative("a storage cost", storage[at])? <= 1e100,
+                "a storage cost must be at most 1e100"
+            );
         }
         let mut costs = vec![vec![f64::INFINITY; names.len()]; names.len()];
         for (from, to, cost) in links {
             let find = |name: &str| {
-                index
-                    .get(name)
-                    .copied()
-                    .ok_or_else(|| invalid!("a link names the node {name:?}, which is not among the nodes"))
+                index.get(name).copied().ok_or_else(|| {
+                    invalid!("a link names the node {name:?}, which is not among the nodes")
+                })
             };
             let (from, to) = (find(from)?, find(to)?);
             costs[from][to] = costs[from][to].min(non_negative("a link's cost", *cost)?);
@@ -73,23 +78,43 @@ impl Network {
         let (points, frame) = (sites.points(), sites.frame());
         // Scaling by both ends gives the chord through the Earth, which is within 0.1% of the geodesic up to 950 km.
         let squared = |a: usize, b: usize| {
-            points[a].squared_distance(points[b]) / (frame.scale(points[a]) * frame.scale(points[b]))
+            points[a].squared_distance(points[b])
+                / (frame.scale(points[a]) * frame.scale(points[b]))
         };
-        let squares: Vec<Vec<f64>> =
-            (0..points.len()).map(|a| (0..points.len()).map(|b| squared(a, b)).collect()).collect();
-        let is_local = !frame.is_georeferenced() || squares.iter().flatten().all(|&squared| squared <= 950e3 * 950e3);
-        require!(is_local, "the sites are over 950 km apart; choose a part with --bbox or --where");
+        let squares: Vec<Vec<f64>> = (0..points.len())
+            .map(|a| (0..points.len()).map(|b| squared(a, b)).collect())
+            .collect();
+        let is_local = !frame.is_georeferenced()
+            || squares
+                .iter()
+                .flatten()
+                .all(|&squared| squared <= 950e3 * 950e3);
+        require!(
+            is_local,
+            "the sites are over 950 km apart; choose a part with --bbox or --where"
+        );
         let costs = squares
             .into_iter()
-            .map(|row| row.into_iter().map(|squared| power_of_squared(squared, exponent).min(f64::MAX)).collect())
+            .map(|row| {
+                row.into_iter()
+                    .map(|squared| power_of_squared(squared, exponent).min(f64::MAX))
+                    .collect()
+            })
             .collect();
-        Self::closed((1..=points.len()).map(|name| name.to_string()).collect(), vec![1.0; points.len()], costs)
+        Self::closed(
+            (1..=points.len()).map(|name| name.to_string()).collect(),
+            vec![1.0; points.len()],
+            costs,
+        )
     }
 
     /// The metric closure, by Floyd and Warshall.
     fn closed(names: Vec<String>, storage: Vec<f64>, mut costs: Vec<Vec<f64>>) -> Result<Self> {
         require!(
-            costs.iter().flatten().all(|&cost| cost <= 1e100 || cost == f64::INFINITY),
+            costs
+                .iter()
+                .flatten()
+                .all(|&cost| cost <= 1e100 || cost == f64::INFINITY),
             "a link's cost must be at most 1e100"
         );
         (0..names.len()).for_each(|node| costs[node][node] = 0.0);
@@ -97,7 +122,9 @@ impl Network {
             let onward = costs[via].clone();
             for row in &mut costs {
                 let first = row[via];
-                row.iter_mut().zip(&onward).for_each(|(cost, rest)| *cost = cost.min(first + rest));
+                row.iter_mut()
+                    .zip(&onward)
+                    .for_each(|(cost, rest)| *cost = cost.min(first + rest));
             }
         }
         match costs[0].iter().position(|cost| cost.is_infinite()) {
@@ -106,7 +133,11 @@ impl Network {
                 names[0],
                 names[apart]
             )),
-            None => Ok(Self { names, storage, costs }),
+            None => Ok(Self {
+                names,
+                storage,
+                costs,
+            }),
         }
     }
 
@@ -135,16 +166,32 @@ impl Network {
             nodes.len() <= 32 && nodes.iter().all(|&node| node < self.names.len()),
             "a block has up to 32 holders, all in the network"
         );
-        require!(nodes.iter().any(|node| !failed.contains(node)), "all holders of the block have failed");
-        let mask = nodes.iter().enumerate().map(|(at, node)| u32::from(failed.contains(node)) << at).sum();
+        require!(
+            nodes.iter().any(|node| !failed.contains(node)),
+            "all holders of the block have failed"
+        );
+        let mask = nodes
+            .iter()
+            .enumerate()
+            .map(|(at, node)| u32::from(failed.contains(node)) << at)
+            .sum();
         Ok(self.transfers(&nodes, mask).collect())
     }
 
     /// [`repair_order`](Self::repair_order) for sorted holders, with a bit for each that has failed.
-    pub(super) fn transfers(&self, holders: &[usize], mut failed: u32) -> impl Iterator<Item = Transfer> {
+    pub(super) fn transfers(
+        &self,
+        holders: &[usize],
+        mut failed: u32,
+    ) -> impl Iterator<Item = Transfer> {
         std::iter::from_fn(move || {
             let mut best: Option<(usize, Transfer)> = None;
-            let with = |bit: u32| holders.iter().enumerate().filter(move |(at, _)| failed >> at & 1 == bit);
+            let with = |bit: u32| {
+                holders
+                    .iter()
+                    .enumerate()
+                    .filter(move |(at, _)| failed >> at & 1 == bit)
+            };
             for (at, &to) in with(1) {
                 for (_, &from) in with(0) {
                     let cost = self.costs[from][to];
@@ -161,6 +208,8 @@ impl Network {
 
     /// The weight of the minimum spanning tree of some nodes.
     pub(super) fn tree_weight(&self, nodes: &[usize]) -> f64 {
-        self.transfers(nodes, (1 << nodes.len()) - 2).map(|transfer| transfer.cost).sum()
+        self.transfers(nodes, (1 << nodes.len()) - 2)
+            .map(|transfer| transfer.cost)
+            .sum()
     }
 }

@@ -41,7 +41,17 @@ pub struct Requirements {
 impl Default for Requirements {
     fn default() -> Self {
         let (sets, fixed_sets, relaxed, storage_budget, time_limit) = Default::default();
-        Self { failures: 2, degree: 4, k: 3, sets, fixed_sets, packets: 20, relaxed, storage_budget, time_limit }
+        Self {
+            failures: 2,
+            degree: 4,
+            k: 3,
+            sets,
+            fixed_sets,
+            packets: 20,
+            relaxed,
+            storage_budget,
+            time_limit,
+        }
     }
 }
 
@@ -61,7 +71,11 @@ pub(super) struct Ranked {
 
 impl Ranked {
     pub(super) fn iter(&self) -> impl Iterator<Item = impl Iterator<Item = usize> + Clone> {
-        self.edges.iter().map(|&(_, packed)| (0..self.size).rev().map(move |at| (packed >> (10 * at)) as usize & 1023))
+        self.edges.iter().map(|&(_, packed)| {
+            (0..self.size)
+                .rev()
+                .map(move |at| (packed >> (10 * at)) as usize & 1023)
+        })
     }
 }
 
@@ -79,22 +93,39 @@ pub(super) struct Problem<'a> {
 
 /// The number of ways in which 1 to `failures` of `nodes` nodes can fail.
 pub(super) fn patterns(nodes: usize, failures: usize) -> f64 {
-    (1..=failures).map(|failed| subsets::count(nodes, failed)).sum()
+    (1..=failures)
+        .map(|failed| subsets::count(nodes, failed))
+        .sum()
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(network: &'a Network, needs: &Requirements) -> Result<Self> {
         let (n, mut needs) = (network.names().len(), needs.clone());
-        let Requirements { failures, degree, k, packets, .. } = needs;
+        let Requirements {
+            failures,
+            degree,
+            k,
+            packets,
+            ..
+        } = needs;
         let most = MAX_FAILURES.min(n - 1);
         require!(
             (1..=most).contains(&failures),
             "--failures must lie between 1 and {most} for {n} nodes, not {failures}"
         );
         require!(degree >= 1, "--degree must be at least 1");
-        require!((1..=n).contains(&k), "--k must lie between 1 and the {n} nodes, not {k}");
-        require!((1..=1_000_000).contains(&packets), "--packets must lie between 1 and a million, not {packets}");
-        let budget = needs.storage_budget.map(|budget| non_negative("--storage-budget", budget)).transpose()?;
+        require!(
+            (1..=n).contains(&k),
+            "--k must lie between 1 and the {n} nodes, not {k}"
+        );
+        require!(
+            (1..=1_000_000).contains(&packets),
+            "--packets must lie between 1 and a million, not {packets}"
+        );
+        let budget = needs
+            .storage_budget
+            .map(|budget| non_negative("--storage-budget", budget))
+            .transpose()?;
         let mut fixed = BTreeSet::new();
         for set in &needs.fixed_sets {
             let nodes: BTreeSet<usize> = set.iter().copied().collect();
@@ -111,15 +142,35 @@ impl<'a> Problem<'a> {
                 "all {all} sets of {k} nodes are too many; say how many retrieval sets you need with --sets (up to {MAX_SETS})"
             )
         };
-        let sets = needs.sets.or((all <= MAX_SETS as f64).then_some(all as usize)).ok_or_else(too_many)?;
-        let (fewest, most) = (needs.fixed_sets.len().max(1), all.min(MAX_SETS as f64) as usize);
-        require!((fewest..=most).contains(&sets), "--sets must lie between {fewest} and {most} here, not {sets}");
+        let sets = needs
+            .sets
+            .or((all <= MAX_SETS as f64).then_some(all as usize))
+            .ok_or_else(too_many)?;
+        let (fewest, most) = (
+            needs.fixed_sets.len().max(1),
+            all.min(MAX_SETS as f64) as usize,
+        );
+        require!(
+            (fewest..=most).contains(&sets),
+            "--sets must lie between {fewest} and {most} here, not {sets}"
+        );
         let share = |met: usize| {
-            (0..=failures - met).map(|others| subsets::count(n - failures - 1, others)).sum::<f64>()
+            (0..=failures - met)
+                .map(|others| subsets::count(n - failures - 1, others))
+                .sum::<f64>()
                 / patterns(n, failures)
         };
-        let deadline = needs.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Ok(Self { network, needs, sets, budget, deadline, pattern_shares: (0..=failures).map(share).collect() })
+        let deadline = needs
+            .time_limit
+            .and_then(|limit| Instant::now().checked_add(limit));
+        Ok(Self {
+            network,
+            needs,
+            sets,
+            budget,
+            deadline,
+            pattern_shares: (0..=failures).map(share).collect(),
+        })
     }
 
     pub(super) fn nodes(&self) -> usize {
@@ -135,19 +186,28 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// `nodes` must be sorted.
     pub(super) fn edge(&self, nodes: &[usize]) -> Edge {
-        let copying = |failed: u32| self.network.transfers(nodes, failed).map(|transfer| transfer.cost).sum::<f64>();
+        let copying = |failed: u32| {
+            self.network
+                .transfers(nodes, failed)
+                .map(|transfer| transfer.cost)
+                .sum::<f64>()
+        };
         let repair = (1..(1 << nodes.len()) - 1)
             .map(|failed: u32| copying(failed) * self.pattern_shares[failed.count_ones() as usize])
             .sum();
         Edge {
             nodes: nodes.to_vec(),
             repair,
-            storage: nodes.iter().map(|&node| self.network.storage_costs()[node]).sum(),
+            storage: nodes
+                .iter()
+                .map(|&node| self.network.storage_costs()[node])
+                .sum(),
         }
     }
 
@@ -161,7 +221,9 @@ impl<'a> Problem<'a> {
         subsets::each(self.nodes(), size, |nodes| {
             edges.push((
                 self.network.tree_weight(nodes),
-                nodes.iter().fold(0, |packed, &node| packed << 10 | node as u128),
+                nodes
+                    .iter()
+                    .fold(0, |packed, &node| packed << 10 | node as u128),
             ));
         });
         edges.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));

@@ -58,12 +58,20 @@ impl Problem<'_> {
     /// The program over some hyperedges, with the free choice of retrieval sets.
     pub(super) fn program_over_all_sets(&self, edges: Vec<Edge>) -> Program {
         let mut required = self.needs.fixed_sets.clone();
-        let mut optional = if required.len() < self.sets { subsets::all(self.nodes(), self.needs.k) } else { vec![] };
+        let mut optional = if required.len() < self.sets {
+            subsets::all(self.nodes(), self.needs.k)
+        } else {
+            vec![]
+        };
         optional.retain(|set| required.binary_search(set).is_err());
         if required.len() + optional.len() == self.sets {
             required.append(&mut optional);
         }
-        Program { edges, required, optional }
+        Program {
+            edges,
+            required,
+            optional,
+        }
     }
 }
 
@@ -76,31 +84,61 @@ impl Program {
         whole_packets: bool,
         node_limit: Option<u64>,
     ) -> Result<Outcome> {
-        Ok(match self.run(problem, Rules { goal, whole_packets, degrees: true, node_limit })? {
-            Outcome::Found { design: (blocks, sets), is_proven } => {
-                Outcome::Found { design: Design::checked(problem, blocks, sets)?, is_proven }
-            }
-            Outcome::Infeasible => Outcome::Infeasible,
-            Outcome::Stopped => Outcome::Stopped,
-        })
+        Ok(
+            match self.run(
+                problem,
+                Rules {
+                    goal,
+                    whole_packets,
+                    degrees: true,
+                    node_limit,
+                },
+            )? {
+                Outcome::Found {
+                    design: (blocks, sets),
+                    is_proven,
+                } => Outcome::Found {
+                    design: Design::checked(problem, blocks, sets)?,
+                    is_proven,
+                },
+                Outcome::Infeasible => Outcome::Infeasible,
+                Outcome::Stopped => Outcome::Stopped,
+            },
+        )
     }
 
     /// The blocks of the linear program that ignores degrees and whole packets.
     pub(super) fn relaxation(&self, problem: &Problem) -> Result<Option<Vec<Block>>> {
-        match self.run(problem, Rules { goal: Goal::Repair, whole_packets: false, degrees: false, node_limit: None })? {
-            Outcome::Found { design: (blocks, _), .. } => Ok(Some(blocks)),
+        match self.run(
+            problem,
+            Rules {
+                goal: Goal::Repair,
+                whole_packets: false,
+                degrees: false,
+                node_limit: None,
+            },
+        )? {
+            Outcome::Found {
+                design: (blocks, _),
+                ..
+            } => Ok(Some(blocks)),
             _ => Ok(None),
         }
     }
 
     fn run(&self, problem: &Problem, rules: Rules) -> Result<Outcome<Answer>> {
         let packets = f64::from(problem.needs.packets);
-        let (repair_unit, storage_unit) =
-            (typical(self.edges.iter().map(|edge| edge.repair)), typical(self.edges.iter().map(|edge| edge.storage)));
+        let (repair_unit, storage_unit) = (
+            typical(self.edges.iter().map(|edge| edge.repair)),
+            typical(self.edges.iter().map(|edge| edge.storage)),
+        );
         let mut model = microlp::Problem::new(OptimizationDirection::Minimize);
         let mut size_of = |edge: &Edge| {
-            let cost =
-                if let Goal::Repair = rules.goal { edge.repair / repair_unit } else { edge.storage / storage_unit };
+            let cost = if let Goal::Repair = rules.goal {
+                edge.repair / repair_unit
+            } else {
+                edge.storage / storage_unit
+            };
             if rules.whole_packets {
                 model.add_integer_var(cost, (0, packets as i32))
             } else {
@@ -123,18 +161,30 @@ impl Program {
                 terms => model.add_constraint(terms, Ge, packets),
             }
         }
-        let picks: Vec<Variable> = self.optional.iter().map(|_| model.add_binary_var(0.0)).collect();
+        let picks: Vec<Variable> = self
+            .optional
+            .iter()
+            .map(|_| model.add_binary_var(0.0))
+            .collect();
         for (set, &pick) in self.optional.iter().zip(&picks) {
             model.add_constraint([touching(set), vec![(pick, -packets)]].concat(), Ge, 0.0);
         }
         if !picks.is_empty() {
             let wanted = (problem.sets - self.required.len()) as f64;
-            model.add_constraint(picks.iter().map(|&pick| (pick, 1.0)).collect::<Vec<_>>(), Eq, wanted);
+            model.add_constraint(
+                picks.iter().map(|&pick| (pick, 1.0)).collect::<Vec<_>>(),
+                Eq,
+                wanted,
+            );
             // Implied for whole picks, but it tightens the bound.
             model.add_constraint(weighted(&|_| 1.0), Ge, packets);
         }
         if let Some(budget) = problem.budget {
-            model.add_constraint(weighted(&|edge| edge.storage / storage_unit), Le, budget * packets / storage_unit);
+            model.add_constraint(
+                weighted(&|edge| edge.storage / storage_unit),
+                Le,
+                budget * packets / storage_unit,
+            );
         }
         if let Goal::Storage { repair_cap } = rules.goal {
             model.add_constraint(
@@ -146,7 +196,9 @@ impl Program {
         // Only the hyperedges at a node that could be overloaded need a switch.
         let mut switches: Vec<Option<Variable>> = vec![None; sizes.len()];
         for node in (0..problem.nodes()).filter(|_| rules.degrees) {
-            let at_node: Vec<usize> = (0..sizes.len()).filter(|&edge| self.edges[edge].nodes.contains(&node)).collect();
+            let at_node: Vec<usize> = (0..sizes.len())
+                .filter(|&edge| self.edges[edge].nodes.contains(&node))
+                .collect();
             if at_node.len() > problem.needs.degree {
                 let mut switch = |edge: usize| {
                     *switches[edge].get_or_insert_with(|| {
@@ -155,31 +207,59 @@ impl Program {
                         switch
                     })
                 };
-                let terms: Vec<_> = at_node.into_iter().map(|edge| (switch(edge), 1.0)).collect();
+                let terms: Vec<_> = at_node
+                    .into_iter()
+                    .map(|edge| (switch(edge), 1.0))
+                    .collect();
                 model.add_constraint(terms, Le, problem.needs.degree as f64);
             }
         }
 
         let mut options = SolveOptions::default();
-        options.time_limit = problem.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        (options.node_limit, options.mip_gap, options.int_tol) = (rules.node_limit, 0.0, (1e-7 / packets).max(1e-9));
+        options.time_limit = problem
+            .deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        (options.node_limit, options.mip_gap, options.int_tol) =
+            (rules.node_limit, 0.0, (1e-7 / packets).max(1e-9));
         let outcome = match model.solve_with(options) {
             Ok(outcome) => outcome,
             Err(microlp::Error::Infeasible) => return Ok(Outcome::Infeasible),
             Err(error) => return Err(Error::Solver(error.to_string())),
         };
-        let Some(solution) = outcome.solution() else { return Ok(Outcome::Stopped) };
+        let Some(solution) = outcome.solution() else {
+            return Ok(Outcome::Stopped);
+        };
         let is_on = |switch: &Variable| solution.var_value(*switch) > 0.5;
         let block = |((edge, &size), switch): ((&Edge, &Variable), &Option<Variable>)| {
             let size = solution.var_value(size).min(packets);
-            let size = if rules.whole_packets { size.round() } else { size };
-            (size > 1e-9 * packets && switch.as_ref().is_none_or(is_on))
-                .then(|| Block { nodes: edge.nodes.clone(), packets: size })
+            let size = if rules.whole_packets {
+                size.round()
+            } else {
+                size
+            };
+            (size > 1e-9 * packets && switch.as_ref().is_none_or(is_on)).then(|| Block {
+                nodes: edge.nodes.clone(),
+                packets: size,
+            })
         };
-        let blocks = self.edges.iter().zip(&sizes).zip(&switches).filter_map(block).collect();
-        let picked = self.optional.iter().zip(&picks).filter(|(_, pick)| is_on(pick)).map(|(set, _)| set);
+        let blocks = self
+            .edges
+            .iter()
+            .zip(&sizes)
+            .zip(&switches)
+            .filter_map(block)
+            .collect();
+        let picked = self
+            .optional
+            .iter()
+            .zip(&picks)
+            .filter(|(_, pick)| is_on(pick))
+            .map(|(set, _)| set);
         Ok(Outcome::Found {
-            design: (blocks, self.required.iter().chain(picked).cloned().collect()),
+            design: (
+                blocks,
+                self.required.iter().chain(picked).cloned().collect(),
+            ),
             is_proven: outcome.is_optimal(),
         })
     }

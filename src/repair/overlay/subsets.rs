@@ -5,7 +5,9 @@ pub(super) fn count(n: usize, size: usize) -> f64 {
     if size > n {
         0.0
     } else {
-        (0..size.min(n - size)).fold(1.0, |ways, taken| (ways * (n - taken) as f64 / (taken + 1) as f64).round())
+        (0..size.min(n - size)).fold(1.0, |ways, taken| {
+            (ways * (n - taken) as f64 / (taken + 1) as f64).round()
+        })
     }
 }
 
@@ -17,9 +19,14 @@ pub(super) fn each(n: usize, size: usize, mut visit: impl FnMut(&[usize])) {
     let mut subset: Vec<usize> = (0..size).collect();
     loop {
         visit(&subset);
-        let Some(at) = (0..size).rfind(|&at| subset[at] < n - size + at) else { return };
+        let Some(at) = (0..size).rfind(|&at| subset[at] < n - size + at) else {
+            return;
+        };
         let first = subset[at] + 1;
-        subset[at..].iter_mut().zip(first..).for_each(|(member, value)| *member = value);
+        subset[at..]
+            .iter_mut()
+            .zip(first..)
+            .for_each(|(member, value)| *member = value);
     }
 }
 

@@ -25,8 +25,13 @@ pub struct Band {
 /// Replication, and every distinct MDS, MSR and MBR code with `k >= 2`, up to `max_n` pieces (at most 30). With a
 /// `budget`, only those whose pieces take at most that many file sizes together.
 pub fn candidates(max_n: u32, budget: Option<f64>) -> Result<Vec<StorageCode>> {
-    require!((1..=30).contains(&max_n), "--max-n must lie between 1 and 30, not {max_n}");
-    let budget = budget.map_or(Ok(f64::INFINITY), |budget| positive("--storage-budget", budget))?;
+    require!(
+        (1..=30).contains(&max_n),
+        "--max-n must lie between 1 and 30, not {max_n}"
+    );
+    let budget = budget.map_or(Ok(f64::INFINITY), |budget| {
+        positive("--storage-budget", budget)
+    })?;
     let mut codes = vec![];
     for n in 1..=max_n {
         codes.push(StorageCode::replication(n)?);
@@ -71,7 +76,9 @@ impl Contest {
         found: &mut Vec<(f64, Option<usize>)>,
     ) {
         if from.1 != to.1 {
-            let x = bisect(from.0, to.0, |x| self.excess(from.1, x) <= self.excess(to.1, x));
+            let x = bisect(from.0, to.0, |x| {
+                self.excess(from.1, x) <= self.excess(to.1, x)
+            });
             match self.winner(x) {
                 third if third != from.1 && third != to.1 && depth < 20 => {
                     self.changes(from, (x, third), depth + 1, found);
@@ -86,12 +93,22 @@ impl Contest {
 /// The lower envelope of the codes' total costs and the base station's, for intervals up to ten lifetimes.
 pub fn best_codes(codes: &[StorageCode], cell: Cell) -> Result<Vec<Band>> {
     cell.check(0)?;
-    let contest = Contest(codes.iter().map(|&code| Periodic::new(code, cell)).collect::<Result<_>>()?);
+    let contest = Contest(
+        codes
+            .iter()
+            .map(|&code| Periodic::new(code, cell))
+            .collect::<Result<_>>()?,
+    );
     // Below 1e-8 lifetimes, codes that tie at 0 differ by less than their rounding.
-    let winners: Vec<_> =
-        log_grid(LAST, 200).into_par_iter().filter(|&x| x >= 1e-8).map(|x| (x, contest.winner(x))).collect();
+    let winners: Vec<_> = log_grid(LAST, 200)
+        .into_par_iter()
+        .filter(|&x| x >= 1e-8)
+        .map(|x| (x, contest.winner(x)))
+        .collect();
     let mut found = vec![(0.0, winners[0].1)];
-    winners.windows(2).for_each(|pair| contest.changes(pair[0], pair[1], 0, &mut found));
+    winners
+        .windows(2)
+        .for_each(|pair| contest.changes(pair[0], pair[1], 0, &mut found));
     let band = |(x, choice): (f64, Option<usize>)| Band {
         code: choice.map(|index| codes[index]),
         from_interval: x * cell.lifetime,

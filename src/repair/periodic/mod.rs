@@ -52,7 +52,9 @@ impl Costs {
 /// Intervals in lifetimes from 1e-12 to `last`, evenly on a log scale.
 fn log_grid(last: f64, per_decade: u32) -> Vec<f64> {
     let steps = ((last.log10() + 12.0) * f64::from(per_decade)).ceil();
-    (0..=steps as u32).map(|step| 1e-12 * (last * 1e12).powf(f64::from(step) / steps)).collect()
+    (0..=steps as u32)
+        .map(|step| 1e-12 * (last * 1e12).powf(f64::from(step) / steps))
+        .collect()
 }
 
 impl Periodic {
@@ -72,13 +74,23 @@ impl Periodic {
             };
             f64::from(n - left) * each - saving * harmonic(n, left.max(code.k() - 1))
         };
-        Ok(Self { code, cell, excess: (0..=n).map(excess).collect() })
+        Ok(Self {
+            code,
+            cell,
+            excess: (0..=n).map(excess).collect(),
+        })
     }
 
     /// The costs at an interval, which may be 0 (instant repair) or infinite (none).
     pub fn at(&self, interval: f64) -> Result<Costs> {
-        require!(interval >= 0.0, "--interval must be 0 or more, not {interval}");
-        Ok(Costs { interval, ..self.costs(interval / self.cell.lifetime) })
+        require!(
+            interval >= 0.0,
+            "--interval must be 0 or more, not {interval}"
+        );
+        Ok(Costs {
+            interval,
+            ..self.costs(interval / self.cell.lifetime)
+        })
     }
 
     /// At an interval of `x` lifetimes.
@@ -102,7 +114,11 @@ impl Periodic {
             let is_short = x <= f64::from(n + 1).ln();
             (
                 p_d2d.min(1.0),
-                if is_short { (times[..k - 1].iter().sum::<f64>() + with_none()) / x } else { 1.0 - p_d2d },
+                if is_short {
+                    (times[..k - 1].iter().sum::<f64>() + with_none()) / x
+                } else {
+                    1.0 - p_d2d
+                },
             )
         };
         let others = survivors(n - 1, x);
@@ -122,7 +138,11 @@ impl Periodic {
 
     /// What one interval of `x` lifetimes costs above the base station alone (G).
     fn excess(&self, x: f64) -> f64 {
-        survivors(self.code.n(), x).iter().zip(&self.excess).map(|(chance, excess)| chance * excess).sum()
+        survivors(self.code.n(), x)
+            .iter()
+            .zip(&self.excess)
+            .map(|(chance, excess)| chance * excess)
+            .sum()
     }
 
     /// The longest interval at which storing the file beats the base station alone. It may be infinite; `None` means
@@ -142,12 +162,22 @@ impl Periodic {
         let grid = log_grid(700.0, 40);
         let totals: Vec<f64> = grid.iter().map(|&x| total(x)).collect();
         let ends = [self.costs(0.0), self.costs(f64::INFINITY)];
-        let mut best = if ends[0].total() < ends[1].total() { ends[0] } else { ends[1] };
-        for at in (1..grid.len() - 1).filter(|&at| totals[at] < totals[at - 1] && totals[at] <= totals[at + 1]) {
+        let mut best = if ends[0].total() < ends[1].total() {
+            ends[0]
+        } else {
+            ends[1]
+        };
+        for at in (1..grid.len() - 1)
+            .filter(|&at| totals[at] < totals[at - 1] && totals[at] <= totals[at + 1])
+        {
             // Rounding noise makes dips of its own where the curve is flat.
             if totals[at] < best.total() * (1.0 + 1e-2) {
                 let dip = self.costs(minimise(grid[at - 1], grid[at + 1], total));
-                best = if dip.total() < best.total() * (1.0 - 1e-11) { dip } else { best };
+                best = if dip.total() < best.total() * (1.0 - 1e-11) {
+                    dip
+                } else {
+                    best
+                };
             }
         }
         best

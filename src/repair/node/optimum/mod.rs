@@ -39,7 +39,11 @@ impl Task<'_> {
     fn schedule(&self, taken: &[usize]) -> Vec<usize> {
         let (mut order, mut done) = (vec![], vec![false; taken.len()]);
         let is_ready = |index: usize, done: &[bool]| {
-            !done[index] && self.ways[index][taken[index]].after.iter().all(|other| done[other - self.own.start])
+            !done[index]
+                && self.ways[index][taken[index]]
+                    .after
+                    .iter()
+                    .all(|other| done[other - self.own.start])
         };
         while let Some(index) = (0..taken.len()).find(|&index| is_ready(index, &done)) {
             done[index] = true;
@@ -50,21 +54,36 @@ impl Task<'_> {
 
     fn plan(&self, taken: &[usize]) -> Plan {
         let (mut held, mut steps) = (BTreeSet::new(), vec![]);
-        let from = |helper: usize| if (self.is_missing)(helper) { Source::BaseStation } else { Source::Device };
+        let from = |helper: usize| {
+            if (self.is_missing)(helper) {
+                Source::BaseStation
+            } else {
+                Source::Device
+            }
+        };
         for index in self.schedule(taken) {
             let (symbol, way) = (self.own.start + index, &self.ways[index][taken[index]]);
             steps.extend(
                 way.helpers
                     .iter()
                     .filter(|&&helper| held.insert(helper))
-                    .map(|&symbol| Step::Fetch { symbol, from: from(symbol) }),
+                    .map(|&symbol| Step::Fetch {
+                        symbol,
+                        from: from(symbol),
+                    }),
             );
-            steps.push(
-                way.check
-                    .map_or(Step::Fetch { symbol, from: Source::BaseStation }, |check| Step::Rebuild { symbol, check }),
-            );
+            steps.push(way.check.map_or(
+                Step::Fetch {
+                    symbol,
+                    from: Source::BaseStation,
+                },
+                |check| Step::Rebuild { symbol, check },
+            ));
         }
-        Plan { own: self.own.clone(), steps }
+        Plan {
+            own: self.own.clone(),
+            steps,
+        }
     }
 }
 
@@ -78,15 +97,33 @@ impl<'a> Task<'a> {
     ) -> Self {
         let ways_of = |symbol: usize| {
             let way = |&check: &usize| {
-                let others = code.checks()[check].iter().copied().filter(|&other| other != symbol);
+                let others = code.checks()[check]
+                    .iter()
+                    .copied()
+                    .filter(|&other| other != symbol);
                 let (after, helpers) = others.partition(|other| own.contains(other));
-                Way { check: Some(check), helpers, after }
+                Way {
+                    check: Some(check),
+                    helpers,
+                    after,
+                }
             };
-            let allowed = |way: &Way| bs_helpers || !way.helpers.iter().any(|&helper| is_missing(helper));
-            code.checks_of(symbol).iter().map(way).filter(allowed).chain([Way::default()]).collect::<Vec<Way>>()
+            let allowed =
+                |way: &Way| bs_helpers || !way.helpers.iter().any(|&helper| is_missing(helper));
+            code.checks_of(symbol)
+                .iter()
+                .map(way)
+                .filter(allowed)
+                .chain([Way::default()])
+                .collect::<Vec<Way>>()
         };
         let ways: Vec<Vec<Way>> = own.clone().map(ways_of).collect();
-        Self { own, ways, is_missing, prices }
+        Self {
+            own,
+            ways,
+            is_missing,
+            prices,
+        }
     }
 }
 
@@ -110,17 +147,36 @@ mod tests {
     #[test]
     fn the_sweep_and_the_integer_program_agree() {
         let mut compared = 0;
-        for (n, k, run) in [(35, 14, 7), (49, 28, 6), (20, 10, 8), (184, 138, 6), (908, 454, 20)] {
+        for (n, k, run) in [
+            (35, 14, 7),
+            (49, 28, 6),
+            (20, 10, 8),
+            (184, 138, 6),
+            (908, 454, 20),
+        ] {
             let code = Ldpc::array(n, k).unwrap();
             for (case, node) in (0..12).zip((0..n / run).cycle()) {
                 let is_missing = |symbol: usize| symbol / run % 4 == (node + 1 + case) % 5;
-                let prices = Prices::new(1.0, 1.5 * case as f64).ok().filter(|_| case % 3 > 0);
-                let task = Task::new(&code, node * run..(node + 1) * run, &is_missing, case % 2 == 0, prices);
+                let prices = Prices::new(1.0, 1.5 * case as f64)
+                    .ok()
+                    .filter(|_| case % 3 > 0);
+                let task = Task::new(
+                    &code,
+                    node * run..(node + 1) * run,
+                    &is_missing,
+                    case % 2 == 0,
+                    prices,
+                );
                 let counts = |taken: Vec<usize>| {
-                    [Source::Device, Source::BaseStation].map(|source| task.plan(&taken).fetched(source).count())
+                    [Source::Device, Source::BaseStation]
+                        .map(|source| task.plan(&taken).fetched(source).count())
                 };
                 if let Some(taken) = sweep::solve(&task) {
-                    assert_eq!(counts(taken), counts(program::solve(&task).unwrap()), "{n} {case}");
+                    assert_eq!(
+                        counts(taken),
+                        counts(program::solve(&task).unwrap()),
+                        "{n} {case}"
+                    );
                     compared += 1;
                 }
             }

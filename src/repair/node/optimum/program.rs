@@ -25,43 +25,70 @@ fn best(
     let mut model = Problem::new(OptimizationDirection::Minimize);
     // Every variable that stands for a fetched symbol, with the index of its source.
     let mut fetches: Vec<(Variable, usize)> = vec![];
-    let (mut picks, mut users, mut helpers) =
-        (vec![], BTreeMap::<usize, Vec<(Variable, f64)>>::new(), BTreeMap::<usize, Vec<usize>>::new());
+    let (mut picks, mut users, mut helpers) = (
+        vec![],
+        BTreeMap::<usize, Vec<(Variable, f64)>>::new(),
+        BTreeMap::<usize, Vec<usize>>::new(),
+    );
     for ways in &task.ways {
-        let choices: Vec<Variable> =
-            ways.iter().map(|way| model.add_binary_var(if way.check.is_some() { 0.0 } else { goal[1] })).collect();
-        model.add_constraint(choices.iter().map(|&pick| (pick, 1.0)).collect::<Vec<_>>(), Eq, 1.0);
+        let choices: Vec<Variable> = ways
+            .iter()
+            .map(|way| model.add_binary_var(if way.check.is_some() { 0.0 } else { goal[1] }))
+            .collect();
+        model.add_constraint(
+            choices.iter().map(|&pick| (pick, 1.0)).collect::<Vec<_>>(),
+            Eq,
+            1.0,
+        );
         for (way, &pick) in ways.iter().zip(&choices) {
             let Some(check) = way.check else {
                 fetches.push((pick, 1));
                 continue;
             };
             if !users.contains_key(&check) {
-                way.helpers.iter().for_each(|&helper| helpers.entry(helper).or_default().push(check));
+                way.helpers
+                    .iter()
+                    .for_each(|&helper| helpers.entry(helper).or_default().push(check));
             }
             users.entry(check).or_default().push((pick, 1.0));
         }
         picks.push(choices);
     }
     // A check rebuilds one symbol at the most, and then all its helpers are fetched.
-    users.values().filter(|users| users.len() > 1).for_each(|users| model.add_constraint(users.clone(), Le, 1.0));
+    users
+        .values()
+        .filter(|users| users.len() > 1)
+        .for_each(|users| model.add_constraint(users.clone(), Le, 1.0));
     for (&helper, checks) in &helpers {
         let source = usize::from((task.is_missing)(helper));
         let fetched = model.add_var(goal[source], (0.0, 1.0));
-        checks.iter().for_each(|check| model.add_constraint([&users[check][..], &[(fetched, -1.0)]].concat(), Le, 0.0));
+        checks.iter().for_each(|check| {
+            model.add_constraint([&users[check][..], &[(fetched, -1.0)]].concat(), Le, 0.0)
+        });
         fetches.push((fetched, source));
     }
     for cycle in cycles {
         let within = |&index: &usize| {
             let ways = task.ways[index].iter().zip(&picks[index]);
-            ways.filter(|(way, _)| way.after.iter().any(|other| cycle.contains(&(other - task.own.start))))
-                .map(|(_, &pick)| (pick, 1.0))
+            ways.filter(|(way, _)| {
+                way.after
+                    .iter()
+                    .any(|other| cycle.contains(&(other - task.own.start)))
+            })
+            .map(|(_, &pick)| (pick, 1.0))
         };
-        model.add_constraint(cycle.iter().flat_map(within).collect::<Vec<_>>(), Le, cycle.len() as f64 - 1.0);
+        model.add_constraint(
+            cycle.iter().flat_map(within).collect::<Vec<_>>(),
+            Le,
+            cycle.len() as f64 - 1.0,
+        );
     }
     if let Some((weights, limit)) = cap {
         model.add_constraint(
-            fetches.iter().map(|&(fetched, source)| (fetched, weights[source])).collect::<Vec<_>>(),
+            fetches
+                .iter()
+                .map(|&(fetched, source)| (fetched, weights[source]))
+                .collect::<Vec<_>>(),
             Le,
             limit + 1e-6,
         );
@@ -69,18 +96,29 @@ fn best(
 
     let mut options = SolveOptions::default();
     (options.node_limit, options.mip_gap) = (Some(NODE_LIMIT), 0.0);
-    let outcome = model.solve_with(options).map_err(|error| Error::Solver(error.to_string()))?;
+    let outcome = model
+        .solve_with(options)
+        .map_err(|error| Error::Solver(error.to_string()))?;
     let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or_else(|| {
         invalid!(
             "a node's {} symbols are too entangled for an exact optimum; raise --holders, or use --algorithm greepair",
             picks.len()
         )
     })?;
-    let taken =
-        picks.iter().map(|picks| picks.iter().position(|&pick| solution.var_value(pick) > 0.5).unwrap_or(0)).collect();
+    let taken = picks
+        .iter()
+        .map(|picks| {
+            picks
+                .iter()
+                .position(|&pick| solution.var_value(pick) > 0.5)
+                .unwrap_or(0)
+        })
+        .collect();
     let count = |wanted: usize| {
-        fetches.iter().filter(|&&(fetched, source)| source == wanted && solution.var_value(fetched) > 0.5).count()
-            as f64
+        fetches
+            .iter()
+            .filter(|&&(fetched, source)| source == wanted && solution.var_value(fetched) > 0.5)
+            .count() as f64
     };
     Ok((taken, [count(0), count(1)]))
 }
@@ -97,13 +135,18 @@ fn cycles_of(task: &Task, taken: &[usize]) -> Vec<Vec<usize>> {
     };
     let cycle = |start: usize| {
         // After as many steps as there are symbols, the walk is going round.
-        let mut members: Vec<usize> =
-            std::iter::successors(Some(start), next).skip(taken.len()).take(taken.len()).collect();
+        let mut members: Vec<usize> = std::iter::successors(Some(start), next)
+            .skip(taken.len())
+            .take(taken.len())
+            .collect();
         members.sort_unstable();
         members.dedup();
         members
     };
-    let mut cycles: Vec<Vec<usize>> = (0..taken.len()).filter(|index| !done.contains(index)).map(cycle).collect();
+    let mut cycles: Vec<Vec<usize>> = (0..taken.len())
+        .filter(|index| !done.contains(index))
+        .map(cycle)
+        .collect();
     cycles.sort();
     cycles.dedup();
     cycles
@@ -120,9 +163,17 @@ pub(super) fn solve(task: &Task) -> Result<Vec<usize>> {
         }
     };
     // One symbol from the base station outweighs all that devices could send.
-    let helpers = task.ways.iter().flatten().map(|way| way.helpers.len()).sum::<usize>();
+    let helpers = task
+        .ways
+        .iter()
+        .flatten()
+        .map(|way| way.helpers.len())
+        .sum::<usize>();
     let fewest_bs = [1.0, helpers as f64 + 1.0];
-    let Some(prices) = task.prices.filter(|prices| prices.bs() < prices.d2d() * fewest_bs[1]) else {
+    let Some(prices) = task
+        .prices
+        .filter(|prices| prices.bs() < prices.d2d() * fewest_bs[1])
+    else {
         return without_cycles(fewest_bs, None).map(|(taken, _)| taken);
     };
     let weights = [1.0, prices.bs() / prices.d2d()];
