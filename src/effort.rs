@@ -42,13 +42,13 @@ impl Stop {
             Self::Precision(p) => {
                 require!(
                     (1e-6..1.0).contains(&p),
-                    "--precision must be from 1e-6 to below 1, not {p}"
+                    "`precision` must be from 1e-6 to below 1, not {p}"
                 )
             }
             Self::Samples(n) => {
                 require!(
                     (1..=1_000_000_000_000).contains(&n),
-                    "--samples must be from 1 to 1e12, not {n}"
+                    "`samples` must be from 1 to 1e12, not {n}"
                 )
             }
         }

@@ -1,19 +1,31 @@
-//! If a file is spread over caches in the plane, coded or uncoded, how long does a client wait, and how often does it
-//! miss? This crate answers for real base stations and for point processes, beside the exact Poisson formulas.
+//! If a file is spread over caches in the plane, coded or uncoded, how long does a client wait, and
+//! how often does it miss? This crate answers for real base stations and for point processes,
+//! beside the exact Poisson formulas.
 //!
 //! ```
-//! use cachescape::evaluate::{Method, Question, Scene, evaluate};
-//! use cachescape::{Effort, geometry::Region, input};
+//! use cachescape::commands::{Command, Context, Eval};
+//! use cachescape::scenario::{Scenario, ScenarioSettings};
 //!
-//! let towers = input::read_sites("data/synthetic-city.csv", &input::ReadOptions::default())?;
-//! let clients = Region::inside_hull(towers.sites())?.into();
-//! let scene = Scene::sites(towers.sites(), &clients);
-//! for row in evaluate(&scene, &Question::default(), Method::Average, &Effort::default())? {
-//!     println!("{} k={}: wait {:.0} m², miss under {:.4}", row.case.scheme, row.case.k, row.wait.mean(), row.miss.upper());
-//!     assert!(row.wait.standard_error() <= 0.001 * row.wait.mean());
-//! }
+//! let files = ScenarioSettings::default()
+//!     .sites("data/synthetic-city.csv")
+//!     .region("data/synthetic-city.geojson");
+//! let city = Scenario::load(&files)?;
+//! let output = Eval::default().scenario(&city).k([1, 4]).run(&Context::default())?;
+//! assert!(output.warnings().is_empty());
+//! let miss = output.table().numbers("miss")?;
+//! assert!(miss[0] < miss[1]);
 //! # Ok::<(), cachescape::Error>(())
 //! ```
+//!
+//! Whatever the command line does, the library does:
+//!
+//! | To | Use |
+//! |---|---|
+//! | load sites and clients, with their warnings | [`scenario`] |
+//! | get a command's table, figures and report | [`commands`], with [`settings`] and [`report`] |
+//! | run a command over a sweep, and resume it | [`study`] |
+//!
+//! The models beneath can be used alone. They give typed results, and no warnings:
 //!
 //! | To | Use |
 //! |---|---|
@@ -25,31 +37,42 @@
 //! | simulate devices that move and leave | [`churn`] |
 //! | price repairs without geometry | [`repair`] |
 //!
-//! Settings are structs that start from `default()` and are checked when they are used. The library never prints or
-//! exits. It spreads its work over rayon's current thread pool, and the same seed gives the same bits on any number of
-//! threads. Build it with `default-features = false` to leave out what only the command-line tool needs.
+//! Settings start from `default()`, chain, and are checked when they are used. The library never
+//! prints or exits. It spreads its work over rayon's current thread pool, and the same seed gives
+//! the same bits on any number of threads.
+//!
+//! The feature `figures` adds figures, maps and reports, and the default feature `cli` adds the
+//! command-line tool to that. Depend on the crate with `default-features = false` to leave it out.
 #![deny(missing_docs)]
+// What only the figures read is computed either way, which spares the code a second set of branches.
+#![cfg_attr(not(feature = "figures"), allow(dead_code))]
 
 pub mod churn;
 pub mod coding;
+pub mod commands;
 pub mod evaluate;
 pub mod geometry;
 pub mod input;
 pub mod placement;
 pub mod process;
 pub mod repair;
+pub mod report;
 pub mod retrieval;
+pub mod scenario;
+pub mod settings;
+pub mod study;
 pub mod theory;
 
 mod effort;
 mod error;
 mod estimate;
+mod number;
 mod numeric;
 mod progress;
 mod units;
 
 pub use effort::{Effort, Stop};
-pub use error::{Error, Result};
+pub use error::{Error, Result, Wording};
 pub use estimate::{Estimate, Probability};
 pub use progress::Progress;
 pub use units::{Density, Metres};

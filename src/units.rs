@@ -67,10 +67,10 @@ impl Density {
 
     /// Fails unless the density lies between 1e-12 and 1e15 per km².
     pub fn per_km2(sites: f64) -> Result<Self> {
-        positive("--density", sites)?;
+        positive("density", sites)?;
         require!(
             (1e-12..=1e15).contains(&sites),
-            "--density must lie between 1e-12 and 1e15 per km2, not {sites:e}"
+            "`density` must lie between 1e-12 and 1e15 per km2, not {sites:e}"
         );
         Ok(Self(sites))
     }

@@ -31,8 +31,8 @@ impl<'a> Ground<'a> {
         Ok(match area {
             Area::Disc(radius) => {
                 require!(
-                    positive("--radius", radius.get())? >= 1e-6,
-                    "--radius must be at least a micrometre"
+                    positive("radius", radius.get())? >= 1e-6,
+                    "`radius` must be at least a micrometre"
                 );
                 Some(Self::Disc(radius.get()))
             }
@@ -40,7 +40,7 @@ impl<'a> Ground<'a> {
                 region.check_compact()?;
                 require!(
                     region.frame().largest_scale(region.bounds()) < 1.001,
-                    "--region is too large a part of the globe for one cell"
+                    "`region` is too large a part of the globe for one cell"
                 );
                 let mut length = 0.0;
                 let edge = |ends: &[Point]| {

@@ -60,11 +60,11 @@ fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'
             if let Policy::Threshold(threshold, strategy) = policy {
                 require!(
                     strategy == Strategy::Distributed,
-                    "an LDPC code is repaired by Greepair, so --strategy must be distributed"
+                    "an LDPC code is repaired by Greepair, so `strategy` must be distributed"
                 );
                 require!(
                     (1..holders).contains(&threshold),
-                    "--threshold must be at least 1 and below the {holders} holders, not {threshold}"
+                    "`threshold` must be at least 1 and below the {holders} holders, not {threshold}"
                 );
             }
             Ok((Stored::Symbols(code, nodes), holders as usize))
@@ -83,19 +83,19 @@ impl<'a> Plan<'a> {
         policy: Policy,
     ) -> Result<Self> {
         let (stored, holders) = stored(churn, code, policy)?;
-        let (cell, exponent) = (churn.cell, non_negative("--exponent", churn.exponent)?);
+        let (cell, exponent) = (churn.cell, non_negative("exponent", churn.exponent)?);
         for (flag, length) in [
-            ("--range", churn.range),
-            ("--reference-distance", churn.reference_distance),
+            ("range", churn.range),
+            ("reference_distance", churn.reference_distance),
         ] {
             let power = positive(flag, length.get())?.powf(exponent);
             require!(
                 (1e-50..=1e50).contains(&power),
-                "{flag} to the power --exponent {exponent} is too extreme to compute with"
+                "`{flag}` to the power `exponent` {exponent} is too extreme to compute with"
             );
         }
         let repair_time = churn.repair_rate.map_or(Ok(0.0), |rate| {
-            positive("--repair-rate", rate).map(f64::recip)
+            positive("repair_rate", rate).map(f64::recip)
         })?;
         cell.check(if let Mobility::Trace(_) = churn.mobility {
             0
@@ -113,7 +113,7 @@ impl<'a> Plan<'a> {
                 );
                 (Population::Trace(trace), devices, stay, visits * stay)
             }
-            (_, None) => return Err(invalid!("only a trace can do without --radius or --region")),
+            (_, None) => return Err(invalid!("only a trace can do without `radius` or `region`")),
             (Mobility::Static, Some(ground)) => (
                 Population::Memoryless(ground, None),
                 cell.devices,
@@ -121,19 +121,17 @@ impl<'a> Plan<'a> {
                 0.0,
             ),
             (&Mobility::Waypoint { speeds, pause }, Some(ground)) => {
-                let (slowest, fastest) = (
-                    positive("--speed", speeds.0)?,
-                    positive("--speed", speeds.1)?,
-                );
+                let (slowest, fastest) =
+                    (positive("speed", speeds.0)?, positive("speed", speeds.1)?);
                 require!(
                     slowest <= fastest && fastest <= 1000.0 * slowest,
-                    "--speed MIN,MAX needs MIN <= MAX <= 1000 MIN"
+                    "`speed` MIN,MAX needs MIN <= MAX <= 1000 MIN"
                 );
                 let legs = cell.lifetime
-                    / (0.4 * ground.diameter() / fastest + non_negative("--pause", pause)?);
+                    / (0.4 * ground.diameter() / fastest + non_negative("pause", pause)?);
                 require!(
                     (1e-12..=1e5).contains(&legs),
-                    "at this --speed a device walks {legs:.0e} legs in its --lifetime; are both in the same unit of time?"
+                    "at this `speed` a device walks {legs:.0e} legs in its `lifetime`; are both in the same unit of time?"
                 );
                 (
                     Population::Memoryless(
@@ -150,22 +148,22 @@ impl<'a> Plan<'a> {
                 )
             }
             (&Mobility::Direction { speed, turn_time }, Some(ground)) => {
-                let stay = 1.0 / (positive("--speed", speed)? * ground.entry_rate());
+                let stay = 1.0 / (positive("speed", speed)? * ground.entry_rate());
                 require!(
                     (1e-50..=1e50).contains(&stay),
-                    "--speed is too extreme to compute with"
+                    "`speed` is too extreme to compute with"
                 );
                 let legs = 1.0
                     + turn_time.map_or(Ok(0.0), |time| {
-                        positive("--turn-time", time).map(|time| stay / time)
+                        positive("turn_time", time).map(|time| stay / time)
                     })?;
                 require!(
                     legs <= 300.0,
-                    "a device would turn {legs:.0} times in its stay; raise --turn-time"
+                    "a device would turn {legs:.0} times in its stay; raise `turn_time`"
                 );
                 require!(
                     cell.devices * legs <= 1e7,
-                    "--mobility direction follows at most 1e7 legs at once; lower --devices"
+                    "`mobility` direction follows at most 1e7 legs at once; lower `devices`"
                 );
                 (
                     Population::Crossing(Crossing {
@@ -181,10 +179,10 @@ impl<'a> Plan<'a> {
             }
         };
         let cycle = match policy {
-            Policy::Periodic(interval) if non_negative("--interval", interval)? > 0.0 => {
+            Policy::Periodic(interval) if non_negative("interval", interval)? > 0.0 => {
                 require!(
                     interval >= 1e-9 * stay,
-                    "--interval {interval} is under a billionth of a device's stay; give 0 for instant repair"
+                    "`interval` {interval} is under a billionth of a device's stay; give 0 for instant repair"
                 );
                 interval * ((stay + repair_time) / interval).ceil()
             }
@@ -195,7 +193,7 @@ impl<'a> Plan<'a> {
         };
         require!(
             cycle <= 1e4 * stay,
-            "repairs are over 10,000 stays apart, so the file is as good as never there; lower --interval or raise --repair-rate"
+            "repairs are over 10,000 stays apart, so the file is as good as never there; lower `interval` or raise `repair_rate`"
         );
         // Requests change nothing, so their rate may be any. A few for each holder and cycle say all that there is to say.
         let requests =
@@ -303,12 +301,12 @@ impl Churn {
                 .par_iter_mut()
                 .with_max_len(1)
                 .enumerate()
-                .for_each(|(batch, tally)| {
+                .try_for_each(|(batch, tally)| {
                     tally.add(&plan.batch(next, &mut stream(effort.seed, &[round, batch as u64])));
                     effort
                         .progress
-                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
-                });
+                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64)
+                })?;
             let (outcome, time) = (Outcome::new(&plan, &batches, theory)?, batches[0].time);
             let growth = (outcome.largest_error() / precision).powi(2);
             if growth <= 1.0 || time >= 0.99 * most {

@@ -36,7 +36,7 @@ impl Code {
                 let (n, holders) = (code.n(), wanted.unwrap_or(code.n()));
                 require!(
                     n.is_multiple_of(holders),
-                    "--holders {holders} does not divide the {n} pieces of {code}"
+                    "`holders` {holders} does not divide the {n} pieces of {code}"
                 );
                 Ok(holders)
             }
@@ -51,7 +51,7 @@ impl Code {
                 );
                 require!(
                     wanted.is_none_or(|holders| holders == n),
-                    "msr-high:{t},{z} needs --holders {n}"
+                    "msr-high:{t},{z} needs `holders` {n}"
                 );
                 Ok(n)
             }
@@ -99,7 +99,7 @@ impl Ldpc {
         let holders = wanted.unwrap_or(LDPC_HOLDERS.min(n));
         require!(
             (1..=n).contains(&holders),
-            "--holders must lie between 1 and the code's {n} symbols, not {holders}"
+            "`holders` must lie between 1 and the code's {n} symbols, not {holders}"
         );
         Ok(holders)
     }

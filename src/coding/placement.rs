@@ -110,7 +110,7 @@ impl Placement {
         let labels = self.names.len();
         require!(
             k as usize <= labels,
-            "--k {k} is more than the {labels} distinct labels of the placement"
+            "`k` {k} is more than the {labels} distinct labels of the placement"
         );
         Ok(())
     }

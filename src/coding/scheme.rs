@@ -36,17 +36,17 @@ impl Scheme {
     pub(crate) fn check(self, k: u32) -> Result<()> {
         require!(
             (1..=Self::MAX_K).contains(&k),
-            "--k must lie between 1 and {}, not {k}",
+            "`k` must lie between 1 and {}, not {k}",
             Self::MAX_K
         );
         if let Self::Mds(n) = self {
             require!(
                 n >= k,
-                "--scheme mds:{n} has fewer pieces than --k {k}; a client needs k distinct ones"
+                "`scheme` mds:{n} has fewer pieces than `k` {k}; a client needs k distinct ones"
             );
             require!(
                 n <= 1_000_000,
-                "--scheme mds:{n} has over a million pieces; use ideal"
+                "`scheme` mds:{n} has over a million pieces; use ideal"
             );
         }
         Ok(())

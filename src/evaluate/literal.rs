@@ -68,7 +68,7 @@ impl<'a> Literal<'a> {
                     let most = Basis::MAX_LENGTH;
                     require!(
                         case.k <= most,
-                        "--method simulate handles coded --k up to {most}; use --method average"
+                        "`method` simulate handles coded `k` up to {most}; use `method` average"
                     );
                     k + 4.0
                 }

@@ -95,7 +95,7 @@ pub fn evaluate(
     if method == Method::Theory {
         require!(
             scene.is_poisson(),
-            "--method theory is for Poisson layouts; use --method average"
+            "`method` theory is for Poisson layouts; use `method` average"
         );
         return Ok(rows);
     }

@@ -2,7 +2,7 @@
 
 use crate::coding::{Field, Scheme, chain};
 use crate::error::{invalid, non_negative, positive, require};
-use crate::theory::Poisson;
+use crate::theory::{Expectation, Poisson};
 use crate::units::power_of_squared;
 use crate::{Density, Metres, Result};
 
@@ -78,16 +78,16 @@ impl Question {
         let absences = match (self.lifetime, self.intervals.as_slice()) {
             (None, []) => vec![(None, 0.0)],
             (Some(lifetime), [_, ..]) => {
-                positive("--lifetime", lifetime)?;
+                positive("lifetime", lifetime)?;
                 let scaled = |&interval: &f64| {
                     Ok((
-                        Some(non_negative("--interval", interval)?),
+                        Some(non_negative("interval", interval)?),
                         interval / lifetime,
                     ))
                 };
                 self.intervals.iter().map(scaled).collect::<Result<_>>()?
             }
-            _ => return Err(invalid!("churn needs both --lifetime and --interval")),
+            _ => return Err(invalid!("churn needs both `lifetime` and `interval`")),
         };
         let sizes = [
             self.schemes.len(),
@@ -99,15 +99,15 @@ impl Question {
         let count = sizes.into_iter().fold(1, usize::saturating_mul);
         require!(
             count > 0,
-            "--scheme, --k, --range and --availability each need at least one value"
+            "`scheme`, `k`, `range` and `availability` each need at least one value"
         );
         require!(
             count <= MAX_CASES,
-            "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten --k or --range"
+            "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten `k` or `range`"
         );
         require!(
             self.ranges.len() <= MAX_RANGES,
-            "--range has more than {MAX_RANGES} values"
+            "`range` has more than {MAX_RANGES} values"
         );
         let mut cases = Vec::with_capacity(count);
         for &scheme in &self.schemes {
@@ -117,7 +117,7 @@ impl Question {
                 for &availability in &self.availabilities {
                     require!(
                         (0.0..=1.0).contains(&availability),
-                        "--availability must lie between 0 and 1, not {availability}"
+                        "`availability` must lie between 0 and 1, not {availability}"
                     );
                     for &(interval, lifetimes) in &absences {
                         for &k in &self.k {
@@ -158,6 +158,19 @@ impl Case {
 
     pub(super) fn cap_cost(&self) -> f64 {
         power_of_squared(self.cap.get().powi(2), self.exponent)
+    }
+
+    /// The wait and miss of a client who has fetched parts from these distances, and lacks the rest.
+    pub(crate) fn outcome_of(&self, fetched: impl Iterator<Item = Metres>) -> Expectation {
+        let lacking = std::iter::repeat(f64::INFINITY);
+        let distances = fetched
+            .map(Metres::get)
+            .chain(lacking)
+            .take(self.k as usize);
+        distances.fold(Expectation::default(), |sum, distance| Expectation {
+            wait: sum.wait + distance.min(self.cap.get()).powf(self.exponent),
+            miss: sum.miss.max(f64::from(distance > self.range.get())),
+        })
     }
 
     /// The chance that a cache is present just before a repair.

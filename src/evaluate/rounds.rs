@@ -175,7 +175,7 @@ fn sample(
         clients += sums.clients;
         require!(
             clients > 0,
-            "no client fell inside the region, which is too thin; raise --samples"
+            "no client fell inside the region, which is too thin; raise `samples`"
         );
         for (open, totals) in open.iter_mut().zip(measure.totals(&sums)) {
             open.update(

@@ -59,7 +59,7 @@ fn in_order<T: Send>(
             .collect();
         let finish = |(index, unit)| {
             let sums = work(index, unit)?;
-            progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
+            progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
             Ok((index, sums))
         };
         let results: Vec<Result<(u64, Sums)>> =
@@ -193,7 +193,7 @@ impl<'a> Sampler<'a> {
         seed: u64,
         progress: &Progress,
     ) -> Result<Sums> {
-        let quiet = Progress::default();
+        let quiet = progress.only_cancelling();
         let repeat = |each: f64, once: &(dyn Fn(u64) -> Result<Sums> + Sync)| {
             let count = LANES * ((clients / each / LANES as f64).round() as usize).max(1);
             let mut total = Sums::default();

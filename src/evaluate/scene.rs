@@ -91,14 +91,14 @@ impl<'a> Scene<'a> {
             } => {
                 require!(
                     cases.iter().all(|case| case.scheme != Scheme::Placement),
-                    "--placement needs --sites; a process has no columns"
+                    "`placement` needs `sites`; a process has no columns"
                 );
                 let scale = clients.map_or(1.0, |clients| {
                     clients.frame().largest_scale(clients.bounds())
                 });
                 require!(
                     scale < 1.0005,
-                    "the clients cover too much of the globe for a --process, which is planar"
+                    "the clients cover too much of the globe for a `process`, which is planar"
                 );
                 process.check(density)
             }
@@ -119,7 +119,7 @@ pub(super) fn check_placement(
         .max();
     largest.map_or(Ok(()), |k| {
         placement
-            .ok_or_else(|| invalid!("no --placement was given"))?
+            .ok_or_else(|| invalid!("no `placement` was given"))?
             .check(sites.len(), k)
     })
 }

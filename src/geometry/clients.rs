@@ -81,7 +81,7 @@ impl ClientPoints {
 
     /// At most `count` weighted points that stand for all. They are picked at even steps of the summed weight, so a
     /// client with more than one step of it is never passed over.
-    pub fn thinned(&self, count: usize) -> Vec<(Point, f64)> {
+    pub(crate) fn thinned(&self, count: usize) -> Vec<(Point, f64)> {
         let all = self
             .points
             .iter()

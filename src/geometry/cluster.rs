@@ -23,7 +23,7 @@ type Square = (i64, i64);
 impl Sites {
     /// The mean spacing, `1/sqrt(density)`, that three quarters of the sites have around them or beat. Unlike the
     /// spacing in their hull it does not depend on far strays. `None` if the sites are too few or too close to tell.
-    pub fn local_spacing(&self) -> Option<Metres> {
+    pub(crate) fn local_spacing(&self) -> Option<Metres> {
         let rank = NEIGHBOUR.min(self.len() / 3);
         if rank < MIN_NEIGHBOUR {
             return None;

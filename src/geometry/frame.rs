@@ -127,7 +127,7 @@ impl Frame {
     pub fn project(&self, position: LonLat) -> Result<Point> {
         let projection = self
             .0
-            .ok_or_else(|| invalid!("planar sites have no longitude and latitude; give --crs"))?;
+            .ok_or_else(|| invalid!("planar sites have no longitude and latitude; give `crs`"))?;
         Ok(projection.project(position))
     }
 
@@ -180,14 +180,14 @@ impl Frame {
         let slope = farthest.sqrt() / projection.diameter;
         require!(
             slope < 1.5,
-            "the clients spread over too much of the globe for one map; choose a part with --bbox, --where or --region"
+            "the clients spread over too much of the globe for one map; choose a part with `bbox`, `where` or `region`"
         );
         let angle = reach / EQUATORIAL_RADIUS;
         let error = 0.5 * (slope + 0.004) * angle + angle * angle / 12.0;
         require!(
             error <= TOLERANCE,
             "over so wide an area, distances of {:.0} km could be more than 0.1% off; \
-             lower --range and --cap, or choose a part with --bbox or --region",
+             lower `range` and `cap`, or choose a part with `bbox` or `region`",
             reach / 1e3
         );
         Ok(())

@@ -88,7 +88,7 @@ impl Rect {
         let (min, max) = (min.checked()?, max.checked()?);
         require!(
             min.x < max.x && min.y < max.y,
-            "--window is empty: it is X0,Y0,X1,Y1 with X0 < X1 and Y0 < Y1"
+            "the rectangle is empty: its first corner must lie below and left of its second"
         );
         Ok(Self { min, max })
     }

@@ -117,11 +117,11 @@ impl Region {
         };
         require!(
             south < north && west < east,
-            "--window is empty: it is west,south,east,north in degrees"
+            "`window` is empty: it is west,south,east,north in degrees"
         );
         require!(
             east - west < 180.0,
-            "--window spans {:.0} degrees; it is west,south,east,north",
+            "`window` spans {:.0} degrees; it is west,south,east,north",
             east - west
         );
         let ring = [(west, south), (east, south), (east, north), (west, north)]
@@ -169,7 +169,7 @@ impl Region {
     /// data's edge, but to no less than a quarter of its area. It depends on the sites alone.
     pub fn inside_hull(sites: &Sites) -> Result<Self> {
         let hull = hull(sites.points()).map_err(|_| {
-            invalid!("the sites ({}) span no area to put clients in; give --window, --region or --clients", sites.len())
+            invalid!("the sites ({}) span no area to put clients in; give `window`, `region` or `clients`", sites.len())
         })?;
         let area = hull.unsigned_area();
         let is_large_enough = |inset: f64| hull.buffer(-inset).unsigned_area() >= 0.25 * area;

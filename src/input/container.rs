@@ -242,7 +242,7 @@ fn read_zip<R: Read + Seek>(source: R, depth: usize, collector: &mut Collector) 
     };
     let [name] = chosen[..] else {
         stop!(
-            "the archive holds {}; choose one with --layer",
+            "the archive holds {}; choose one with `layer`",
             listed(chosen)
         )
     };

@@ -112,7 +112,7 @@ impl Header {
 
     /// This header or, if its own row is data, numbered columns from the first row of data on.
     ///
-    /// Geometry and `--columns` by number need no names, so any row can pass for their header.
+    /// Geometry and `columns` by number need no names, so any row can pass for their header.
     fn keeping_data(mut self, rows: &[Row], style: Style, collector: &Collector) -> Reading<Self> {
         let Some(locator) = &self.locator else {
             return Ok(self);
@@ -239,10 +239,10 @@ impl Header {
                     format!("no column holds polygons as WKT or GeoJSON; the columns are {found}")
                 }
                 (_, []) => format!(
-                    "no position columns found among {found}; name them with --columns X,Y (or by number)"
+                    "no position columns found among {found}; name them with `columns` X,Y (or by number)"
                 ),
                 (_, given) => format!(
-                    "--columns {}: no such position columns among {found}",
+                    "`columns` {}: no such position columns among {found}",
                     listed(given)
                 ),
             },

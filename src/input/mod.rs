@@ -26,6 +26,7 @@ mod selection;
 mod shape;
 mod signs;
 mod site_file;
+pub(crate) mod strays;
 mod text;
 mod weights;
 mod workbook;

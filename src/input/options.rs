@@ -118,6 +118,17 @@ impl FromStr for Filter {
     }
 }
 
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values: Vec<String> = self
+            .values
+            .iter()
+            .map(|value| value.replace(',', "\\,"))
+            .collect();
+        write!(f, "{}={}", self.column, values.join(","))
+    }
+}
+
 /// West, south, east and north, as flags give them: degrees for georeferenced data and metres for planar data.
 /// In degrees, a west beyond the east crosses the antimeridian.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -136,6 +147,10 @@ impl Bounds {
             "the box is empty: its order is west,south,east,north"
         );
         Ok(Self(edges))
+    }
+
+    pub(crate) const fn from_edges(edges: [f64; 4]) -> Self {
+        Self(edges)
     }
 
     /// West, south, east and north.
@@ -237,6 +252,16 @@ impl FromStr for Merge {
     }
 }
 
+impl fmt::Display for Merge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Off => f.write_str("off"),
+            Self::Equal => f.write_str("0"),
+            Self::Within(distance) => distance.get().fmt(f),
+        }
+    }
+}
+
 /// The decimal mark. The other of the two groups thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -256,6 +281,16 @@ impl FromStr for Decimal {
             "comma" | "," => Ok(Self::Comma),
             _ => Err(invalid!("'{text}' is not a decimal mark: point or comma")),
         }
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Point {
+            "point"
+        } else {
+            "comma"
+        })
     }
 }
 

@@ -39,7 +39,7 @@ impl Collector {
                 Err(self.error(format!("it is in plain x,y, but the sites are georeferenced; give {flag} EPSG:N")))
             }
             (Some(false), false) => Err(self.error(format!(
-                "it is in longitude and latitude, but the sites are planar; give their --crs EPSG:N, or {flag} planar"
+                "it is in longitude and latitude, but the sites are planar; give their `crs` EPSG:N, or {flag} planar"
             ))),
             _ => Ok(frame.copied().unwrap_or_else(|| self.own_frame())),
         }
@@ -131,7 +131,7 @@ pub fn read_region(
 ) -> Result<(Region, Report)> {
     let purpose = Purpose {
         want: Want::Polygons,
-        crs_flag: "--region-crs",
+        crs_flag: "`region_crs`",
         area: None,
     };
     let file = Collector::read(path.as_ref(), options, purpose)?;
@@ -170,7 +170,7 @@ pub fn read_clients(
 ) -> Result<(ClientPoints, Report)> {
     let purpose = Purpose {
         want: Want::Points,
-        crs_flag: "--clients-crs",
+        crs_flag: "`clients_crs`",
         area: None,
     };
     let options = keeping(options, &["weight"]);
@@ -213,13 +213,13 @@ pub fn read_trace(
         &options,
         Purpose {
             want: Want::Points,
-            crs_flag: "--crs",
+            crs_flag: "`crs`",
             area: None,
         },
     )?;
     if frame.is_some_and(|frame| frame.is_georeferenced() == file.is_planar()) {
         return Err(file.error(
-            "of the trace and the region, only one is georeferenced; give --crs or --region-crs",
+            "of the trace and the region, only one is georeferenced; give `crs` or `region_crs`",
         ));
     }
     let frame = frame.copied().unwrap_or_else(|| file.own_frame());

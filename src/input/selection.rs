@@ -1,4 +1,4 @@
-//! The `--where` filters, and what to say when one matches nothing.
+//! The `where` filters, and what to say when one matches nothing.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
@@ -92,7 +92,7 @@ impl Selection {
     pub(super) fn check_columns(&self, columns: &[String]) -> Reading {
         match self.rules.iter().find(|rule| rule.column.is_none()) {
             Some(rule) => stop!(
-                "--where: no column {} among {}",
+                "`where`: no column {} among {}",
                 quoted(&rule.name),
                 listed(columns)
             ),
@@ -111,7 +111,7 @@ impl Selection {
                     listed(rule.verdicts.keys().collect::<BTreeSet<_>>()),
                 );
                 let message =
-                    format!("--where: no row has {value} in {name}; the values found are {found}");
+                    format!("`where`: no row has {value} in {name}; the values found are {found}");
                 if !rule.values.iter().any(|(_, seen)| *seen) {
                     stop!("{message}");
                 }
@@ -119,7 +119,7 @@ impl Selection {
             }
         }
         if !self.any_passed {
-            stop!("no row passes all the --where filters together");
+            stop!("no row passes all the `where` filters together");
         }
         Ok(warnings)
     }

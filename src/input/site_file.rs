@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::collector::{Area, Collector, Kept, Purpose, Want};
 use super::locator::find_column;
 use super::places::to_plane;
-use super::{Bounds, Keep, Merge, ReadOptions, Report, listed, numbers, quoted};
+use super::{Bounds, Keep, Merge, ReadOptions, Report, listed, numbers, quoted, strays};
 use crate::coding::Placement;
 use crate::geometry::{Frame, Point, Region, Sites, merge_within};
 use crate::{Error, Metres, Result};
@@ -33,7 +33,7 @@ pub fn read_sites(path: impl AsRef<Path>, options: &ReadOptions) -> Result<SiteF
         options,
         Purpose {
             want: Want::Points,
-            crs_flag: "--crs",
+            crs_flag: "`crs`",
             area: None,
         },
     )?;
@@ -58,15 +58,15 @@ pub fn read_sites_around(
         options,
         Purpose {
             want: Want::Points,
-            crs_flag: "--crs",
+            crs_flag: "`crs`",
             area,
         },
     )?;
     match (frame.is_georeferenced(), file.is_planar()) {
         (true, true) => Err(file.error(
-            "it is in plain x,y, but the region is in longitude and latitude; give --crs EPSG:N, or --region-crs planar",
+            "it is in plain x,y, but the region is in longitude and latitude; give `crs` EPSG:N, or `region_crs` planar",
         )),
-        (false, false) => Err(file.error("it is georeferenced, but the region is in plain x,y; give --region-crs EPSG:N")),
+        (false, false) => Err(file.error("it is georeferenced, but the region is in plain x,y; give `region_crs` EPSG:N")),
         _ => SiteFile::new(frame, file),
     }
 }
@@ -112,7 +112,7 @@ impl SiteFile {
         } else if options.merge == Merge::Equal {
             let share = share_on_one_mast(&sites);
             report.warnings.extend((share > 0.1).then(|| {
-                format!("{:.0}% of the sites lie within {SAME_MAST} m of another; if they share a mast, give --merge {SAME_MAST}", 100.0 * share)
+                format!("{:.0}% of the sites lie within {SAME_MAST} m of another; if they share a mast, give `merge` {SAME_MAST}", 100.0 * share)
             }));
         }
         Ok(Self {
@@ -164,7 +164,7 @@ impl SiteFile {
         let fail = |what: String| {
             Error::input(
                 &self.report.file,
-                format!("--placement {}: {what}", quoted(column)),
+                format!("`placement` {}: {what}", quoted(column)),
             )
         };
         let index = find_column(&self.columns, column);
@@ -205,74 +205,12 @@ impl SiteFile {
 
     /// If a wide gap parts most sites from some far ones: how many those are, and a box around the others.
     pub fn strays(&self) -> Option<(usize, Bounds)> {
-        /// Distances from the median position are counted in bins, eight to a doubling.
-        const BINS: usize = 400;
-        let points = self.sites.points();
-        let median = |axis: fn(&Point) -> f64| {
-            let mut values: Vec<f64> = points
-                .iter()
-                .step_by(points.len() / 10_000 + 1)
-                .map(axis)
-                .collect();
-            let middle = values.len() / 2;
-            *values.select_nth_unstable_by(middle, f64::total_cmp).1
-        };
-        let centre = (points.len() >= 10)
-            .then(|| Point::new(median(|point| point.x), median(|point| point.y)))?;
-        let bin =
-            |point: &Point| ((4.0 * point.squared_distance(centre).log2()) as usize).min(BINS - 1);
-        let mut counts = [0; BINS];
-        points.iter().for_each(|point| counts[bin(point)] += 1);
-        let filled: Vec<usize> = (0..BINS).filter(|&bin| counts[bin] > 0).collect();
-        let within = |bin: usize| counts[..=bin].iter().sum::<usize>();
-        let gap = |bins: usize, share: f64| {
-            filled.windows(2).find(|pair| {
-                pair[1] - pair[0] > bins && within(pair[0]) as f64 >= share * points.len() as f64
-            })
-        };
-        // A gap of a factor of 3 after the bulk of the sites, or of 1.7 after nearly all.
-        let last = gap(13, 0.4).or(gap(6, 0.95))?[0];
-        let core = self.box_around(points.iter().filter(|point| bin(point) <= last))?;
-        Some((points.len() - within(last), core))
+        strays::before_gap(&self.sites).map(|core| (core.outside, core.bbox))
     }
 
-    /// A box around the largest cluster of sites that no gap of about `gap` parts, and how many sites lie outside it.
-    pub fn largest_cluster(&self, gap: Metres) -> Option<(usize, Bounds)> {
-        let core = self.box_around(self.sites.largest_cluster(gap.get()).iter())?;
-        let outside = self
-            .sites
-            .points()
-            .iter()
-            .filter(|site| !core.contains(self.position(site)));
-        Some((outside.count(), core))
-    }
-
-    /// The sites in a box.
-    pub fn sites_within(&self, bounds: Bounds) -> Result<Sites> {
-        let inside = self
-            .sites
-            .points()
-            .iter()
-            .filter(|site| bounds.contains(self.position(site)));
-        Sites::new(*self.sites.frame(), inside.copied().collect())
-    }
-
-    fn position(&self, point: &Point) -> [f64; 2] {
-        self.sites
-            .frame()
-            .unproject(*point)
-            .map_or([point.x, point.y], |at| [at.lon(), at.lat()])
-    }
-
-    /// A box with round edges, as a user would type it.
-    fn box_around<'a>(&self, points: impl Iterator<Item = &'a Point>) -> Option<Bounds> {
-        let is_degrees = self.sites.frame().is_georeferenced();
-        let [west, south, east, north] =
-            Bounds::around(points.map(|point| self.position(point)), is_degrees)?.edges();
-        let per_unit = if is_degrees { 1000.0 } else { 1.0 };
-        let down = |edge: f64| ((edge * per_unit).ceil() - 1.0) / per_unit;
-        let up = |edge: f64| ((edge * per_unit).floor() + 1.0) / per_unit;
-        Some(Bounds([down(west), down(south), up(east), up(north)]))
+    /// Whether every row is there with all its text.
+    pub(crate) fn keeps_all_columns(&self) -> bool {
+        self.keep == Keep::All
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) fn encodings(
         .map(|label| (label, Encoding::for_label_no_replacement(label.as_bytes())));
     if let Some((label, None)) = stated {
         stop!(
-            "--encoding {} is not known; try utf-8, utf-16le or windows-1250",
+            "`encoding` {} is not known; try utf-8, utf-16le or windows-1250",
             quoted(label)
         );
     }
@@ -96,11 +96,11 @@ pub(super) fn encodings(
     }
 }
 
-pub(super) const STRAY_BYTES: &str = "some of its text is not UTF-8, and was read as windows-1252; if accents look wrong, give --encoding";
+pub(super) const STRAY_BYTES: &str = "some of its text is not UTF-8, and was read as windows-1252; if accents look wrong, give `encoding`";
 
 pub(super) fn guess_warning(encoding: &'static Encoding) -> String {
     format!(
-        "it is not UTF-8, and was read as {}; if accents look wrong, give --encoding",
+        "it is not UTF-8, and was read as {}; if accents look wrong, give `encoding`",
         encoding.name()
     )
 }

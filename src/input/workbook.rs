@@ -133,7 +133,7 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
         let all = listed(&sheets);
         sheets.retain(|sheet| folded(sheet) == folded(&layer));
         if sheets.is_empty() {
-            stop!("--layer {}: no such sheet among {all}", quoted(&layer));
+            stop!("`layer` {}: no such sheet among {all}", quoted(&layer));
         }
     }
     let (mut found, mut trouble) = (vec![], None);
@@ -169,7 +169,7 @@ fn read_sheets<R: Read + Seek>(source: R, collector: &mut Collector) -> Reading 
     }
     if found.len() > 1 {
         stop!(
-            "the sheets {} all hold data; choose one with --layer",
+            "the sheets {} all hold data; choose one with `layer`",
             listed(found.iter().map(|(sheet, _)| sheet))
         );
     }

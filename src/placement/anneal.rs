@@ -11,8 +11,8 @@ use super::Objective;
 use super::groups::greedy_groups;
 use super::state::State;
 use super::training::Training;
-use crate::Effort;
 use crate::estimate::{Stream, stream};
+use crate::{Effort, Result};
 
 /// Passes over all caches while cooling.
 const SWEEPS: usize = 250;
@@ -165,7 +165,7 @@ pub(super) fn search(
     training: &Training,
     effort: &Effort,
     deadline: Option<Instant>,
-) -> (Vec<Option<u8>>, bool) {
+) -> Result<(Vec<Option<u8>>, bool)> {
     let worths = worths(training);
     // A small problem is cheap to solve many times over, from different temperatures, and then its optimum is found.
     let chains = match training.useful.len() {
@@ -223,7 +223,9 @@ pub(super) fn search(
                 hope * (1.0 - 1.5 * done).max(0.0),
             );
             if index + 1 == chains || chains <= 2 {
-                effort.progress.report(done.into());
+                effort.progress.report(done.into())?;
+            } else {
+                effort.progress.check()?;
             }
         }
         for _ in 0..QUENCHES {
@@ -231,20 +233,20 @@ pub(super) fn search(
                 break;
             }
         }
-        (chain.state.total(), chain.state.labels, was_hurried)
+        Ok((chain.state.total(), chain.state.labels, was_hurried))
     };
     let results: Vec<_> = (0..chains)
         .into_par_iter()
         .with_max_len(1)
         .map(anneal)
-        .collect();
+        .collect::<Result<_>>()?;
     let was_hurried = results.iter().any(|result| result.2);
-    (
+    Ok((
         results
             .into_iter()
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|best| best.1)
             .unwrap_or_default(),
         was_hurried,
-    )
+    ))
 }

@@ -116,7 +116,7 @@ impl Search {
         self.question(self.scheme).cases()?;
         let (k, scheme) = (self.k, self.scheme);
         let labels = scheme.labels(k).ok_or_else(|| {
-            invalid!("--scheme must be uncoded or mds:N for a search, not {scheme}")
+            invalid!("`scheme` must be uncoded or mds:N for a search, not {scheme}")
         })?;
         require!(
             labels <= MAX_LABELS,
@@ -125,7 +125,7 @@ impl Search {
         if let Some(caches) = self.caches {
             require!(
                 caches >= k as usize,
-                "--caches {caches} is fewer than --k {k}, so no client could get the file"
+                "`caches` {caches} is fewer than `k` {k}, so no client could get the file"
             );
         }
         Ok(labels)
@@ -137,17 +137,17 @@ impl Search {
         let count = sites.len();
         require!(
             count >= self.k as usize,
-            "{count} sites are fewer caches than --k {}, so no client could get the file",
+            "{count} sites are fewer caches than `k` {}, so no client could get the file",
             self.k
         );
         require!(
             self.caches.is_none_or(|caches| caches <= count),
-            "--caches is more than the {count} sites"
+            "`caches` is more than the {count} sites"
         );
         clients.check_against(sites, self.reach().get())?;
         let training = training::Training::new(self, labels as usize, sites, clients, effort.seed)?;
         let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
-        let (held, was_hurried) = anneal::search(&training, effort, deadline);
+        let (held, was_hurried) = anneal::search(&training, effort, deadline)?;
         Ok(Plan {
             placement: Placement::numbered(
                 labels,

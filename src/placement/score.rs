@@ -8,7 +8,7 @@ use crate::coding::{Placement, Scheme};
 use crate::estimate::{stream, subseed};
 use crate::evaluate::{Method, Row, Scene, evaluate};
 use crate::geometry::{Clients, Point, Sites};
-use crate::{Effort, Estimate, Probability, Progress, Result, Stop};
+use crate::{Effort, Estimate, Probability, Result, Stop};
 
 /// The fewest random choices of sites that are averaged, and the most, whose rows must fit in memory.
 const MIN_CHOICES: u64 = 32;
@@ -87,7 +87,7 @@ impl Search {
             let effort = Effort {
                 seed,
                 stop: Stop::Samples(clients_each),
-                progress: Progress::default(),
+                progress: effort.progress.only_cancelling(),
                 ..*effort
             };
             Ok(evaluate(

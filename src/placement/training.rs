@@ -131,7 +131,7 @@ impl Training {
         );
         require!(
             !points.is_empty() && points.len() as f64 <= most.max(1000.0),
-            "{} clients are too many for the search at this --k; merge some and give them a weight",
+            "{} clients are too many for the search at this `k`; merge some and give them a weight",
             points.len()
         );
 

@@ -28,7 +28,7 @@ fn gaussian(deviation: f64, rng: &mut Stream) -> [f64; 2] {
 fn check_count(mean: f64) -> Result<f64> {
     require!(
         mean <= 0.99 * Sites::MAX as f64,
-        "this would draw {mean:.1e} points, over the limit of {:.0e}; lower --density, or the area that --window and any range cover",
+        "this would draw {mean:.1e} points, over the limit of {:.0e}; lower `density`, or the area that `window` and any range cover",
         Sites::MAX as f64
     );
     Ok(mean)

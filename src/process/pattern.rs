@@ -102,7 +102,7 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
         .count();
     require!(
         count >= 10,
-        "--pattern needs at least 10 sites inside the region, not {count}"
+        "`pattern` needs at least 10 sites inside the region, not {count}"
     );
     let density = Density::per_km2(count as f64 / region.area_km2())?;
     let (spacing, bounds) = (density.per_m2().sqrt().recip(), region.bounds());
@@ -123,7 +123,7 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
         let l = l_of(&Observed::new(&points, region, largest)?.k());
         options
             .progress
-            .report(done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64);
+            .report(done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64)?;
         Ok(l)
     };
     let mut curves: Vec<Vec<f64>> = (0..SIMULATIONS)

@@ -73,24 +73,24 @@ impl Process {
             } => {
                 require!(
                     (1e-3..=1e6).contains(&size),
-                    "--process {self}: size must lie between 0.001 and a million"
+                    "`process` {self}: size must lie between 0.001 and a million"
                 );
-                positive("the extent of a cluster in --process", length.get())?;
+                positive("the extent of a cluster in `process`", length.get())?;
             }
             Self::HardCore { distance } => {
                 let largest =
-                    1e6 / (PI * positive("the distance in --process", distance.get())?.powi(2));
+                    1e6 / (PI * positive("the distance in `process`", distance.get())?.powi(2));
                 let (wanted, step) = (
                     density.as_per_km2(),
                     10f64.powi(4 - largest.log10().floor() as i32),
                 );
                 require!(
                     wanted < largest,
-                    "--process {self} cannot reach --density {wanted}; the largest it can is {} per km2",
+                    "`process` {self} cannot reach `density` {wanted}; the largest it can is {} per km2",
                     (largest * step).floor() / step
                 );
             }
-            Self::Roads { spacing } => drop(positive("the spacing in --process", spacing.get())?),
+            Self::Roads { spacing } => drop(positive("the spacing in `process`", spacing.get())?),
             Self::Poisson | Self::Binomial | Self::Hex { .. } | Self::Square { .. } => {}
         }
         Ok(())

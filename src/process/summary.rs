@@ -93,7 +93,7 @@ pub(super) struct Observed<'a> {
 
 impl<'a> Observed<'a> {
     pub(super) fn new(points: &[Point], region: &'a Region, largest: f64) -> Result<Self> {
-        let step = positive("--max-distance", largest)? / STEPS as f64;
+        let step = positive("max_distance", largest)? / STEPS as f64;
         region.frame().check_accuracy(region.bounds(), largest)?;
         let inside: Vec<Point> = points
             .iter()

@@ -18,13 +18,10 @@ pub struct Prices {
 impl Prices {
     /// Fails unless both prices lie between 0 and 1e100.
     pub fn new(d2d: f64, bs: f64) -> Result<Self> {
-        let (d2d, bs) = (
-            non_negative("--d2d-cost", d2d)?,
-            non_negative("--bs-cost", bs)?,
-        );
+        let (d2d, bs) = (non_negative("d2d_cost", d2d)?, non_negative("bs_cost", bs)?);
         require!(
             d2d.max(bs) <= 1e100,
-            "--d2d-cost and --bs-cost must be at most 1e100"
+            "`d2d_cost` and `bs_cost` must be at most 1e100"
         );
         Ok(Self { d2d, bs })
     }
@@ -83,17 +80,17 @@ impl Cell {
     /// Checks the numbers, and that there are devices enough for `holders`.
     pub(crate) fn check(&self, holders: u32) -> Result<()> {
         let (devices, lifetime) = (
-            positive("--devices", self.devices)?,
-            positive("--lifetime", self.lifetime)?,
+            positive("devices", self.devices)?,
+            positive("lifetime", self.lifetime)?,
         );
-        let rate = non_negative("--request-rate", self.request_rate)?;
+        let rate = non_negative("request_rate", self.request_rate)?;
         require!(
             devices <= 1e15 && (1e-50..=1e50).contains(&lifetime) && rate <= 1e50,
-            "--devices, --lifetime or --request-rate is too extreme to compute with"
+            "`devices`, `lifetime` or `request_rate` is too extreme to compute with"
         );
         require!(
             devices >= f64::from(holders),
-            "--devices {devices} is too few for {holders} holders"
+            "`devices` {devices} is too few for {holders} holders"
         );
         Ok(())
     }

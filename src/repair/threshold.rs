@@ -86,7 +86,7 @@ pub(crate) fn check_threshold(code: StorageCode, threshold: u32) -> Result<()> {
     require!(k < n, "{code} has no spare piece, so it has no threshold");
     require!(
         (k..n).contains(&threshold),
-        "--threshold {threshold} is impossible for {code}: it must lie between {k} and {}",
+        "`threshold` {threshold} is impossible for {code}: it must lie between {k} and {}",
         n - 1
     );
     Ok(())
@@ -104,15 +104,15 @@ impl Threshold {
         check_threshold(code, code.k())?;
         let rate = match speed {
             Speed::Instant => 1.0,
-            Speed::Rate(rate) => positive("--repair-rate", rate)?,
-            Speed::Bandwidth(bandwidth) => positive("--bandwidth", bandwidth)?,
+            Speed::Rate(rate) => positive("repair_rate", rate)?,
+            Speed::Bandwidth(bandwidth) => positive("bandwidth", bandwidth)?,
         };
-        let is_moderate = [positive("--lifetime", lifetime)?, rate]
+        let is_moderate = [positive("lifetime", lifetime)?, rate]
             .iter()
             .all(|value| (1e-50..=1e50).contains(value));
         require!(
             is_moderate,
-            "--lifetime, --repair-rate and --bandwidth must lie between 1e-50 and 1e50"
+            "`lifetime`, `repair_rate` and `bandwidth` must lie between 1e-50 and 1e50"
         );
         Ok(Self {
             code,
@@ -211,14 +211,14 @@ impl Threshold {
     pub fn loss_within(&self, threshold: u32, horizon: f64) -> Result<f64> {
         check_threshold(self.code, threshold)?;
         require!(
-            non_negative("--horizon", horizon)? <= 1e100,
-            "--horizon must be at most 1e100"
+            non_negative("horizon", horizon)? <= 1e100,
+            "`horizon` must be at most 1e100"
         );
         // State 0 is loss, and state `i` has `k - 1 + i` holders.
         let states = (self.code.n() - self.code.k() + 2) as usize;
         require!(
             states <= MAX_STATES,
-            "--horizon handles codes with N - K up to {}",
+            "`horizon` handles codes with N - K up to {}",
             MAX_STATES - 2
         );
         if self.speed == Speed::Instant {

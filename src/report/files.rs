@@ -6,27 +6,8 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::curves::Figure;
-
-/// Writes a file's content once the table has been printed.
-pub type Content = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()>>;
-
-pub fn bytes(content: impl AsRef<[u8]> + 'static) -> Content {
-    Box::new(move |out| out.write_all(content.as_ref()))
-}
-
-/// Each figure as SVG, and as PNG too if that is wanted.
-pub fn figure_files(figures: &[Figure], png: bool) -> io::Result<Vec<(String, Content)>> {
-    let mut files = vec![];
-    for figure in figures {
-        let drawing = figure.drawing();
-        files.push((format!("{}.svg", figure.name), bytes(drawing.document())));
-        if png {
-            files.push((format!("{}.png", figure.name), bytes(drawing.png()?)));
-        }
-    }
-    Ok(files)
-}
+use crate::Result;
+use crate::error::invalid;
 
 /// Whether to wait until the bytes are on the disk.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -183,7 +164,7 @@ pub fn write_atomically(
 }
 
 /// Refuses a folder for results that is a file, or a new one whose name promises a file.
-pub fn check_folder(folder: &Path) -> cachescape::Result<()> {
+pub fn check_folder(folder: &Path) -> Result<()> {
     const FILE_ENDINGS: &str = "csv tsv json geojson svg png pdf html xlsx kml zip gz parquet";
     let (name, ending) = (folder.display(), ending(folder));
     let cause = match (folder.exists(), folder.is_dir()) {
@@ -195,7 +176,7 @@ pub fn check_folder(folder: &Path) -> cachescape::Result<()> {
         }
         _ => return Ok(()),
     };
-    Err(cachescape::Error::Invalid(format!(
-        "--out must name a folder for this command, and {cause}"
-    )))
+    Err(invalid!(
+        "`out` must name a folder for this command, and {cause}"
+    ))
 }

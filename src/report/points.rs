@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use cachescape::geometry::Frame;
+use crate::Result;
+use crate::error::{invalid, require};
+use crate::geometry::{Frame, Point};
 use serde_json::{Map, Value, json};
 
 use super::files::ending;
@@ -11,6 +13,26 @@ use super::table::write_csv;
 
 /// Endings that mean CSV, or that name no format.
 const PLAIN_ENDINGS: [&str; 6] = ["", "csv", "txt", "dat", "out", "tmp"];
+
+/// Degrees are rounded to a micrometre or so, which removes the noise of the projection.
+const STEPS_PER_DEGREE: f64 = 1e11;
+
+/// The names of the position columns that the program writes.
+pub fn position_columns(frame: &Frame) -> [&'static str; 2] {
+    if frame.is_georeferenced() {
+        ["lon", "lat"]
+    } else {
+        ["x", "y"]
+    }
+}
+
+/// A point as it is written: longitude and latitude, or x and y in a planar frame.
+pub fn position(frame: &Frame, point: Point) -> [f64; 2] {
+    let rounded = |degrees: f64| (degrees * STEPS_PER_DEGREE).round() / STEPS_PER_DEGREE;
+    frame
+        .unproject(point)
+        .map_or([point.x, point.y], |at| [at.lon(), at.lat()].map(rounded))
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PointFormat {
@@ -20,23 +42,25 @@ pub enum PointFormat {
 
 impl PointFormat {
     /// Refuses an ending that promises another format.
-    pub fn of(path: &Path) -> cachescape::Result<Self> {
+    pub fn of_ending(path: &Path) -> Result<Self> {
         match ending(path).as_str() {
             plain if PLAIN_ENDINGS.contains(&plain) => Ok(Self::Csv),
             "geojson" => Ok(Self::GeoJson),
-            other => Err(cachescape::Error::Invalid(format!(
-                "--out ends in .{other}, but sites are written as .csv, or as .geojson if they are georeferenced"
-            ))),
+            other => Err(invalid!(
+                "`out` ends in .{other}, but sites are written as .csv, \
+                 or as .geojson if they are georeferenced"
+            )),
         }
     }
 
-    /// Refuses GeoJSON for planar sites, whose metres every reader would take for degrees.
-    pub fn check(self, frame: &Frame) -> cachescape::Result<()> {
-        if self == Self::GeoJson && !frame.is_georeferenced() {
-            let cause = "GeoJSON is in longitude and latitude, but these sites are planar; end --out in .csv";
-            return Err(cachescape::Error::Invalid(cause.into()));
-        }
-        Ok(())
+    /// Also refuses GeoJSON for planar sites, whose metres every reader would take for degrees.
+    pub fn of(path: &Path, frame: &Frame) -> Result<Self> {
+        let format = Self::of_ending(path)?;
+        require!(
+            format == Self::Csv || frame.is_georeferenced(),
+            "GeoJSON is in longitude and latitude, but these sites are planar; end `out` in .csv"
+        );
+        Ok(format)
     }
 
     /// Each row is a position, and its text in every column.

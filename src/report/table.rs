@@ -3,24 +3,32 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use cachescape::{Estimate, Probability};
+use crate::error::invalid;
+use crate::{Estimate, Probability, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::number;
+use crate::number;
 
+/// One value of a table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, from = "Value")]
+#[non_exhaustive]
 pub enum Cell {
+    /// No value.
     Blank,
+    /// True or false.
     Flag(bool),
+    /// A whole number.
     Count(u64),
     /// Always finite, as JSON needs; infinity is the text `inf`.
     Number(f64),
+    /// Any other value.
     Text(String),
 }
 
 impl Cell {
+    /// The value, if it is a count or a finite number.
     pub fn number(&self) -> Option<f64> {
         match *self {
             Self::Count(count) => Some(count as f64),
@@ -29,7 +37,7 @@ impl Cell {
         }
     }
 
-    /// With every digit.
+    /// The value as CSV has it, with every digit.
     pub fn text(&self) -> Cow<'_, str> {
         match self {
             Self::Blank => "".into(),
@@ -83,7 +91,7 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 
 /// One row, built column by column.
 #[derive(Debug, Clone, Default)]
-pub struct Record(Vec<(Cow<'static, str>, Cell)>);
+pub(crate) struct Record(Vec<(Cow<'static, str>, Cell)>);
 
 impl Record {
     pub fn with(mut self, column: &'static str, value: impl Into<Cell>) -> Self {
@@ -121,9 +129,12 @@ impl Record {
     }
 }
 
+/// Results as rows under named columns.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
+    /// The names of the columns.
     pub columns: Vec<String>,
+    /// Each row has one cell for each column.
     pub rows: Vec<Vec<Cell>>,
 }
 
@@ -144,12 +155,45 @@ impl FromIterator<Record> for Table {
 }
 
 impl Table {
-    pub fn has(&self, column: &str) -> bool {
+    /// The cells of a column, from the top.
+    ///
+    /// # Errors
+    /// Fails if there is no such column.
+    pub fn column(&self, name: &str) -> Result<impl Iterator<Item = &Cell>> {
+        let at = self
+            .columns
+            .iter()
+            .position(|column| column == name)
+            .ok_or_else(|| {
+                invalid!(
+                    "there is no column '{name}' among {}",
+                    self.columns.join(", ")
+                )
+            })?;
+        Ok(self
+            .rows
+            .iter()
+            .map(move |row| row.get(at).unwrap_or(&Cell::Blank)))
+    }
+
+    /// A column as numbers, infinite ones included; `None` where a cell is blank or text.
+    ///
+    /// # Errors
+    /// Fails if there is no such column.
+    pub fn numbers(&self, name: &str) -> Result<Vec<Option<f64>>> {
+        let number = |cell: &Cell| {
+            cell.number()
+                .or((cell.text() == "inf").then_some(f64::INFINITY))
+        };
+        Ok(self.column(name)?.map(number).collect())
+    }
+
+    pub(crate) fn has(&self, column: &str) -> bool {
         self.columns.iter().any(|name| name == column)
     }
 
     /// Blank if there is no such column.
-    pub fn cell<'a>(&self, row: &'a [Cell], column: &str) -> &'a Cell {
+    pub(crate) fn cell<'a>(&self, row: &'a [Cell], column: &str) -> &'a Cell {
         self.columns
             .iter()
             .position(|name| name == column)
@@ -158,19 +202,23 @@ impl Table {
     }
 
     /// The upper bound that stands for a row's miss, if that was too rare to be sampled.
-    pub fn miss_bound(&self, row: &[Cell]) -> Option<f64> {
+    pub(crate) fn miss_bound(&self, row: &[Cell]) -> Option<f64> {
         self.cell(row, "miss_upper")
             .number()
             .filter(|_| *self.cell(row, "miss_resolved") == Cell::Flag(false))
     }
 
     /// Whether a column has more than one value.
-    pub fn varies(&self, column: &str) -> bool {
+    pub(crate) fn varies(&self, column: &str) -> bool {
         self.rows
             .windows(2)
             .any(|pair| self.cell(&pair[0], column) != self.cell(&pair[1], column))
     }
 
+    /// Writes CSV with every digit. Text that a spreadsheet would run gets an apostrophe before it.
+    ///
+    /// # Errors
+    /// Fails if `out` does.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
         write_csv(
             out,
@@ -179,6 +227,10 @@ impl Table {
         )
     }
 
+    /// Writes a JSON array with one object for each row.
+    ///
+    /// # Errors
+    /// Fails if `out` does.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         out.write_all(b"[")?;
         for (index, row) in self.rows.iter().enumerate() {

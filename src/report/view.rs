@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::number::{self, short, upper_bound, wait_unit};
 use super::table::{Cell, Table};
+use crate::number::{self, short, upper_bound, wait_unit};
 
 /// Which columns to show. Those that the table lacks, or that are blank throughout, are left out.
 #[derive(Debug, Clone, Default)]
@@ -77,13 +77,23 @@ fn shown(table: &Table, row: &[Cell], column: &str) -> String {
 }
 
 /// Without the control characters by which a file's text could steer a terminal.
-pub fn printable(text: &str) -> String {
+fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+impl Table {
+    /// Writes every column for a person to read, with units and standard errors.
+    ///
+    /// # Errors
+    /// Fails if `out` does.
+    pub fn write_text(&self, out: impl Write) -> io::Result<()> {
+        View::Everything.write(self, out)
+    }
+}
+
 impl View {
-    pub fn of(columns: &str) -> Self {
-        Self::Columns(columns.split_whitespace().map(String::from).collect())
+    pub fn of(columns: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self::Columns(columns.into_iter().map(Into::into).collect())
     }
 
     /// The headings, then at most `limit` rows.

@@ -90,7 +90,7 @@ pub fn until_full_rank(
     Scheme::Coded(field).check(k)?;
     require!(
         k <= Basis::MAX_LENGTH,
-        "elimination handles --k up to {}, not {k}",
+        "elimination handles `k` up to {}, not {k}",
         Basis::MAX_LENGTH
     );
     let (mut basis, mut vector, mut used) =

@@ -1,91 +1,95 @@
-//! Reading a study file. Its keys are the flags of its command.
+//! Reading a study file. Its keys are the settings of its command.
 
-use clap::{ArgAction, Command};
+use std::collections::HashSet;
+use std::path::Path;
+
 use toml::{Table, Value};
 
-use super::FORMAT;
-use crate::report::table::Cell;
-use crate::shell::flags::DELIVERY;
-use crate::shell::{Failure, Result, refuse};
+use crate::Result;
+use crate::commands::{self, Constructor};
+use crate::error::{invalid, require};
+use crate::report::Cell;
+use crate::settings::{Kind, Parameter, nearest_name};
 
-const COMMANDS: [&str; 9] = [
-    "eval",
-    "sites",
-    "place",
-    "churn",
-    "repair periodic",
-    "repair threshold",
-    "repair node",
-    "repair overlay",
-    "repair tradeoff",
+/// The version of the study file and of what a study folder holds.
+pub(super) const FORMAT: u64 = 1;
+const MAX_FILE_BYTES: u64 = 16 << 20;
+const SECTIONS: [&str; 4] = ["command", "format", "fixed", "sweep"];
+/// Flags that change how a result is delivered, and never the result.
+const DELIVERY: [&str; 6] = [
+    "out",
+    "format",
+    "threads",
+    "quiet",
+    "png",
+    "instruction-set",
 ];
 
 /// One value of a key.
 #[derive(Debug, Clone)]
-pub struct Choice {
-    /// What follows the flag, once for each time that it is given; for a switch, `true` or nothing.
+pub(super) struct Choice {
+    /// The setting's text, once for each time that it is given; for a switch, `true` or nothing.
     pub words: Vec<String>,
     /// The value in results.csv.
     pub cell: Cell,
 }
 
 #[derive(Debug, Clone)]
-pub struct Key {
-    pub flag: String,
-    pub is_switch: bool,
-    pub is_positional: bool,
+pub(super) struct Key {
+    pub parameter: Parameter,
     pub is_swept: bool,
     pub choices: Vec<Choice>,
 }
 
-pub struct StudyFile {
-    pub command: String,
+#[derive(Debug)]
+pub(super) struct StudyFile {
+    pub text: String,
+    pub command: Constructor,
     pub keys: Vec<Key>,
 }
 
-fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let nearest = known
-        .map(|name| (strsim::jaro_winkler(word, name), name))
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    nearest.map_or(String::new(), |(_, name)| {
-        format!("; the nearest known one is '{name}'")
+fn suggestion<S: AsRef<str>>(word: &str, known: impl Iterator<Item = S>) -> String {
+    let nearest = nearest_name(word, known);
+    nearest.map_or(String::new(), |name| {
+        format!("; the nearest known one is '{}'", name.as_ref())
     })
 }
 
 fn scalar(name: &str, value: &Value) -> Result<Cell> {
-    Ok(match *value {
-        Value::String(ref text) => text.as_str().into(),
+    match *value {
+        Value::String(ref text) => Ok(text.as_str().into()),
         Value::Integer(whole) => {
-            u64::try_from(whole).map_or(Cell::Number(whole as f64), Cell::Count)
+            Ok(u64::try_from(whole).map_or(Cell::Number(whole as f64), Cell::Count))
         }
-        Value::Float(value) if !value.is_nan() => Cell::from(value),
-        Value::Boolean(flag) => flag.into(),
-        _ => refuse!("'{name}' must be text, a number, true or false, or a list of those"),
-    })
+        Value::Float(value) if !value.is_nan() => Ok(value.into()),
+        Value::Boolean(flag) => Ok(flag.into()),
+        _ => Err(invalid!(
+            "'{name}' must be text, a number, true or false, or a list of those"
+        )),
+    }
 }
 
-fn choice(name: &str, value: &Value, arg: &clap::Arg) -> Result<Choice> {
-    match (value, arg.get_action()) {
-        (&Value::Boolean(flag), ArgAction::SetTrue) => Ok(Choice {
+fn choice(name: &str, value: &Value, kind: Kind) -> Result<Choice> {
+    match (value, kind) {
+        (&Value::Boolean(flag), Kind::Switch) => Ok(Choice {
             words: flag.then(|| "true".into()).into_iter().collect(),
             cell: flag.into(),
         }),
-        (_, ArgAction::SetTrue) => refuse!("'{name}' must be true or false"),
-        (Value::Array(items), action) => {
-            let words: Vec<String> = items
-                .iter()
-                .map(|item| Ok(scalar(name, item)?.text().into_owned()))
-                .collect::<Result<_>>()?;
-            let is_repeated = matches!(action, ArgAction::Append) || words.is_empty();
-            let cell = words.join(if is_repeated { " " } else { "," });
-            Ok(Choice {
-                words: if is_repeated {
-                    words
-                } else {
-                    vec![cell.clone()]
-                },
-                cell: cell.into(),
-            })
+        (_, Kind::Switch) => Err(invalid!("'{name}' must be true or false")),
+        (Value::Array(items), _) => {
+            let word = |item| Ok(scalar(name, item)?.text().into_owned());
+            let words: Vec<String> = items.iter().map(word).collect::<Result<_>>()?;
+            if kind == Kind::Repeated || words.is_empty() {
+                Ok(Choice {
+                    cell: words.join(" ").into(),
+                    words,
+                })
+            } else {
+                Ok(Choice {
+                    cell: words.join(",").into(),
+                    words: vec![words.join(",")],
+                })
+            }
         }
         _ => {
             let cell = scalar(name, value)?;
@@ -97,120 +101,136 @@ fn choice(name: &str, value: &Value, arg: &clap::Arg) -> Result<Choice> {
     }
 }
 
-impl StudyFile {
-    pub fn parse(text: &str, grammar: &Command) -> Result<Self> {
-        let table: Table = text.parse().map_err(|error: toml::de::Error| {
-            let line = error.span().map_or(0, |span| {
-                text.bytes()
-                    .take(span.start)
-                    .filter(|&byte| byte == b'\n')
-                    .count()
-            }) + 1;
-            Failure::Usage(format!("line {line}: {}", error.message().trim()))
-        })?;
-        let sections = ["command", "format", "fixed", "sweep"];
-        if let Some(name) = table.keys().find(|name| !sections.contains(&name.as_str())) {
-            refuse!(
-                "unknown key '{name}' at the top, where settings do not go: put them under [fixed] or [sweep]{}",
-                suggestion(name, sections.into_iter())
-            );
-        }
-        if table
-            .get("format")
-            .is_some_and(|format| format.as_integer() != Some(FORMAT as i64))
-        {
-            refuse!(
-                "this version reads study files of format {FORMAT} only; a newer cachescape may read it"
-            );
-        }
-        let Some(name) = table.get("command").and_then(Value::as_str) else {
-            refuse!("it needs a line such as: command = \"eval\"")
-        };
-        let name = name
-            .to_lowercase()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ");
-        let command = name
-            .split(' ')
-            .try_fold(grammar, |command, word| command.find_subcommand(word))
-            .filter(|_| COMMANDS.contains(&name.as_str()));
-        let Some(command) = command else {
-            refuse!(
-                "a study cannot run the command '{name}'{}",
-                suggestion(&name, COMMANDS.into_iter())
-            )
-        };
-        let flag_of =
-            |arg: &'_ clap::Arg| arg.get_long().unwrap_or(arg.get_id().as_str()).to_string();
-        let known: Vec<String> = command
-            .get_arguments()
-            .map(flag_of)
-            .filter(|flag| flag != "help" && !DELIVERY.contains(&flag.as_str()))
-            .collect();
+fn read_text(path: &Path) -> Result<String> {
+    require!(
+        std::fs::metadata(path)?.len() <= MAX_FILE_BYTES,
+        "it is larger than the limit of {} MiB for a study file",
+        MAX_FILE_BYTES >> 20
+    );
+    let bytes = std::fs::read(path)?;
+    let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
+    require!(
+        !is_damaged && !text.contains('\0'),
+        "it is not UTF-8 text; save it as UTF-8"
+    );
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
 
-        let mut keys: Vec<Key> = vec![];
+/// The file's table, with known sections and a format that can be read.
+fn parse_table(text: &str) -> Result<Table> {
+    let table: Table = text.parse().map_err(|error: toml::de::Error| {
+        let before = text.bytes().take(error.span().map_or(0, |span| span.start));
+        let line = 1 + before.filter(|&byte| byte == b'\n').count();
+        invalid!("line {line}: {}", error.message().trim().replace('`', "'"))
+    })?;
+    if let Some(name) = table.keys().find(|name| !SECTIONS.contains(&name.as_str())) {
+        return Err(invalid!(
+            "unknown key '{name}' at the top, where settings do not go: \
+             put them under [fixed] or [sweep]{}",
+            suggestion(name, SECTIONS.into_iter())
+        ));
+    }
+    require!(
+        table
+            .get("format")
+            .is_none_or(|format| format.as_integer() == Some(FORMAT as i64)),
+        "this version reads study files of format {FORMAT} only; a newer cachescape may read it"
+    );
+    Ok(table)
+}
+
+fn command_of(table: &Table) -> Result<Constructor> {
+    let name = table.get("command").and_then(Value::as_str);
+    let name = name.ok_or_else(|| invalid!("it needs a line such as: command = \"eval\""))?;
+    let name = name
+        .to_lowercase()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    commands::constructor(&name)
+        .filter(|new| new().about().suits_studies)
+        .ok_or_else(|| {
+            let known = commands::all().map(|command| command.about());
+            let known = known
+                .filter(|about| about.suits_studies)
+                .map(|about| about.name);
+            invalid!(
+                "a study cannot run the command '{name}'{}",
+                suggestion(&name, known)
+            )
+        })
+}
+
+impl StudyFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = read_text(path)?;
+        let table = parse_table(&text)?;
+        let mut file = Self {
+            text,
+            command: command_of(&table)?,
+            keys: vec![],
+        };
         for (section, is_swept) in [("fixed", false), ("sweep", true)] {
             let Some(settings) = table.get(section) else {
                 continue;
             };
-            let Some(settings) = settings.as_table() else {
-                refuse!("'{section}' must be a section: [{section}]")
-            };
+            let settings = (settings.as_table())
+                .ok_or_else(|| invalid!("'{section}' must be a section: [{section}]"))?;
             for (written, value) in settings {
-                let flag = written.replace('_', "-");
-                if DELIVERY.contains(&flag.as_str()) {
-                    refuse!(
-                        "'{written}' is not a setting of a case; give --{flag} to 'cachescape study' itself"
-                    );
-                }
-                let Some(arg) = command
-                    .get_arguments()
-                    .find(|arg| flag_of(arg) == flag)
-                    .filter(|_| known.contains(&flag))
-                else {
-                    refuse!(
-                        "unknown key '{written}' for {name}{}",
-                        suggestion(&flag, known.iter().map(String::as_str))
-                    );
-                };
-                if keys.iter().any(|key| key.flag == flag) {
-                    refuse!("'{written}' is set twice");
-                }
-                let values = match (is_swept, value) {
-                    (false, _) => std::slice::from_ref(value),
-                    (true, Value::Array(values)) if !values.is_empty() => values,
-                    (true, _) => {
-                        refuse!(
-                            "'{written}' under [sweep] must be a list of one value or more, such as [300, 700]"
-                        )
-                    }
-                };
-                let choices: Vec<Choice> = values
-                    .iter()
-                    .map(|value| choice(written, value, arg))
-                    .collect::<Result<_>>()?;
-                if choices
-                    .iter()
-                    .map(|choice| &choice.words)
-                    .collect::<std::collections::HashSet<_>>()
-                    .len()
-                    < choices.len()
-                {
-                    refuse!("'{written}' under [sweep] lists a value twice");
-                }
-                keys.push(Key {
-                    flag,
-                    is_switch: !arg.get_action().takes_values(),
-                    is_positional: arg.is_positional(),
-                    is_swept,
-                    choices,
-                });
+                file.add_key(written, value, is_swept)?;
             }
         }
-        Ok(Self {
-            command: name,
-            keys,
+        Ok(file)
+    }
+
+    fn parameter(&self, written: &str) -> Result<Parameter> {
+        let (command, flag) = ((self.command)(), written.replace('_', "-"));
+        require!(
+            !DELIVERY.contains(&flag.as_str()),
+            "'{written}' is not a setting of a case; give --{flag} to 'cachescape study' itself"
+        );
+        let known = command.parameters();
+        let found = known.iter().find(|parameter| parameter.flag() == flag);
+        found.copied().cloned().ok_or_else(|| {
+            let nearest = suggestion(&flag, known.iter().map(|parameter| parameter.flag()));
+            invalid!(
+                "unknown key '{written}' for {}{nearest}",
+                command.about().name
+            )
         })
+    }
+
+    pub fn has_key(&self, name: &str) -> bool {
+        self.keys.iter().any(|key| key.parameter.name == name)
+    }
+
+    pub fn add_key(&mut self, written: &str, value: &Value, is_swept: bool) -> Result<()> {
+        let parameter = self.parameter(written)?;
+        require!(!self.has_key(parameter.name), "'{written}' is set twice");
+        let values = match value {
+            _ if !is_swept => std::slice::from_ref(value),
+            Value::Array(values) if !values.is_empty() => values,
+            _ => {
+                return Err(invalid!(
+                    "'{written}' under [sweep] must be a list of one value or more, \
+                     such as [300, 700]"
+                ));
+            }
+        };
+        let choices = values
+            .iter()
+            .map(|value| choice(written, value, parameter.kind));
+        let choices: Vec<Choice> = choices.collect::<Result<_>>()?;
+        let distinct: HashSet<_> = choices.iter().map(|choice| &choice.words).collect();
+        require!(
+            distinct.len() == choices.len(),
+            "'{written}' under [sweep] lists a value twice"
+        );
+        self.keys.push(Key {
+            parameter,
+            is_swept,
+            choices,
+        });
+        Ok(())
     }
 }

@@ -1,169 +1,117 @@
-//! From the stored cases to results.csv, the plots and the report.
+//! From the stored cases to results.csv and run.json.
 
 use std::io;
 
 use serde_json::json;
 
-use super::{Case, FORMAT, Plan, Store, Tally};
-use crate::shell::Result;
-use crate::shell::console::Console;
-use crate::shell::flags::shell_word;
+use super::file::FORMAT;
+use super::store::Store;
+use super::sweep::{Case, Study};
+use super::tally::Tally;
+use crate::Result;
+use crate::report::files::{Durability, write_atomically};
+use crate::report::{Cell, CsvWriter, Images, NamedFile, Table};
 
-use crate::report::files::{Durability, bytes, figure_files, write_atomically};
-use crate::report::page::Page;
-use crate::report::table::{Cell, CsvWriter, Table};
-use crate::report::view::View;
-
-/// The plots and the report are made from the first rows, up to this many.
+/// The figures and the report are made from the first rows, up to this many.
 const MAX_PLOTTED_ROWS: usize = 5000;
 
-/// A case's rows under all the study's columns, which begin with the swept keys. Where such a key is a column of the
-/// command too, the command's holds.
+/// The swept keys, the command's own columns, and the seed.
+fn all_columns(study: &Study, tally: &Tally) -> Vec<String> {
+    let mut columns = study.swept_columns();
+    for column in tally.columns.iter().map(String::as_str).chain(["seed"]) {
+        if !columns.iter().any(|known| known == column) {
+            columns.push(column.into());
+        }
+    }
+    columns
+}
+
+/// Where the cells of one of the study's columns come from.
+enum Origin {
+    /// This column of the case's own table.
+    Column(usize),
+    Constant(Cell),
+}
+
+/// A case's rows under all the study's columns. Where a swept key is a column of the command too,
+/// the command's value stands.
 fn widened(case: &Case, own: Table, columns: &[String]) -> impl Iterator<Item = Vec<Cell>> + use<> {
-    let source = |(at, column): (usize, &String)| {
-        own.columns
-            .iter()
-            .position(|own| own == column)
-            .ok_or_else(|| match case.swept.get(at) {
-                Some(value) => value.clone(),
-                None if column == "seed" => case.seed.into(),
-                None => Cell::Blank,
-            })
+    let origin = |(at, column): (usize, &String)| match (
+        own.columns.iter().position(|own| own == column),
+        case.swept.get(at),
+    ) {
+        (Some(own), _) => Origin::Column(own),
+        (None, Some(value)) => Origin::Constant(value.clone()),
+        (None, None) => Origin::Constant((column == "seed").then_some(case.seed).into()),
     };
-    let sources: Vec<_> = columns.iter().enumerate().map(source).collect();
+    let origins: Vec<Origin> = columns.iter().enumerate().map(origin).collect();
     own.rows.into_iter().map(move |row| {
-        sources
-            .iter()
-            .map(|source| {
-                source
-                    .as_ref()
-                    .map_or_else(Cell::clone, |&own| row[own].clone())
-            })
-            .collect()
+        let cell = |origin: &Origin| match origin {
+            Origin::Column(own) => row[*own].clone(),
+            Origin::Constant(cell) => cell.clone(),
+        };
+        origins.iter().map(cell).collect()
     })
 }
 
-/// Reads the cases one at a time, after a run of all of them.
-pub fn gather(plan: &Plan, store: &Store, tally: &Tally, png: bool, console: &Console) -> Result {
-    let (swept, rows) = (plan.swept_columns(), tally.rows);
-    let mut columns: Vec<String> = swept
-        .iter()
-        .chain(
-            tally
-                .columns
-                .iter()
-                .filter(|column| !swept.contains(column)),
-        )
-        .cloned()
-        .collect();
-    columns.extend((!swept.iter().any(|key| key == "seed")).then(|| "seed".into()));
-    tally
-        .warnings
-        .iter()
-        .for_each(|warning| console.warn(warning));
-
-    let (folder, mut first) = (
-        store.folder(),
-        Table {
-            columns: columns.clone(),
-            rows: vec![],
-        },
-    );
-    write_atomically(&folder.join("results.csv"), Durability::Synced, |out| {
-        let mut csv = CsvWriter::new(out, &columns)?;
-        // A case that failed may have left an outdated file.
-        for case in (0..plan.len())
-            .filter(|index| !tally.failed.contains(index))
-            .map(|index| plan.case(index))
-        {
-            let stored = store
-                .load(&case)
-                .map_err(|failure| io::Error::other(failure.to_string()))?;
-            for row in stored
-                .into_iter()
-                .flat_map(|stored| widened(&case, stored.table, &columns))
-            {
-                csv.row(row.iter().map(Cell::text))?;
-                if first.rows.len() < MAX_PLOTTED_ROWS {
-                    first.rows.push(row);
+/// Writes results.csv one case at a time, and returns its first rows.
+fn write_results(study: &Study, store: &Store, tally: &Tally) -> Result<Table> {
+    let columns = all_columns(study, tally);
+    let mut rows = vec![];
+    write_atomically(
+        &store.folder.join("results.csv"),
+        Durability::Synced,
+        |out| {
+            let mut csv = CsvWriter::new(out, &columns)?;
+            // A case that failed may have left an outdated file.
+            for index in (0..study.case_count()).filter(|index| !tally.failed.contains(index)) {
+                let case = study.case(index);
+                let Some(stored) = store.load(&case).map_err(io::Error::other)? else {
+                    continue;
+                };
+                for row in widened(&case, stored.table, &columns) {
+                    csv.row(row.iter().map(Cell::text))?;
+                    if rows.len() < MAX_PLOTTED_ROWS {
+                        rows.push(row);
+                    }
                 }
             }
-        }
-        csv.finish()
-    })?;
+            csv.finish()
+        },
+    )?;
+    Ok(Table { columns, rows })
+}
 
-    let figures = plan.plots.figures(&first, &swept);
-    let name = plan.path.file_name().unwrap_or_default().to_string_lossy();
-    let mut page = Page::new(&format!("Study: {name}"));
-    let over = if swept.is_empty() {
-        String::new()
-    } else {
-        format!(" over {}", swept.join(", "))
-    };
-    page.answer(&format!(
-        "{} of {} cases of '{}'{over} are done, with {rows} rows in results.csv.",
-        plan.len() - tally.failed.len(),
-        plan.len(),
-        plan.command
-    ));
-    tally
-        .failures
-        .iter()
-        .chain(tally.warnings.iter())
-        .for_each(|warning| page.warning(warning));
-    if first.rows.len() < rows {
-        page.text(&format!(
-            "The plots are made from the first {} rows.",
-            first.rows.len()
-        ));
-    }
-    page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
-    page.heading("Results");
-    let is_shown = |column: &&String| {
-        swept.contains(column)
-            || (first.varies(column)
-                && !["seed", "cap", "clients", "poisson_hit"].contains(&column.as_str()))
-            || first.rows.len() == 1
-    };
-    page.table(
-        &first,
-        &View::Columns(columns.iter().filter(is_shown).cloned().collect()),
-    );
-    page.heading("To reproduce");
-    page.code(&format!(
-        "cachescape study {} --out study\n\n{}",
-        shell_word(&name),
-        plan.text
-    ));
-    plan.checksums
-        .iter()
-        .for_each(|(file, checksum)| page.text(&format!("SHA-256 of {file}: {checksum}")));
-
-    let inputs: Vec<_> = plan
+fn run_record(study: &Study, tally: &Tally) -> String {
+    let inputs = study
         .checksums
         .iter()
-        .map(|(file, sha256)| json!({"file": file, "sha256": sha256}))
-        .collect();
+        .map(|(file, sha256)| json!({"file": file, "sha256": sha256}));
     let record = json!({
         "format": FORMAT,
         "version": env!("CARGO_PKG_VERSION"),
         "command": "study",
-        "study": plan.text,
-        "inputs": inputs,
-        "cases": plan.len(),
+        "study": study.file.text,
+        "inputs": inputs.collect::<Vec<_>>(),
+        "cases": study.case_count(),
         "failed": tally.failed.len(),
     });
-    let mut files = figure_files(&figures, png)?;
-    files.extend([
-        ("report.html".into(), bytes(page.document())),
-        ("run.json".into(), bytes(format!("{record:#}\n"))),
-    ]);
-    files.into_iter().try_for_each(|(name, content)| {
-        write_atomically(&folder.join(name), Durability::Synced, content)
-    })?;
-    console.note(format!(
-        "wrote results.csv ({rows} rows), report.html and the plots to {}",
-        folder.display()
-    ));
+    format!("{record:#}\n")
+}
+
+/// Writes the study's files, after a run of all its cases.
+#[cfg_attr(not(feature = "figures"), allow(unused_variables, unused_mut))]
+pub(super) fn gather(study: &Study, store: &Store, tally: &Tally, images: Images) -> Result<()> {
+    let first_rows = write_results(study, store, tally)?;
+    let mut files = vec![NamedFile::bytes("run.json", run_record(study, tally))];
+    #[cfg(feature = "figures")]
+    files.extend(super::report::files(study, tally, &first_rows, images)?);
+    for file in files {
+        write_atomically(
+            &store.folder.join(file.name),
+            Durability::Synced,
+            file.content,
+        )?;
+    }
     Ok(())
 }

@@ -1,42 +1,36 @@
-//! Batch studies: a sweep into cases, and running, storing, resuming and gathering them.
+//! Batch studies: one command for every combination of some settings.
+//!
+//! A study file names a [command](crate::commands), and gives its settings under `[fixed]` and
+//! `[sweep]`, in the command's own units. Each finished case is stored, so another run does only
+//! what is missing or outdated.
+//!
+//! ```
+//! use cachescape::commands::Context;
+//! use cachescape::study::{RunOptions, Study};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let (path, out) = (folder.path().join("ranges.toml"), folder.path().join("out"));
+//! std::fs::write(&path, "command = 'eval'\nfixed.method = 'theory'\nsweep.range = [300, 700]")?;
+//! let study = Study::read(&path, None)?;
+//! let first = study.run(&out, &RunOptions::default(), &Context::default())?;
+//! let again = study.run(&out, &RunOptions::default(), &Context::default())?;
+//! assert_eq!((first.ran, again.ran, again.reused), (2, 0, 2));
+//! assert!(out.join("results.csv").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod file;
 mod gather;
-mod plan;
+mod part;
+#[cfg(feature = "figures")]
+mod report;
 mod revision;
 mod runner;
-pub mod slurm;
 mod store;
+mod sweep;
+mod tally;
 
-use clap::Command;
-
-pub use gather::gather;
-pub use plan::{Case, Plan};
-pub use revision::{Reading, is_outdated};
-pub use runner::{Part, Tally, run};
-pub use store::Store;
-
-use crate::report::curves::Plots;
-use crate::report::table::Table;
-use crate::shell::Result;
-
-/// What a study needs from the command line, which lends it its flags and runs its cases.
-pub trait Commands: Sync {
-    /// A command line whose settings are sound.
-    type Checked: Send;
-
-    fn grammar(&self) -> Command;
-
-    fn check(&self, grammar: &mut Command, words: Vec<String>) -> Result<Self::Checked>;
-
-    fn plots(&self, case: &Self::Checked) -> Plots;
-
-    /// Reads the files of a case and no more; `None` if they are refused.
-    fn read(&self, case: &Self::Checked) -> Option<Reading>;
-
-    /// The rows and the warnings.
-    fn run(&self, case: Self::Checked) -> Result<(Table, Vec<String>)>;
-}
-
-/// The version of the study file and of what a study folder holds.
-const FORMAT: u64 = 1;
+pub use part::Part;
+pub use runner::RunOptions;
+pub use sweep::Study;
+pub use tally::Summary;

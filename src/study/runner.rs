@@ -1,197 +1,194 @@
-//! Runs the cases that are missing.
+//! Runs the cases of a study that are missing, or lists them.
 
-use std::collections::BTreeSet;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::str::FromStr;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::Path;
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::store::Stored;
-use super::{Case, Commands, Plan, Store, is_outdated};
-use crate::shell::console::{Console, lock};
-use crate::shell::{Failure, Result};
+use super::gather::gather;
+use super::part::Part;
+use super::revision::is_outdated;
+use super::store::Store;
+use super::sweep::{Case, Study};
+use super::tally::{Summary, Tally};
+use crate::commands::Context;
+use crate::error::invalid;
+use crate::report::{Cell, Images, Table};
+use crate::scenario::{Message, lock};
+use crate::{Error, Result};
 
-/// The failures, and the warnings, that are reported one by one.
-const MAX_LISTED: usize = 20;
-/// Parsing one case between two evaluations finds the processor's caches cold, and takes four times as long.
-const PARSED_TOGETHER: usize = 32;
-
-/// The `number`-th of `count` shares of the cases, from 1.
-#[derive(Debug, Clone, Copy)]
-pub struct Part {
-    number: usize,
-    count: usize,
+/// Which cases a run does, and what it draws. The default is all cases, gathered, with SVG.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct RunOptions {
+    part: Option<Part>,
+    images: Images,
 }
 
-impl Default for Part {
-    fn default() -> Self {
+impl RunOptions {
+    /// Does only this part, and gathers nothing. Parts may run at once into one folder.
+    #[must_use]
+    pub fn part(self, part: impl Into<Option<Part>>) -> Self {
         Self {
-            number: 1,
-            count: 1,
+            part: part.into(),
+            ..self
         }
     }
-}
 
-impl Part {
-    pub fn has(self, case: usize) -> bool {
-        case % self.count + 1 == self.number
+    /// The formats of the figures.
+    #[must_use]
+    pub fn images(self, images: Images) -> Self {
+        Self { images, ..self }
     }
 }
 
-impl FromStr for Part {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let part = text.split_once('/').and_then(|(number, count)| {
-            Some(Self {
-                number: number.parse().ok()?,
-                count: count.parse().ok()?,
-            })
-        });
-        part.filter(|part| (1..=part.count).contains(&part.number))
-            .ok_or("it must be I/N with I from 1 to N")
-    }
+/// What the threads of one run share.
+struct Runner<'a> {
+    study: &'a Study,
+    store: &'a Store,
+    /// The context of the cases.
+    context: Context,
+    workers: usize,
+    tally: Mutex<Tally>,
 }
 
-/// Distinct texts in the order in which the cases give them, whichever order the cases ran in.
-#[derive(Debug, Default)]
-pub struct Firsts(Vec<((usize, usize), String)>);
-
-impl Firsts {
-    fn add(&mut self, case: usize, texts: &[String], limit: usize) {
-        for (place, text) in texts.iter().enumerate() {
-            match self.0.iter_mut().find(|(_, known)| known == text) {
-                Some((first, _)) => *first = (*first).min((case, place)),
-                None => self.0.push(((case, place), text.clone())),
+impl Runner<'_> {
+    /// A failing case is counted. The error is a folder that cannot be used, or a cancellation.
+    fn do_case(&self, case: &Case) -> Result<()> {
+        if let Some(stored) = self.store.load(case)? {
+            if !is_outdated(&stored, case, self.study, &self.context) {
+                lock(&self.tally).add(case, &stored, true);
+                return Ok(());
+            }
+            lock(&self.tally).outdated += 1;
+        }
+        let (command, started) = (self.study.command_for(case), Instant::now());
+        let outcome = catch_unwind(AssertUnwindSafe(|| command?.run(&self.context)));
+        lock(&self.tally).evaluating += started.elapsed() / self.workers as u32;
+        match outcome.unwrap_or_else(|_| Err(invalid!("an internal error"))) {
+            Ok(output) => {
+                let stored = self.store.save(case, output)?;
+                lock(&self.tally).add(case, &stored, false);
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => {
+                let cause = format!("{}: {error}", self.study.describe(case));
+                lock(&self.tally).add_failure(case, cause);
             }
         }
-        self.0.sort_unstable();
-        self.0.truncate(limit);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &String> {
-        self.0.iter().map(|(_, text)| text)
-    }
-}
-
-#[derive(Debug, Default)]
-pub struct Tally {
-    pub ran: usize,
-    pub reused: usize,
-    /// The indices of the cases that failed.
-    pub failed: BTreeSet<usize>,
-    /// Stored cases that a correction of the model touches, and that were therefore run again.
-    pub outdated: usize,
-    pub rows: usize,
-    pub columns: Firsts,
-    /// The first few.
-    pub warnings: Firsts,
-    pub failures: Firsts,
-    /// The time spent in the command itself, averaged over the workers.
-    pub evaluating: Duration,
-}
-
-impl Tally {
-    pub fn cases(&self) -> usize {
-        self.ran + self.reused + self.failed.len()
-    }
-
-    fn add(&mut self, case: &Case, stored: &Stored, is_reused: bool) {
-        *(if is_reused {
-            &mut self.reused
-        } else {
-            &mut self.ran
-        }) += 1;
-        self.rows += stored.table.rows.len();
-        self.columns
-            .add(case.index, &stored.table.columns, usize::MAX);
-        self.warnings.add(case.index, &stored.warnings, MAX_LISTED);
-    }
-}
-
-/// The part's cases in running order, each with its command line.
-fn parsed_cases<C: Commands>(
-    plan: &Plan,
-    part: Part,
-    commands: &C,
-) -> impl Iterator<Item = (Case, Result<C::Checked>)> + Send {
-    let (mut grammar, mut order) = (
-        commands.grammar(),
-        plan.running_order().filter(move |&index| part.has(index)),
-    );
-    let next_block = move || {
-        let parse = |case: Case| {
-            let parsed = commands.check(&mut grammar, plan.words(&case));
-            (case, parsed)
-        };
-        let block: Vec<_> = order
-            .by_ref()
-            .take(PARSED_TOGETHER)
-            .map(|index| plan.case(index))
-            .map(parse)
-            .collect();
-        (!block.is_empty()).then_some(block)
-    };
-    std::iter::from_fn(next_block).flatten()
-}
-
-/// A failing case is counted and the rest go on; a folder that cannot be written stops them all.
-pub fn run(
-    plan: &Plan,
-    store: &Store,
-    part: Part,
-    commands: &impl Commands,
-    console: &Console,
-) -> Result<Tally> {
-    let total = (plan.len() + part.count - part.number) / part.count;
-    // The workers are plain threads that hand their parallel loops to rayon, so one may wait for another's file.
-    let workers = rayon::current_num_threads().min(total).max(1);
-
-    let queue = Mutex::new(Some(parsed_cases(plan, part, commands)));
-    let tally = Mutex::new(Tally::default());
-    let work = || -> Result {
-        let mut spent = Duration::ZERO;
-        let next = || lock(&queue).as_mut()?.next();
-        while let Some((case, parsed)) = next() {
-            if let Some(stored) = store.load(&case)? {
-                if !is_outdated(&stored, || commands.read(parsed.as_ref().ok()?)) {
-                    lock(&tally).add(&case, &stored, true);
-                    continue;
-                }
-                lock(&tally).outdated += 1;
-            }
-            let started = Instant::now();
-            let outcome = catch_unwind(AssertUnwindSafe(|| commands.run(parsed?)));
-            spent += started.elapsed();
-            match outcome.unwrap_or_else(|_| Err(Failure::Other("an internal error".into()))) {
-                Ok((table, warnings)) => {
-                    let stored = store.save(&case, table, warnings)?;
-                    lock(&tally).add(&case, &stored, false);
-                }
-                Err(failure) => {
-                    let tally = &mut lock(&tally);
-                    tally.failed.insert(case.index);
-                    tally.failures.add(
-                        case.index,
-                        &[format!("{}: {failure}", plan.describe(&case))],
-                        MAX_LISTED,
-                    );
-                }
-            }
-            let done = lock(&tally).cases();
-            console.advance(done as f64 / total as f64);
-        }
-        lock(&tally).evaluating += spent / workers as u32;
         Ok(())
-    };
-    let work_or_stop = || work().inspect_err(|_| *lock(&queue) = None);
-    std::thread::scope(|scope| {
-        let handles: Vec<_> = (0..workers).map(|_| scope.spawn(work_or_stop)).collect();
-        handles.into_iter().try_for_each(|handle| {
-            handle
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+impl Study {
+    /// Does the cases that the folder `out` lacks, and gathers all into results.csv and run.json,
+    /// with figures and a report under the feature `figures`.
+    ///
+    /// A case that fails does not stop the others; the summary says why it did.
+    ///
+    /// # Errors
+    /// Fails if the folder cannot be read or written, holds a newer format or would lose an input,
+    /// and if the context's progress cancels. The finished cases are kept.
+    pub fn run(
+        &self,
+        out: impl AsRef<Path>,
+        options: &RunOptions,
+        context: &Context,
+    ) -> Result<Summary> {
+        let store = Store::at(out.as_ref(), self)?;
+        store.create()?;
+        let tally = self.do_cases(&store, options.part.unwrap_or_default(), context)?;
+        let gathers = options.part.is_none() && tally.ran + tally.reused + tally.outdated > 0;
+        let summary = tally.summary(gathers);
+        summary
+            .warnings
+            .iter()
+            .for_each(|warning| context.tell(&Message::Warning(warning.clone())));
+        if gathers {
+            gather(self, &store, &tally, options.images)?;
+            context.tell(&Message::Note(format!(
+                "wrote results.csv ({} rows), report.html and the plots to {}",
+                tally.rows,
+                store.folder.display()
+            )));
+        }
+        Ok(summary)
+    }
+
+    fn do_cases(&self, store: &Store, part: Part, context: &Context) -> Result<Tally> {
+        let total = part.size_of(self.case_count());
+        // Workers are plain threads that hand their parallel loops to rayon, so that one may wait
+        // for the file that another is reading.
+        let workers = rayon::current_num_threads().min(total).max(1);
+        let of_cases = context.for_cases(workers + 1);
+        let runner = Runner {
+            study: self,
+            store,
+            context: of_cases,
+            workers,
+            tally: Mutex::default(),
+        };
+        let queue = Mutex::new(Some(self.running_order().filter(|&index| part.has(index))));
+        let next = || lock(&queue).as_mut()?.next();
+        let work = || {
+            while let Some(index) = next() {
+                runner.do_case(&self.case(index))?;
+                let done = lock(&runner.tally).cases();
+                context.progress.report(done as f64 / total as f64)?;
+            }
+            Ok(())
+        };
+        let work_or_stop_all = || work().inspect_err(|_: &Error| *lock(&queue) = None);
+        std::thread::scope(|scope| {
+            let threads: Vec<_> = (0..workers)
+                .map(|_| scope.spawn(work_or_stop_all))
+                .collect();
+            let mut outcomes = threads.into_iter().map(|thread| thread.join());
+            outcomes.try_for_each(|outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+        })?;
+        Ok(std::mem::take(&mut lock(&runner.tally)))
+    }
+
+    /// One row for each case of a part: its number, its swept keys, and whether the folder `out`
+    /// has it `done` or `outdated`, or it is `to do`. Nothing is written.
+    ///
+    /// # Errors
+    /// Fails if the folder cannot be read, holds a newer format or would lose an input.
+    pub fn list(&self, out: Option<&Path>, part: Part) -> Result<Table> {
+        let store = out.map(|out| Store::at(out, self)).transpose()?;
+        let context = Context::default().for_cases(1);
+        let row = |index: usize| {
+            let case = self.case(index);
+            let status = match store
+                .as_ref()
+                .map(|store| store.load(&case))
+                .transpose()?
+                .flatten()
+            {
+                None => "to do",
+                Some(stored) if is_outdated(&stored, &case, self, &context) => "outdated",
+                Some(_) => "done",
+            };
+            Ok([vec![Cell::from(index + 1)], case.swept, vec![status.into()]].concat())
+        };
+        Ok(Table {
+            columns: [
+                vec!["case".into()],
+                self.swept_columns(),
+                vec!["status".into()],
+            ]
+            .concat(),
+            rows: (0..self.case_count())
+                .filter(|&index| part.has(index))
+                .map(row)
+                .collect::<Result<_>>()?,
         })
-    })?;
-    Ok(std::mem::take(&mut lock(&tally)))
+    }
+
+    /// Makes the folder `out` ready for the cases, as a run would.
+    ///
+    /// # Errors
+    /// Fails if it cannot be created, or would lose an input.
+    pub fn prepare(&self, out: &Path) -> Result<()> {
+        Store::at(out, self)?.create()
+    }
 }

@@ -68,13 +68,13 @@ impl Poisson {
 /// ```
 pub fn coding_gain(k: u32, exponent: f64) -> Result<f64> {
     Scheme::Ideal.check(k)?;
-    let (k, b) = (f64::from(k), 1.0 + 0.5 * positive("--exponent", exponent)?);
+    let (k, b) = (f64::from(k), 1.0 + 0.5 * positive("exponent", exponent)?);
     Ok(b * (b * k.ln() + ln_gamma(k) + ln_gamma(b) - ln_gamma(k + b)).exp())
 }
 
 /// Equation (16): the limit of [`coding_gain`] for large `k`, `Gamma(2 + a/2)`.
 pub fn coding_gain_limit(exponent: f64) -> Result<f64> {
-    Ok(ln_gamma(2.0 + 0.5 * positive("--exponent", exponent)?).exp())
+    Ok(ln_gamma(2.0 + 0.5 * positive("exponent", exponent)?).exp())
 }
 
 #[cfg(test)]

@@ -41,14 +41,11 @@ pub struct Poisson {
 impl Poisson {
     /// A part at distance `d` costs `min(d, cap)^exponent`, and is a miss beyond `range`.
     pub fn new(density: Density, range: Metres, cap: Metres, exponent: f64) -> Result<Self> {
-        let (range, cap) = (
-            positive("--range", range.get())?,
-            positive("--cap", cap.get())?,
-        );
-        positive("--exponent", exponent)?;
+        let (range, cap) = (positive("range", range.get())?, positive("cap", cap.get())?);
+        positive("exponent", exponent)?;
         require!(
             (1e-100..=1e100).contains(&cap.powf(exponent)),
-            "a cap of {cap} m to the power --exponent {exponent} is too extreme to compute with"
+            "a cap of {cap} m to the power `exponent` {exponent} is too extreme to compute with"
         );
         Ok(Self {
             density,
@@ -96,9 +93,9 @@ impl Poisson {
         );
         require!(
             (0.0..=1.0).contains(&availability),
-            "--availability must lie between 0 and 1, not {availability}"
+            "`availability` must lie between 0 and 1, not {availability}"
         );
-        non_negative("--interval", lifetimes)?;
+        non_negative("interval", lifetimes)?;
         // Absent caches thin a Poisson process to another, so one run of the chain serves every availability.
         let usage =
             (!matches!(scheme, Scheme::Uncoded | Scheme::Ideal)).then(|| self.usage(scheme, k));

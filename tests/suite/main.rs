@@ -15,6 +15,7 @@ mod input_errors;
 mod input_forms;
 mod input_relations;
 mod input_systems;
+mod library;
 mod node_repair;
 mod outputs;
 mod overlay;

@@ -18,7 +18,7 @@ fn elements(svg: &str) -> BTreeSet<String> {
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
-                drop(names.insert(tag.name().as_ref().to_string()))
+                names.insert(tag.name().as_ref().to_string());
             }
             Event::Eof => return names,
             _ => {}

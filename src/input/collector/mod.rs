@@ -172,7 +172,7 @@ impl Collector {
         self.report.format += part;
     }
 
-    /// The `--layer`, which only one container can use.
+    /// The `layer`, which only one container can use.
     pub(super) fn take_layer(&mut self) -> Option<String> {
         self.options.layer.take()
     }
@@ -185,14 +185,14 @@ impl Collector {
         let transform = &self.transforms[0];
         match self.options.bbox.map(Bounds::edges) {
             Some([west, _, east, _]) if transform.is_planar() && west > east => {
-                stop!("--bbox is empty: its order is X0,Y0,X1,Y1")
+                stop!("`bbox` is empty: its order is X0,Y0,X1,Y1")
             }
             Some([w, s, e, n])
                 if !(transform.is_planar()
                     || could_be_degrees([w, s]) && could_be_degrees([e, n])) =>
             {
                 stop!(
-                    "--bbox must be west,south,east,north in degrees, as the file is georeferenced"
+                    "`bbox` must be west,south,east,north in degrees, as the file is georeferenced"
                 )
             }
             _ => Ok(()),
@@ -243,7 +243,7 @@ impl Collector {
 
     pub(super) fn begin_features(&mut self, unit: &'static str) -> Reading {
         if !self.options.columns.is_empty() {
-            stop!("--columns has no effect here: the positions are the features' own geometry");
+            stop!("`columns` has no effect here: the positions are the features' own geometry");
         }
         if let Want::Table(_) = self.want {
             stop!("it must be a table, in CSV or xlsx");
@@ -390,7 +390,7 @@ impl Collector {
         }
         if self.positions.len() == Sites::MAX {
             stop!(
-                "it has more than the limit of {} positions; choose a part with --bbox, --where or --region",
+                "it has more than the limit of {} positions; choose a part with `bbox`, `where` or `region`",
                 Sites::MAX
             );
         }

@@ -7,7 +7,7 @@ use crate::input::{Bounds, Reading, Report, quoted, stop};
 impl Collector {
     pub(super) fn finish(&mut self) -> Reading {
         if let Some(layer) = &self.options.layer {
-            stop!("--layer {} names no sheet or member of it", quoted(layer));
+            stop!("`layer` {} names no sheet or member of it", quoted(layer));
         }
         if self.report.rows == 0 {
             let hint = if self.unit == "row" {
@@ -71,7 +71,7 @@ impl Collector {
         self.report.bounds = Bounds::around(positions.copied(), !self.is_planar());
         if self.report.bounds.is_none() && self.purpose.area.is_none() {
             stop!(
-                "none of its positions is left; --bbox is west,south,east,north, with the longitude first"
+                "none of its positions is left; `bbox` is west,south,east,north, with the longitude first"
             );
         }
         Ok(())
@@ -84,7 +84,7 @@ impl Collector {
         let warning = match (is_angular, self.is_planar()) {
             (true, _) if 5 * looks.swapped > looks.count => {
                 stop!(
-                    "many latitudes are beyond 90 degrees, so the axes seem swapped; name the longitude first in --columns"
+                    "many latitudes are beyond 90 degrees, so the axes seem swapped; name the longitude first in `columns`"
                 )
             }
             (true, _) if self.want == Want::Points && looks.are_all_round() => {

@@ -69,7 +69,7 @@ impl<'a> Sample<'a> {
         {
             let names = listed(candidates.iter().map(|(column, _)| &self.columns[*column]));
             stop!(
-                "the columns {names} could each be the same coordinate; say which with --columns X,Y"
+                "the columns {names} could each be the same coordinate; say which with `columns` X,Y"
             );
         }
         Ok(candidates.first().map(|(column, _)| *column))
@@ -179,7 +179,7 @@ impl<'a> Sample<'a> {
             .iter()
             .any(|filter| find_column(self.columns, &filter.column) == Some(column));
         (!is_filtered && zones.iter().any(|&other| other != zones[0])).then(|| {
-format!("{} has several values; if they are UTM zones, distances across them are wrong: take one at a time with --where", quoted(&self.columns[column]))
+format!("{} has several values; if they are UTM zones, distances across them are wrong: take one at a time with `where`", quoted(&self.columns[column]))
 })
     }
 
@@ -198,7 +198,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
         (systems.any(|other| other != first) && !filters.iter().any(is_on_it)).then(|| {
             format!(
                 "{} names several coordinate systems, but all rows were read in one; \
-                 take one at a time with --where",
+                 take one at a time with `where`",
                 quoted(&self.columns[column])
             )
         })
@@ -231,7 +231,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
             None => {
                 let name = &self.columns[column];
                 let hint = format!(
-                    "if the longitude comes first, give --columns {}",
+                    "if the longitude comes first, give `columns` {}",
                     quoted(&format!("{name}:lonlat"))
                 );
                 (
@@ -246,7 +246,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
         Some((Source::Pair { column, first }, warning))
     }
 
-    /// The position columns that `--columns` names; `None` if this header lacks one.
+    /// The position columns that `columns` names; `None` if this header lacks one.
     pub(super) fn given(&self) -> Reading<Option<(Source, Option<String>)>> {
         let find = |name: &str| {
             let by_number = || {
@@ -259,7 +259,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
             find_column(self.columns, name).or_else(by_number)
         };
         Ok(match self.options.columns.as_slice() {
-            [x, y] if x == y => stop!("--columns names {} twice", quoted(x)),
+            [x, y] if x == y => stop!("`columns` names {} twice", quoted(x)),
             [x, y] => find(x)
                 .zip(find(y))
                 .map(|(x, y)| (Source::Columns([vec![x], vec![y]]), None)),
@@ -275,7 +275,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
                     _ => self.one_field(column, None),
                 }),
             },
-            _ => stop!("--columns takes two columns, X,Y, or one that holds both"),
+            _ => stop!("`columns` takes two columns, X,Y, or one that holds both"),
         })
     }
 
@@ -360,7 +360,7 @@ format!("{} has several values; if they are UTM zones, distances across them are
         let doubtful = if usual == Decimal::Point { ',' } else { '.' };
         match texts().find(|text| text.contains(doubtful) && number(text, usual).is_some()) {
             Some(text) => stop!(
-                "{} could have decimals or thousands; give --decimal point or comma",
+                "{} could have decimals or thousands; give `decimal` point or comma",
                 quoted(&text)
             ),
             None => Ok(usual),

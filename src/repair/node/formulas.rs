@@ -44,7 +44,7 @@ fn storage(code: StorageCode, pieces: u32, lost: u32) -> Result<Traffic> {
     };
     require!(
         pieces <= d,
-        "{code} with {pieces} pieces on a node needs D >= {pieces}; raise --holders"
+        "{code} with {pieces} pieces on a node needs D >= {pieces}; raise `holders`"
     );
     // Each piece that is rebuilt helps with the next.
     let (mut d2d, mut bs) = (0, 0);

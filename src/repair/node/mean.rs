@@ -77,8 +77,8 @@ impl NodeRepair {
     pub fn mean(&self, code: &Code, interval: f64, effort: &Effort) -> Result<MeanTraffic> {
         effort.check()?;
         let holders = code.holders(self.holders)?;
-        let x = non_negative("--interval", interval)? / positive("--lifetime", self.lifetime)?;
-        require!(x.is_finite(), "--interval is too long for --lifetime");
+        let x = non_negative("interval", interval)? / positive("lifetime", self.lifetime)?;
+        require!(x.is_finite(), "`interval` is too long for `lifetime`");
         let weights = self.weights(holders, x);
         if let (Code::Ldpc(code), false) = (code, self.algorithm == Algorithm::Estimate) {
             return self.sample(code, holders, &weights, effort);
@@ -170,8 +170,7 @@ impl NodeRepair {
                     *sum = [sum[0] + symbols[0], sum[1] + symbols[1]];
                     effort
                         .progress
-                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64);
-                    Ok(())
+                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64)
                 })?;
             each += next;
             let mean = MeanTraffic {

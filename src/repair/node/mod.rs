@@ -124,7 +124,7 @@ impl NodeRepair {
                 optimum::optimum(code, own, &is_missing, self.bs_helpers, Some(self.prices))
             }
             Algorithm::Estimate => Err(invalid!(
-                "--algorithm estimate is a formula and makes no plan"
+                "`algorithm` estimate is a formula and makes no plan"
             )),
         }
     }

@@ -59,7 +59,7 @@ impl Problem<'_> {
         let is_open = (self.needs.fixed_sets.len() < self.sets) && (self.sets as f64) < sets;
         require!(
             edges <= MAX_EXACT && (if is_open { sets } else { self.sets as f64 }) <= MAX_EXACT,
-            "{edges} hyperedges and {sets} retrieval sets are too many for --method exact (up to {MAX_EXACT} of each); use --method improved"
+            "{edges} hyperedges and {sets} retrieval sets are too many for `method` exact (up to {MAX_EXACT} of each); use `method` improved"
         );
         let mut edges = vec![];
         subsets::each(self.nodes(), self.needs.failures + 1, |nodes| {
@@ -72,7 +72,7 @@ impl Problem<'_> {
     fn solve(&self, method: Method) -> Result<(Design, Program)> {
         let none_in_time = || {
             Error::NothingFound(
-                "time limit reached before any design was found; raise --time-limit".into(),
+                "time limit reached before any design was found; raise `time_limit`".into(),
             )
         };
         let program = match method {
@@ -81,7 +81,7 @@ impl Problem<'_> {
             Method::Improved => {
                 let found = improved::search(self)?;
                 return found.ok_or_else(|| if self.is_late() { none_in_time() } else {
-                    Error::NothingFound("the improved search found nothing, although a design may exist; try --method exact, or loosen --degree or --storage-budget".into())
+                    Error::NothingFound("the improved search found nothing, although a design may exist; try `method` exact, or loosen `degree` or `storage_budget`".into())
                 });
             }
         };
@@ -96,11 +96,11 @@ impl Problem<'_> {
                 Ok((design.with_status(status), program))
             }
             (Outcome::Infeasible, Method::Exact) => Err(Error::Infeasible(
-                "no design meets these constraints; raise --degree, --k or --storage-budget, or lower --sets".into(),
+                "no design meets these constraints; raise `degree`, `k` or `storage_budget`, or lower `sets`".into(),
             )),
             (Outcome::Stopped, _) if self.is_late() => Err(none_in_time()),
             _ => Err(Error::NothingFound(
-                "the heuristic found nothing, although a design may exist; try --method improved or exact".into(),
+                "the heuristic found nothing, although a design may exist; try `method` improved or exact".into(),
             )),
         }
     }
@@ -119,7 +119,7 @@ pub fn design(network: &Network, needs: &Requirements, method: Method) -> Result
 pub fn frontier(network: &Network, needs: &Requirements, method: Method) -> Result<Vec<Design>> {
     require!(
         !needs.relaxed,
-        "--pareto needs whole packets: with --relaxed the frontier has infinitely many points"
+        "`pareto` needs whole packets: with `relaxed` the frontier has infinitely many points"
     );
     let mut problem = Problem::new(network, needs)?;
     // With whole costs the storage of all packets is a whole number, so "less" is "less by one".

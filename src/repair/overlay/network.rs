@@ -74,7 +74,7 @@ impl Network {
     /// 1 everywhere. The nodes are named 1 upwards, in the sites' order.
     pub fn from_sites(sites: &Sites, exponent: f64) -> Result<Self> {
         check_size(sites.len())?;
-        positive("--exponent", exponent)?;
+        positive("exponent", exponent)?;
         let (points, frame) = (sites.points(), sites.frame());
         // Scaling by both ends gives the chord through the Earth, which is within 0.1% of the geodesic up to 950 km.
         let squared = |a: usize, b: usize| {
@@ -91,7 +91,7 @@ impl Network {
                 .all(|&squared| squared <= 950e3 * 950e3);
         require!(
             is_local,
-            "the sites are over 950 km apart; choose a part with --bbox or --where"
+            "the sites are over 950 km apart; choose a part with `bbox` or `where`"
         );
         let costs = squares
             .into_iter()

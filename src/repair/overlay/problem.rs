@@ -111,27 +111,27 @@ impl<'a> Problem<'a> {
         let most = MAX_FAILURES.min(n - 1);
         require!(
             (1..=most).contains(&failures),
-            "--failures must lie between 1 and {most} for {n} nodes, not {failures}"
+            "`failures` must lie between 1 and {most} for {n} nodes, not {failures}"
         );
-        require!(degree >= 1, "--degree must be at least 1");
+        require!(degree >= 1, "`degree` must be at least 1");
         require!(
             (1..=n).contains(&k),
-            "--k must lie between 1 and the {n} nodes, not {k}"
+            "`k` must lie between 1 and the {n} nodes, not {k}"
         );
         require!(
             (1..=1_000_000).contains(&packets),
-            "--packets must lie between 1 and a million, not {packets}"
+            "`packets` must lie between 1 and a million, not {packets}"
         );
         let budget = needs
             .storage_budget
-            .map(|budget| non_negative("--storage-budget", budget))
+            .map(|budget| non_negative("storage_budget", budget))
             .transpose()?;
         let mut fixed = BTreeSet::new();
         for set in &needs.fixed_sets {
             let nodes: BTreeSet<usize> = set.iter().copied().collect();
             require!(
                 nodes.len() == k && set.len() == k && set.iter().all(|&node| node < n),
-                "a --fixed-set must name {k} distinct nodes"
+                "a `fixed_set` must name {k} distinct nodes"
             );
             fixed.insert(nodes.into_iter().collect::<Vec<_>>());
         }
@@ -139,7 +139,7 @@ impl<'a> Problem<'a> {
         let all = subsets::count(n, k);
         let too_many = || {
             invalid!(
-                "all {all} sets of {k} nodes are too many; say how many retrieval sets you need with --sets (up to {MAX_SETS})"
+                "all {all} sets of {k} nodes are too many; say how many retrieval sets you need with `sets` (up to {MAX_SETS})"
             )
         };
         let sets = needs
@@ -152,7 +152,7 @@ impl<'a> Problem<'a> {
         );
         require!(
             (fewest..=most).contains(&sets),
-            "--sets must lie between {fewest} and {most} here, not {sets}"
+            "`sets` must lie between {fewest} and {most} here, not {sets}"
         );
         let share = |met: usize| {
             (0..=failures - met)
@@ -215,7 +215,7 @@ impl<'a> Problem<'a> {
         let (count, size) = (self.hyperedge_count(), self.needs.failures + 1);
         require!(
             count <= MAX_HYPEREDGES,
-            "{count:.1e} hyperedges are over the limit of {MAX_HYPEREDGES:e}; use fewer nodes or --failures"
+            "{count:.1e} hyperedges are over the limit of {MAX_HYPEREDGES:e}; use fewer nodes or `failures`"
         );
         let mut edges = Vec::with_capacity(count as usize);
         subsets::each(self.nodes(), size, |nodes| {

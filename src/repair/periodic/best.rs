@@ -27,10 +27,10 @@ pub struct Band {
 pub fn candidates(max_n: u32, budget: Option<f64>) -> Result<Vec<StorageCode>> {
     require!(
         (1..=30).contains(&max_n),
-        "--max-n must lie between 1 and 30, not {max_n}"
+        "`max_n` must lie between 1 and 30, not {max_n}"
     );
     let budget = budget.map_or(Ok(f64::INFINITY), |budget| {
-        positive("--storage-budget", budget)
+        positive("storage_budget", budget)
     })?;
     let mut codes = vec![];
     for n in 1..=max_n {

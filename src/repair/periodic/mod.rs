@@ -85,7 +85,7 @@ impl Periodic {
     pub fn at(&self, interval: f64) -> Result<Costs> {
         require!(
             interval >= 0.0,
-            "--interval must be 0 or more, not {interval}"
+            "`interval` must be 0 or more, not {interval}"
         );
         Ok(Costs {
             interval,

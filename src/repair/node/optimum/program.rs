@@ -101,7 +101,7 @@ fn best(
         .map_err(|error| Error::Solver(error.to_string()))?;
     let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or_else(|| {
         invalid!(
-            "a node's {} symbols are too entangled for an exact optimum; raise --holders, or use --algorithm greepair",
+            "a node's {} symbols are too entangled for an exact optimum; raise `holders`, or use `algorithm` greepair",
             picks.len()
         )
     })?;

@@ -1,0 +1,123 @@
+//! What every command is: settings in, a table and files out.
+
+use std::path::Path;
+
+use super::answer::Answer;
+use super::context::Context;
+use super::output::{Output, check_target};
+use super::run::Run;
+use crate::Result;
+use crate::error::require;
+use crate::report::Plots;
+use crate::scenario::Log;
+use crate::settings::{Check, RunRecord, Settings};
+
+/// What a command saves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Writes {
+    /// A folder with results.csv, run.json and figures.
+    Folder,
+    /// One file, in the format of its ending.
+    File,
+}
+
+/// A command's name and description.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct About {
+    /// Its name on the command line and in a study, such as `repair node`.
+    pub name: &'static str,
+    /// What it does, in one line.
+    pub summary: &'static str,
+    /// Command lines that use it.
+    pub examples: &'static [&'static str],
+    /// What it saves.
+    pub writes: Writes,
+    /// Whether a study can run it.
+    pub suits_studies: bool,
+}
+
+/// The part of a command that each one writes for itself.
+pub trait Job: Settings + Send + Sync {
+    fn description(&self) -> About;
+
+    /// Refuses bad settings without reading a file, so that a study is checked before it starts.
+    fn check_settings(&self, check: &mut Check) -> Result<()>;
+
+    /// Refuses a place to save that does not suit the command. `None` if nothing will be saved.
+    fn check_out(&self, _out: Option<&Path>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Reads the files and gives their warnings, without computing anything.
+    fn read_inputs(&self, _run: &Run) -> Result<()> {
+        Ok(())
+    }
+
+    fn compute(&self, run: &Run) -> Result<Answer>;
+
+    /// What to draw from the table, also in a study.
+    fn plots(&self) -> Plots {
+        Plots::default()
+    }
+}
+
+/// A settings type that can be run. Only this crate's commands have the trait.
+pub trait Command: Job {
+    /// Its name and description.
+    fn about(&self) -> About {
+        self.description()
+    }
+
+    /// Checks the settings, without reading a file or doing the work.
+    ///
+    /// # Errors
+    /// Fails if a setting is out of range, is missing, contradicts another or would have no effect.
+    fn check(&self) -> Result<()> {
+        checked(self).map(drop)
+    }
+
+    /// Checks the settings, reads the files and computes the table.
+    ///
+    /// # Errors
+    /// Fails as [`check`](Self::check) does, if a file cannot be read, if the context's place to
+    /// save does not suit, if a search finds nothing, and if the context's progress cancels.
+    fn run(&self, context: &Context) -> Result<Output> {
+        let (record, is_file) = (checked(self)?, self.about().writes == Writes::File);
+        if let Some(out) = context.out() {
+            self.check_out(out)?;
+            out.map_or(Ok(()), |out| check_target(out, is_file, &record))?;
+        }
+        let run = Run::new(context, self);
+        let answer = self.compute(&run)?;
+        Ok(Output::new(
+            answer,
+            self.plots(),
+            is_file,
+            run.finish(record),
+        ))
+    }
+}
+
+impl<J: Job> Command for J {}
+
+fn checked<C: Command + ?Sized>(command: &C) -> Result<RunRecord> {
+    let parameters = command.parameters();
+    let mut check = Check::start(&parameters)?;
+    command.check_settings(&mut check)?;
+    let record = RunRecord::new(command.about().name, &parameters, check);
+    let piped = record
+        .inputs()
+        .filter(|path| path.as_os_str() == "-")
+        .count();
+    require!(piped <= 1, "only one file can come from standard input");
+    Ok(record)
+}
+
+/// What reading a command's files says, with nothing computed.
+pub(crate) fn read_inputs(command: &dyn Command, context: &Context) -> Result<Log> {
+    let run = Run::new(context, command);
+    command.read_inputs(&run)?;
+    Ok(run.finish(checked(command)?).log)
+}

@@ -1,0 +1,145 @@
+//! The sentences that the report of `eval` opens with.
+
+use super::evaluation::Evaluation;
+use crate::Estimate;
+use crate::coding::Scheme;
+use crate::evaluate::{Method, Row, largest_k};
+use crate::number::{length, percent, upper_bound};
+use crate::theory::Expectation;
+
+/// The miss that the answer speaks of if no target is given.
+const USUAL_TARGET: f64 = 0.01;
+/// The `k` that the answer and the maps speak of, or the nearest to it.
+const USUAL_K: u32 = 4;
+/// Theory is furthest off where its miss is. Its wait counts this little, to settle near ties.
+const WEIGHT_OF_WAIT: f64 = 0.01;
+/// Theory agrees if it lies within this many 95% margins of every row, which allows for their number.
+const AGREEING_MARGINS: f64 = 2.0;
+
+fn miss_in_words(row: &Row) -> String {
+    if row.miss.is_resolved() {
+        percent(row.miss.mean())
+    } else {
+        format!("under {}", percent(upper_bound(row.miss.upper())))
+    }
+}
+
+/// Such as "12% less".
+fn difference(value: f64, other: f64) -> String {
+    let direction = if value < other { "less" } else { "more" };
+    format!("{} {direction}", percent((value / other - 1.0).abs()))
+}
+
+pub(super) fn usual_k(evaluation: &Evaluation) -> u32 {
+    evaluation
+        .question
+        .k
+        .iter()
+        .copied()
+        .min_by_key(|k| k.abs_diff(USUAL_K))
+        .unwrap_or(USUAL_K)
+}
+
+pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
+    // Each scheme's curve at the first value of whatever else is swept.
+    let per_scheme = evaluation.curves().len() / evaluation.question.schemes.len();
+    let curves: Vec<&[Row]> = evaluation.curves().step_by(per_scheme).collect();
+    let rows: Vec<&Row> = curves.iter().copied().flatten().collect();
+    let sentences = [
+        on_largest_k(&curves, evaluation.target.unwrap_or(USUAL_TARGET)),
+        on_coding(&rows, usual_k(evaluation)),
+        on_poisson(&rows).filter(|_| evaluation.method != Method::Theory),
+    ];
+    sentences.into_iter().flatten().collect()
+}
+
+fn on_largest_k(curves: &[&[Row]], target: f64) -> Option<String> {
+    let case = curves.first()?.first()?.case;
+    let mut setting = format!("With a range of {}", length(case.range.get()));
+    setting
+        .extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
+    setting.extend(
+        case.interval
+            .map(|interval| format!(", a repair interval of {interval}")),
+    );
+    if curves
+        .iter()
+        .all(|curve| largest_k(*curve, target).is_none())
+    {
+        let rows = curves.iter().copied().flatten();
+        let best = rows.min_by(|a, b| a.miss.upper().total_cmp(&b.miss.upper()))?;
+        return Some(format!(
+            "{setting}, no k tried keeps the miss at or under {}: the least is {}, at k = {}.",
+            percent(target),
+            miss_in_words(best),
+            best.case.k
+        ));
+    }
+    let largest = |curve: &&[Row]| {
+        let scheme = curve[0].case.scheme;
+        match largest_k(*curve, target) {
+            Some(k) if curve.iter().all(|row| row.case.k <= k) => {
+                format!("{k} (the largest tried) for {scheme}")
+            }
+            Some(k) => format!("{k} for {scheme}"),
+            None => format!("none for {scheme}"),
+        }
+    };
+    Some(format!(
+        "{setting}, the largest k with a miss of at most {} is {}.",
+        percent(target),
+        curves
+            .iter()
+            .map(largest)
+            .collect::<Vec<_>>()
+            .join(", and ")
+    ))
+}
+
+fn on_coding(rows: &[&Row], k: u32) -> Option<String> {
+    let (uncoded, others): (Vec<&Row>, Vec<&Row>) = (rows.iter().filter(|row| row.case.k == k))
+        .partition(|row| row.case.scheme == Scheme::Uncoded);
+    let uncoded = Some(uncoded.first()?.wait.mean()).filter(|&wait| wait > 0.0)?;
+    let saving = |row: &&Row| {
+        format!(
+            "{} waits {}",
+            row.case.scheme,
+            difference(row.wait.mean(), uncoded)
+        )
+    };
+    let savings: Vec<String> = others.iter().map(saving).collect();
+    (!savings.is_empty()).then(|| {
+        format!(
+            "At k = {k}, {} than random uncoded parts.",
+            savings.join(" and ")
+        )
+    })
+}
+
+/// Where Poisson theory is furthest off.
+fn on_poisson(rows: &[&Row]) -> Option<String> {
+    let pairs = || rows.iter().filter_map(|&row| Some((row, row.poisson?)));
+    let error = |(row, poisson): &(&Row, Expectation)| {
+        let of_wait = WEIGHT_OF_WAIT * (row.wait.mean() / poisson.wait - 1.0).abs();
+        (row.miss.mean() - poisson.miss).abs().max(of_wait)
+    };
+    let (row, poisson) = pairs().max_by(|a, b| error(a).total_cmp(&error(b)))?;
+    let is_near = |estimate: Estimate, value: f64| {
+        (estimate.mean() - value).abs() <= AGREEING_MARGINS * estimate.margin()
+    };
+    let agrees = |(row, poisson): (&Row, Expectation)| {
+        is_near(row.wait, poisson.wait) && is_near(row.miss.estimate(), poisson.miss)
+    };
+    if pairs().all(agrees) {
+        return Some("Poisson theory agrees at every k, within the sampling error.".into());
+    }
+    Some(format!(
+        "Poisson theory is furthest off for {} at k = {}: the miss is {} where it predicts {}, \
+         and the wait is {} than it predicts.",
+        row.case.scheme,
+        row.case.k,
+        miss_in_words(row),
+        percent(poisson.miss),
+        difference(row.wait.mean(), poisson.wait)
+    ))
+}

@@ -1,0 +1,86 @@
+//! The report of `eval`, which leads with the answer.
+
+use super::evaluation::Evaluation;
+use super::{headline, tables};
+use crate::commands::answer::Provenance;
+use crate::commands::map::{Quantity, heat_map, sites_map};
+use crate::number::wait_unit;
+use crate::report::Figure;
+use crate::report::figures::{Page, Svg};
+use crate::scenario::Message;
+use crate::{Result, Wording};
+
+/// The cells along the longer side of the heat map, which is narrow enough for a phone.
+const MAP_CELLS: usize = 360;
+/// The most schemes that get a heat map.
+const MAX_MAPS: usize = 3;
+
+/// The miss at the headline's case, and the sites. None for a process that is too wide to draw.
+fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Svg>> {
+    let Ok(scenario) = evaluation
+        .scenario
+        .drawn(None, evaluation.question.reach(), seed)
+    else {
+        return Ok(vec![]);
+    };
+    let mut first = evaluation.question.clone();
+    first.k = vec![headline::usual_k(evaluation)];
+    first.schemes.truncate(MAX_MAPS);
+    first.ranges.truncate(1);
+    first.availabilities.truncate(1);
+    first.intervals.truncate(1);
+    // The heat map covers more than the clients do, and may be refused where the result was not.
+    let mut maps = match heat_map(&scenario, Quantity::Miss, &first, MAP_CELLS, seed) {
+        Ok(map) => map.draw_apart()?,
+        Err(_) => vec![],
+    };
+    maps.extend(sites_map(&scenario, false)?.draw_apart()?);
+    Ok(maps)
+}
+
+pub(super) fn page(
+    evaluation: &Evaluation,
+    figures: &[Figure],
+    provenance: &Provenance,
+) -> Result<String> {
+    let Provenance {
+        record, log, seed, ..
+    } = provenance;
+    let mut page = Page::new(&format!("Wait and miss: {}", evaluation.scenario.name()));
+    page.answer(&headline::sentences(evaluation).join(" "));
+    log.warnings()
+        .for_each(|warning| page.warning(&Wording::Flags.apply(warning)));
+    page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
+    page.figures("Maps", &maps(evaluation, *seed)?);
+
+    page.heading("Results");
+    let exponent = evaluation.question.exponent;
+    page.text(&format!(
+        "A file has k parts, and each cache holds one part's worth. The wait adds up distance to \
+         the power {exponent} over the parts, in {}, with each distance capped. A miss is a part \
+         beyond the range. ± is one standard error, and < a 95% upper bound.",
+        wait_unit(exponent)
+    ));
+    page.table(&tables::curves(evaluation), &tables::view(evaluation));
+
+    page.heading("What was read");
+    for message in &log.messages {
+        if let Message::Note(note) = message {
+            page.text(&Wording::Flags.apply(note));
+        }
+    }
+    for input in &log.inputs {
+        page.text(&format!("SHA-256 of {}: {}", input.file, input.checksum));
+    }
+    page.heading("To reproduce");
+    if log.has_arrays {
+        page.text("Some of the data came from a program, so no command line repeats this run.");
+    } else {
+        page.code(&format!("{} --out report", record.command_line()));
+    }
+    page.text(&format!(
+        "cachescape {}, seed {seed}.",
+        env!("CARGO_PKG_VERSION")
+    ));
+    Ok(page.document())
+}

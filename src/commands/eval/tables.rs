@@ -1,0 +1,97 @@
+//! The columns of `eval`.
+
+use super::evaluation::Evaluation;
+use crate::coding::Scheme;
+use crate::commands::run::Run;
+use crate::evaluate::{self, Case, Method, Row};
+use crate::number::short;
+use crate::report::{Record, Table, View};
+
+/// Adds the columns about absent caches, where they are asked about.
+fn with_absence(record: Record, case: &Case, evaluation: &Evaluation) -> Record {
+    record
+        .with_if(
+            evaluation.shows_availability,
+            "availability",
+            case.availability,
+        )
+        .with_if(case.interval.is_some(), "interval", case.interval)
+}
+
+/// One row for each case.
+pub(super) fn curves(evaluation: &Evaluation) -> Table {
+    let record = |row: &Row| {
+        let (case, poisson) = (row.case, row.poisson);
+        let record = Record::default()
+            .with("scheme", case.scheme.to_string())
+            .with("k", case.k)
+            .with("range", case.range.get())
+            .with("cap", case.cap.get())
+            .with(
+                "density",
+                evaluation.density.map(|density| density.as_per_km2()),
+            )
+            .with_estimate("wait", row.wait)
+            .with("wait_per_part", row.wait.mean() / f64::from(case.k))
+            .with_estimate("miss", row.miss.estimate())
+            .with("miss_upper", row.miss.upper())
+            .with("hit", 1.0 - row.miss.mean())
+            .with("poisson_wait", poisson.map(|poisson| poisson.wait))
+            .with("poisson_miss", poisson.map(|poisson| poisson.miss))
+            .with("poisson_hit", poisson.map(|poisson| 1.0 - poisson.miss))
+            .with("miss_resolved", row.miss.is_resolved())
+            .with("exponent", case.exponent)
+            .with("clients", row.clients);
+        with_absence(record, &case, evaluation)
+    };
+    evaluation.rows.iter().map(record).collect()
+}
+
+/// The columns of [`curves`] that a person is shown.
+pub(super) fn view(evaluation: &Evaluation) -> View {
+    let own = [
+        "scheme",
+        "k",
+        "range",
+        "availability",
+        "interval",
+        "wait",
+        "wait_per_part",
+        "miss",
+        "hit",
+    ];
+    let poisson = ["poisson_wait", "poisson_miss"];
+    View::of(
+        own.into_iter().chain(
+            poisson
+                .into_iter()
+                .filter(|_| evaluation.method != Method::Theory),
+        ),
+    )
+}
+
+/// For each curve, the largest `k` that meets the target.
+pub(super) fn largest_k(evaluation: &Evaluation, target: f64, run: &Run) -> Table {
+    let record = |curve: &[Row]| {
+        let (best, case) = (evaluate::largest_k(curve, target), curve[0].case);
+        if best == evaluation.question.k.iter().copied().max() && case.scheme != Scheme::Placement {
+            run.caveat(
+                "the largest k tried meets `target_miss`, so a larger one may too; extend `k`",
+            );
+        }
+        let is_undecided = |row: &&Row| Some(row.case.k) > best && row.miss.mean() <= target;
+        if let Some(row) = curve.iter().find(is_undecided) {
+            let (scheme, k, upper) = (case.scheme, row.case.k, short(row.miss.upper(), 2));
+            run.caveat(format!(
+                "{scheme} at k = {k} may meet `target_miss`, but its upper bound of {upper} does \
+                 not; lower `precision` or raise `samples` to decide"
+            ));
+        }
+        let record = Record::default()
+            .with("scheme", case.scheme.to_string())
+            .with("range", case.range.get())
+            .with("max_k", best.unwrap_or(0));
+        with_absence(record, &case, evaluation)
+    };
+    evaluation.curves().map(record).collect()
+}

@@ -1,0 +1,224 @@
+//! The heat maps of miss and wait.
+
+use super::layers::{self, MAX_DOTS};
+use crate::Result;
+use crate::commands::run::Run;
+use crate::evaluate::{Case, Question, TAIL_TOLERANCE, at_points};
+use crate::geometry::{Point, Rect};
+use crate::number::{length, wait_unit};
+use crate::report::figures::{Class, ColourScale, Dots, GREY, Key, Layer, Map, Panel, Raster};
+use crate::report::{Record, Table};
+use crate::scenario::{Scenario, view_of};
+
+/// A cell is the mean of points this many to a range, or a map of a country would be noise.
+const POINTS_PER_RANGE: f64 = 4.0;
+/// The most such points along the side of a cell, and of the whole map.
+const MAX_POINTS_PER_CELL: usize = 8;
+const MAX_POINTS_PER_SIDE: usize = 1600;
+/// Magenta and red are in no part of the palette.
+const CLIENT_COLOUR: &str = "#e020e0";
+const SITE_COLOUR: &str = "#ff5a4f";
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::commands) enum Quantity {
+    Miss,
+    Wait,
+}
+
+impl Quantity {
+    fn name(self) -> &'static str {
+        if self == Self::Miss { "miss" } else { "wait" }
+    }
+
+    /// For each case, its value at each point.
+    fn at(
+        self,
+        points: &[Point],
+        scenario: &Scenario,
+        question: &Question,
+        seed: u64,
+    ) -> Result<Vec<Vec<f64>>> {
+        let cases = at_points(
+            layers::sites(scenario)?,
+            scenario.placement(),
+            points,
+            question,
+            seed,
+        )?;
+        let values = cases.into_iter().map(|values| {
+            values
+                .iter()
+                .map(|at| if self == Self::Miss { at.miss } else { at.wait })
+                .collect()
+        });
+        Ok(values.collect())
+    }
+}
+
+/// For each case, the quantity in the cells of `blank` that lie in the client region.
+fn rasters(
+    blank: &Raster,
+    scenario: &Scenario,
+    quantity: Quantity,
+    question: &Question,
+    seed: u64,
+) -> Result<Vec<Raster>> {
+    let most = (MAX_POINTS_PER_SIDE / blank.columns.max(blank.rows)).min(MAX_POINTS_PER_CELL);
+    let wanted = POINTS_PER_RANGE * blank.view.width() / blank.columns as f64;
+    let across = (wanted / question.ranges[0].get()).ceil().min(most as f64) as usize;
+    let region = layers::region(scenario);
+    let is_wanted =
+        |cell: &usize| region.is_none_or(|region| region.contains(blank.point(*cell, 0.5, 0.5)));
+    let cells: Vec<usize> = (0..blank.values.len()).filter(is_wanted).collect();
+    let share = |step: usize| (step as f64 + 0.5) / across as f64;
+    let points_in = |&cell: &usize| {
+        let point = move |step| blank.point(cell, share(step % across), share(step / across));
+        (0..across * across).map(point)
+    };
+    let points: Vec<Point> = cells.iter().flat_map(points_in).collect();
+    let fill = |values: Vec<f64>| {
+        let mut raster = blank.clone();
+        for (&cell, values) in cells.iter().zip(values.chunks(across * across)) {
+            let mean = values.iter().sum::<f64>() / values.len() as f64;
+            let is_noise = quantity == Quantity::Miss && mean < TAIL_TOLERANCE;
+            raster.values[cell] = if is_noise { 0.0 } else { mean };
+        }
+        raster
+    };
+    Ok(quantity
+        .at(&points, scenario, question, seed)?
+        .into_iter()
+        .map(fill)
+        .collect())
+}
+
+/// The dots that lie over the heat: the given clients, and the sites unless they are too many.
+fn dots(scenario: &Scenario, view: Rect) -> Result<Vec<Dots>> {
+    let shown = layers::sites(scenario)?
+        .points()
+        .iter()
+        .filter(|&&site| view.contains(site));
+    let points: Vec<Point> = shown.copied().take(MAX_DOTS + 1).collect();
+    let sites = (points.len() <= MAX_DOTS).then(|| Dots {
+        kind: "site",
+        class: Class::plain("site", SITE_COLOUR),
+        points,
+    });
+    Ok(layers::client_dots(scenario, CLIENT_COLOUR)
+        .into_iter()
+        .chain(sites)
+        .collect())
+}
+
+fn title(quantity: Quantity, case: &Case, scenario: &Scenario) -> String {
+    let noun = if quantity == Quantity::Miss {
+        "Miss"
+    } else {
+        "Wait"
+    };
+    let mut title = format!(
+        "{noun} at k = {}, range {}",
+        case.k,
+        length(case.range.get())
+    );
+    title
+        .extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
+    title.extend(
+        case.interval
+            .map(|interval| format!(", repair interval {interval}")),
+    );
+    format!("{title}: {}", scenario.name())
+}
+
+/// One panel for each scheme of the question, with `cells` cells along the longer side.
+pub(in crate::commands) fn heat_map(
+    scenario: &Scenario,
+    quantity: Quantity,
+    question: &Question,
+    cells: usize,
+    seed: u64,
+) -> Result<Map> {
+    let cases = question.cases()?;
+    let view = match scenario.clients() {
+        Ok(Some(clients)) => view_of(clients.bounds())?,
+        _ => layers::view(scenario)?,
+    };
+    let rasters = rasters(
+        &Raster::new(view, cells),
+        scenario,
+        quantity,
+        question,
+        seed,
+    )?;
+    let label = match quantity {
+        Quantity::Miss => "miss probability".into(),
+        Quantity::Wait => format!("mean wait ({})", wait_unit(question.exponent)),
+    };
+    let scale = ColourScale::covering(label, rasters.iter());
+
+    let (mut over, mut legend) = (vec![], vec![]);
+    if let Some(region) = layers::region(scenario) {
+        over.push(Layer::Region(region.rings().to_vec()));
+        legend.push((
+            Key::Line {
+                colour: GREY,
+                dashed: false,
+            },
+            "client region".into(),
+        ));
+    }
+    let dots = dots(scenario, view)?;
+    legend.extend(layers::legend_of(dots.iter().map(|dots| &dots.class)));
+    over.extend(dots.into_iter().map(Layer::Dots));
+    let panel = |(case, raster): (&Case, Raster)| Panel {
+        title: case.scheme.to_string(),
+        layers: [vec![Layer::Heat(quantity.name(), raster)], over.clone()].concat(),
+    };
+    Ok(Map {
+        title: title(quantity, &cases[0], scenario),
+        frame: *layers::sites(scenario)?.frame(),
+        is_to_scale: true,
+        view,
+        panels: cases.iter().zip(rasters).map(panel).collect(),
+        legend,
+        scale: Some(scale),
+    })
+}
+
+/// Each scheme's lowest and highest value: at the given clients, or else on the map.
+pub(super) fn extremes(
+    map: &Map,
+    scenario: &Scenario,
+    quantity: Quantity,
+    question: &Question,
+    run: &Run,
+) -> Result<Table> {
+    let in_cells = |panel: &Panel| match panel.layers.first() {
+        Some(Layer::Heat(_, raster)) => raster.filled().map(|(_, value)| value).collect(),
+        _ => vec![],
+    };
+    let values = match layers::client_points(scenario) {
+        Some(clients) => {
+            run.note("the lowest and highest values are those at the given clients");
+            quantity.at(clients.points(), scenario, question, run.seed)?
+        }
+        None => map.panels.iter().map(in_cells).collect(),
+    };
+    if quantity == Quantity::Miss && values.iter().any(|values| values.contains(&0.0)) {
+        run.note(format!("a miss under {TAIL_TOLERANCE:e} is given as 0"));
+    }
+    let record = |(case, values): (Case, Vec<f64>)| {
+        Record::default()
+            .with("scheme", case.scheme.to_string())
+            .with("k", case.k)
+            .with("quantity", quantity.name())
+            .with("lowest", values.iter().copied().reduce(f64::min))
+            .with("highest", values.iter().copied().reduce(f64::max))
+    };
+    Ok(question
+        .cases()?
+        .into_iter()
+        .zip(values)
+        .map(record)
+        .collect())
+}

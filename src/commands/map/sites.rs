@@ -1,0 +1,66 @@
+//! The map of the sites and the clients.
+
+use super::layers::{self, CLIENT_GREY};
+use crate::Result;
+use crate::report::figures::{
+    CELL_EDGE, Class, Dots, Key, Layer, Map, Panel, REGION_FILL, voronoi,
+};
+use crate::scenario::Scenario;
+
+pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> Result<Map> {
+    let (sites, view) = (layers::sites(scenario)?, layers::view(scenario)?);
+    let (mut drawn, mut legend) = (vec![], vec![]);
+    if let Some(region) = layers::region(scenario) {
+        drawn.push(Layer::Region(region.rings().to_vec()));
+        legend.push((Key::Patch(REGION_FILL), "client region".into()));
+    }
+    if with_cells {
+        drawn.push(Layer::Cells(voronoi::edges(sites.points(), view)?));
+        legend.push((
+            Key::Line {
+                colour: CELL_EDGE,
+                dashed: false,
+            },
+            "Voronoi cell".into(),
+        ));
+    }
+    let mut dots: Vec<Dots> = vec![];
+    if let Some(clients) = layers::client_points(scenario) {
+        let class = Class::square("client", CLIENT_GREY);
+        dots.push(Dots {
+            kind: "client",
+            class,
+            points: clients.points().to_vec(),
+        });
+    }
+    match scenario.placement() {
+        Some(placement) => dots.extend(layers::sites_by_label(sites, placement)),
+        None => {
+            let class = Class::numbered("site".into(), 0);
+            dots.push(Dots {
+                kind: "site",
+                class,
+                points: sites.points().to_vec(),
+            });
+        }
+    }
+    legend.extend(layers::legend_of(dots.iter().map(|dots| &dots.class)));
+    drawn.extend(dots.into_iter().map(Layer::Dots));
+    let noun = if scenario.placement().is_some() {
+        "Placement"
+    } else {
+        "Sites"
+    };
+    Ok(Map {
+        title: format!("{noun}: {}", scenario.name()),
+        frame: *sites.frame(),
+        is_to_scale: true,
+        view,
+        panels: vec![Panel {
+            title: String::new(),
+            layers: drawn,
+        }],
+        legend,
+        scale: None,
+    })
+}

@@ -1,0 +1,13 @@
+//! The settings that several commands have in common.
+
+mod cell;
+mod code;
+mod question;
+mod stop;
+
+pub use cell::CellSettings;
+pub use code::NamedCode;
+pub use question::QuestionSettings;
+pub use stop::StopSettings;
+
+pub(super) use stop::seed;

@@ -1,0 +1,56 @@
+//! A finished figure, and its files.
+
+use super::svg::Svg;
+use crate::Result;
+use crate::report::content::{Images, NamedFile};
+
+/// A chart or a map, in one panel or several.
+#[derive(Debug, Clone)]
+pub struct Figure {
+    pub(crate) name: String,
+    pub(crate) panels: Vec<Svg>,
+}
+
+impl Figure {
+    pub(crate) fn single(name: &str, drawing: Svg) -> Self {
+        Self {
+            name: name.into(),
+            panels: vec![drawing],
+        }
+    }
+
+    /// The name of its file without the ending, such as `miss`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The figure as an SVG document.
+    pub fn svg(&self) -> String {
+        Svg::grid(&self.panels).document()
+    }
+
+    /// The figure as a PNG file, at twice the size and in a built-in font.
+    ///
+    /// # Errors
+    /// Fails if the figure is too large to be drawn as pixels.
+    pub fn png(&self) -> Result<Vec<u8>> {
+        Ok(Svg::grid(&self.panels).png()?)
+    }
+}
+
+pub(crate) fn figure_files(figures: &[Figure], images: Images) -> Result<Vec<NamedFile<'static>>> {
+    let mut files = vec![];
+    for figure in figures {
+        files.push(NamedFile::bytes(
+            &format!("{}.svg", figure.name),
+            figure.svg(),
+        ));
+        if images == Images::SvgAndPng {
+            files.push(NamedFile::bytes(
+                &format!("{}.png", figure.name),
+                figure.png()?,
+            ));
+        }
+    }
+    Ok(files)
+}
