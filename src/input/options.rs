@@ -3,17 +3,30 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::problem::quoted;
 use crate::error::{invalid, require};
 use crate::{Error, Metres, Result};
 
 /// How to read a file. The default leaves everything to the reader.
+///
+/// ```
+/// use cachescape::input::{Crs, Merge, ReadOptions};
+///
+/// let options = ReadOptions::default()
+///     .with_crs(Crs::Epsg(2154))
+///     .with_columns(["east", "north"])
+///     .with_merge(Merge::Off);
+/// assert_eq!(options.crs, Some(Crs::Epsg(2154)));
+/// assert_eq!(options.columns, ["east", "north"]);
+/// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The coordinate system. It overrules what the file declares.
     pub crs: Option<Crs>,
-    /// The position columns, by name or by number from 1: x (longitude) then y (latitude), or one column that holds
-    /// both. A single name may end in `:lonlat` or `:latlon` to give the order within the field.
+    /// The position columns, by name or by number from 1: x (longitude) then y (latitude), or one
+    /// column that holds both. A single name may end in `:lonlat` or `:latlon` to give the order
+    /// within the field.
     pub columns: Vec<String>,
     /// Only rows that pass every filter are read.
     pub filters: Vec<Filter>,
@@ -35,6 +48,85 @@ pub struct ReadOptions {
     pub checksum: bool,
 }
 
+impl ReadOptions {
+    /// Sets [`crs`](Self::crs).
+    #[must_use]
+    pub fn with_crs(mut self, crs: Crs) -> Self {
+        self.crs = Some(crs);
+        self
+    }
+
+    /// Sets [`columns`](Self::columns).
+    #[must_use]
+    pub fn with_columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.columns = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Adds one to [`filters`](Self::filters).
+    #[must_use]
+    pub fn with_filter(mut self, filter: Filter) -> Self {
+        self.filters.push(filter);
+        self
+    }
+
+    /// Sets [`bbox`](Self::bbox).
+    #[must_use]
+    pub fn with_bbox(mut self, bbox: Bounds) -> Self {
+        self.bbox = Some(bbox);
+        self
+    }
+
+    /// Sets [`merge`](Self::merge).
+    #[must_use]
+    pub fn with_merge(mut self, merge: Merge) -> Self {
+        self.merge = merge;
+        self
+    }
+
+    /// Sets [`strict`](Self::strict).
+    #[must_use]
+    pub fn with_strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Sets [`encoding`](Self::encoding).
+    #[must_use]
+    pub fn with_encoding(mut self, label: impl Into<String>) -> Self {
+        self.encoding = Some(label.into());
+        self
+    }
+
+    /// Sets [`decimal`](Self::decimal).
+    #[must_use]
+    pub fn with_decimal(mut self, decimal: Decimal) -> Self {
+        self.decimal = Some(decimal);
+        self
+    }
+
+    /// Sets [`layer`](Self::layer).
+    #[must_use]
+    pub fn with_layer(mut self, layer: impl Into<String>) -> Self {
+        self.layer = Some(layer.into());
+        self
+    }
+
+    /// Sets [`keep`](Self::keep).
+    #[must_use]
+    pub fn with_keep(mut self, keep: Keep) -> Self {
+        self.keep = keep;
+        self
+    }
+
+    /// Sets [`checksum`](Self::checksum).
+    #[must_use]
+    pub fn with_checksum(mut self, checksum: bool) -> Self {
+        self.checksum = checksum;
+        self
+    }
+}
+
 /// A coordinate system.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,18 +145,24 @@ impl Crs {
 impl FromStr for Crs {
     type Err = Error;
 
-    /// Reads `planar`, `EPSG:2154`, `2154`, or the names that GeoJSON uses, such as `urn:ogc:def:crs:EPSG::2154`.
+    /// Reads `planar`, `EPSG:2154`, `2154`, or the names that GeoJSON uses, such as
+    /// `urn:ogc:def:crs:EPSG::2154`.
+    ///
+    /// # Errors
+    ///
+    /// Fails on any other text. Whether a code is known shows only when a file is read.
     fn from_str(text: &str) -> Result<Self> {
         let upper = text.trim().to_ascii_uppercase();
         match upper.rsplit([':', '/']).next().unwrap_or_default().trim() {
             "PLANAR" => Ok(Self::Planar),
             "CRS84" | "WGS84" => Ok(Self::WGS84),
+            // The codes of Google and Esri for Web Mercator.
             "900913" | "102100" => Ok(Self::Epsg(3857)),
             code => match code.parse() {
                 Ok(number) if code == upper || upper.contains("EPSG") => Ok(Self::Epsg(number)),
                 _ => Err(invalid!(
                     "{} is not a known coordinate system: EPSG:N or planar",
-                    super::quoted(text)
+                    quoted(text)
                 )),
             },
         }
@@ -80,7 +178,8 @@ impl fmt::Display for Crs {
     }
 }
 
-/// Passes the rows in which a column has one of some values. Letter case and outer spaces do not count.
+/// Passes the rows in which a column has one of some values. Letter case and outer spaces do not
+/// count.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filter {
     pub(super) column: String,
@@ -104,6 +203,10 @@ impl FromStr for Filter {
     type Err = Error;
 
     /// Reads `COLUMN=VALUE` or `COLUMN=VALUE,VALUE`. A comma within a value is written `\,`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the text has no `=`.
     fn from_str(text: &str) -> Result<Self> {
         let (column, values) = text
             .split_once('=')
@@ -129,13 +232,18 @@ impl fmt::Display for Filter {
     }
 }
 
-/// West, south, east and north, as flags give them: degrees for georeferenced data and metres for planar data.
-/// In degrees, a west beyond the east crosses the antimeridian.
+/// West, south, east and north, as flags give them: degrees for georeferenced data and metres for
+/// planar data. In degrees, a west beyond the east crosses the antimeridian.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds(pub(super) [f64; 4]);
 
 impl Bounds {
-    /// Fails unless all four are finite and the south is below the north.
+    /// The box with these edges.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless all four are finite, the south is below the north, and the west is not the
+    /// east.
     pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self> {
         let edges = [west, south, east, north];
         require!(
@@ -170,24 +278,20 @@ impl Bounds {
 
     /// The box around some positions; in degrees, across the antimeridian if they gather there.
     pub(super) fn around(positions: impl Iterator<Item = [f64; 2]>, degrees: bool) -> Option<Self> {
-        let mut extremes = [(f64::INFINITY, f64::NEG_INFINITY); 4];
+        let [mut west, mut south, mut first_eastern] = [f64::INFINITY; 3];
+        let [mut east, mut north, mut last_western] = [f64::NEG_INFINITY; 3];
         for [x, y] in positions {
-            for (index, value) in [(0, x), (1, y), (if x < 0.0 { 2 } else { 3 }, x)] {
-                extremes[index] = (extremes[index].0.min(value), extremes[index].1.max(value));
+            (west, east) = (west.min(x), east.max(x));
+            (south, north) = (south.min(y), north.max(y));
+            if x < 0.0 {
+                last_western = last_western.max(x);
+            } else {
+                first_eastern = first_eastern.min(x);
             }
         }
-        let [
-            (west, east),
-            (south, north),
-            (_, last_western),
-            (first_eastern, _),
-        ] = extremes;
-        let wraps = degrees && west < 0.0 && east >= 0.0 && first_eastern - last_western > 180.0;
-        let (west, east) = if wraps {
-            (first_eastern, last_western)
-        } else {
-            (west, east)
-        };
+        if degrees && west < 0.0 && east >= 0.0 && first_eastern - last_western > 180.0 {
+            (west, east) = (first_eastern, last_western);
+        }
         (south <= north).then_some(Self([west, south, east, north]))
     }
 }
@@ -196,6 +300,10 @@ impl FromStr for Bounds {
     type Err = Error;
 
     /// Reads four numbers between commas. Each may end in `m` or `km`.
+    ///
+    /// # Errors
+    ///
+    /// Fails on any other text, and where [`Bounds::new`] does.
     fn from_str(text: &str) -> Result<Self> {
         let edge = |text: &str| match text.trim().strip_prefix('-') {
             Some(rest) => rest.parse::<Metres>().map(|edge| -edge.get()).ok(),
@@ -231,7 +339,8 @@ pub enum Merge {
     /// Those at equal coordinates.
     #[default]
     Equal,
-    /// Those within this distance of a group's first member from the west. The site is the group's centroid.
+    /// Those within this distance of a group's first member from the west. The site is the group's
+    /// centroid.
     Within(Metres),
 }
 
@@ -239,6 +348,10 @@ impl FromStr for Merge {
     type Err = Error;
 
     /// Reads `off` or a distance.
+    ///
+    /// # Errors
+    ///
+    /// Fails on any other text.
     fn from_str(text: &str) -> Result<Self> {
         if text.trim().eq_ignore_ascii_case("off") {
             return Ok(Self::Off);
@@ -275,6 +388,11 @@ pub enum Decimal {
 impl FromStr for Decimal {
     type Err = Error;
 
+    /// Reads `point` or `comma`, or the mark itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails on any other text.
     fn from_str(text: &str) -> Result<Self> {
         match text {
             "point" | "." => Ok(Self::Point),

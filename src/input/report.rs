@@ -1,6 +1,6 @@
 //! What was read, and how.
 
-use super::{Bounds, Crs};
+use super::options::{Bounds, Crs};
 
 /// The reader's account of one file.
 #[derive(Debug, Clone, PartialEq)]
@@ -8,7 +8,8 @@ use super::{Bounds, Crs};
 pub struct Report {
     /// The file as it was named.
     pub file: String,
-    /// The SHA-256 of its bytes, in hexadecimal, if [`ReadOptions::checksum`](super::ReadOptions::checksum) asks for it.
+    /// The SHA-256 of its bytes, in hexadecimal, if
+    /// [`ReadOptions::checksum`](super::ReadOptions::checksum) asks for it.
     pub checksum: Option<String>,
     /// The containers, the format and the encoding, in words.
     pub format: String,
@@ -49,6 +50,14 @@ impl Report {
             warnings: vec![],
             revision: 0,
         }
+    }
+
+    /// Adds a container, a format or an encoding to the description of the file.
+    pub(super) fn describe(&mut self, part: &str) {
+        if !self.format.is_empty() {
+            self.format += ", ";
+        }
+        self.format += part;
     }
 
     /// Notes that the first release may have read other positions or polygons from this file.

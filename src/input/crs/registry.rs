@@ -8,7 +8,7 @@ const KM_PER_DEGREE: f64 = 111.2;
 
 /// The box in which a coordinate system is meant to be used, in degrees.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct AreaOfUse {
+pub(crate) struct AreaOfUse {
     west: f64,
     south: f64,
     /// Less than `west` across the antimeridian.
@@ -36,7 +36,7 @@ impl AreaOfUse {
     }
 
     /// Roughly how far outside a position lies; 0 if it is inside.
-    pub(super) fn km_outside(self, [lon, lat]: [f64; 2]) -> f64 {
+    pub(crate) fn km_outside(self, [lon, lat]: [f64; 2]) -> f64 {
         let eastwards = |from: f64, to: f64| {
             if to < from {
                 to - from + 360.0
@@ -68,7 +68,7 @@ impl std::fmt::Display for AreaOfUse {
 
 /// How near to PROJ's the positions come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Accuracy {
+pub(crate) enum Accuracy {
     /// Within 50 m.
     Right,
     /// Within this many metres. The datum's shift varies, and one shift serves the whole area.
@@ -83,7 +83,7 @@ pub(super) enum Accuracy {
 
 /// One line of the table.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub area: AreaOfUse,
     pub accuracy: Accuracy,
     /// The size of the angular unit in degrees, if it is another unit, such as the grad.
@@ -102,7 +102,7 @@ impl Entry {
         definition: None,
     };
 
-    pub(super) fn of(code: u16) -> Self {
+    pub(crate) fn of(code: u16) -> Self {
         let code = code.to_string();
         let lines = TABLE.lines().filter(|line| !line.starts_with('#'));
         lines
@@ -131,7 +131,7 @@ impl Entry {
     }
 
     /// Whether the code is read otherwise than proj4rs would read it.
-    pub(super) fn is_correction(&self) -> bool {
+    pub(crate) fn is_correction(&self) -> bool {
         self.degrees_per_unit.is_some() || self.definition.is_some()
     }
 }

@@ -6,8 +6,8 @@ use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 
 use super::registry::{Accuracy, Entry};
-use crate::input::shape::Position;
-use crate::input::{Cause, Reading, stop};
+use crate::input::problem::{Fallible, Problem, stop};
+use crate::input::records::shape::Position;
 
 /// Files overflow a border by this much all the time, so that it is no sign of swapped axes.
 const NEAR_KM: f64 = 50.0;
@@ -19,6 +19,9 @@ const NEARER_IF_SWAPPED: f64 = 4.0;
 /// Fewer positions far outside than one in this many are junk rows or overseas territories.
 const FEW_IN: u64 = 10;
 
+/// The rounding error of a projection, which is under a tenth of a millimetre on the ground.
+const ROUNDING_RADIANS: f64 = 1e-11;
+
 /// Where the positions of a file have fallen.
 #[derive(Debug, Default, Clone, Copy)]
 struct Tally {
@@ -27,7 +30,7 @@ struct Tally {
     better_swapped: u64,
 }
 
-pub(in crate::input) struct System {
+pub(crate) struct System {
     code: u16,
     entry: Entry,
     own: Proj,
@@ -38,14 +41,14 @@ pub(in crate::input) struct System {
 }
 
 impl System {
-    pub(super) fn new(code: u16) -> Reading<Self> {
+    pub(crate) fn new(code: u16) -> Fallible<Self> {
         let entry = Entry::of(code);
         let own = match entry.definition {
             Some(definition) => Proj::from_proj_string(definition),
             None => Proj::from_epsg_code(code),
         };
         let unreadable = format!("EPSG:{code} is not a coordinate system that can be read");
-        let own = own.map_err(|error| Cause(format!("{unreadable} ({error})")))?;
+        let own = own.map_err(|error| Problem(format!("{unreadable} ({error})")))?;
         if own.is_geocent() {
             stop!("EPSG:{code} is three-dimensional, not a map grid");
         }
@@ -63,25 +66,25 @@ impl System {
         })
     }
 
-    pub(super) fn code(&self) -> u16 {
+    pub(crate) fn code(&self) -> u16 {
         self.code
     }
 
-    pub(super) fn is_angular(&self) -> bool {
+    pub(crate) fn is_angular(&self) -> bool {
         self.own.is_latlong()
     }
 
     /// Whether positions differ from those that proj4rs alone would give.
-    pub(in crate::input) fn is_corrected(&self) -> bool {
+    pub(crate) fn is_corrected(&self) -> bool {
         self.entry.is_correction() || self.is_swapped
     }
 
-    pub(in crate::input) fn swap_axes(&mut self) {
+    pub(crate) fn swap_axes(&mut self) {
         self.is_swapped = true;
     }
 
     /// A file's coordinates with the easting or longitude first, and any angles in degrees.
-    pub(super) fn normalised(&self, [x, y]: Position) -> Position {
+    pub(crate) fn normalised(&self, [x, y]: Position) -> Position {
         let unit = self.entry.degrees_per_unit.unwrap_or(1.0);
         if self.is_swapped {
             [unit * y, unit * x]
@@ -91,7 +94,7 @@ impl System {
     }
 
     /// Degrees on WGS84, from normalised coordinates.
-    pub(super) fn degrees(&self, position: Position) -> Option<Position> {
+    pub(crate) fn degrees(&self, position: Position) -> Option<Position> {
         let is_in_range = |[lon, lat]: Position| lon.abs() <= 180.0 && lat.abs() <= 90.0;
         let [x, y] = match self.is_angular() {
             true if is_in_range(position) => position.map(f64::to_radians),
@@ -100,7 +103,7 @@ impl System {
         };
         let (lon, lat) = transform_xy(&self.own, &self.wgs84, x, y).ok()?;
         // On the antimeridian, rounding can carry a longitude just beyond it.
-        let lon = if (lon.abs() - PI).abs() < 1e-11 {
+        let lon = if (lon.abs() - PI).abs() < ROUNDING_RADIANS {
             lon.clamp(-PI, PI)
         } else {
             lon
@@ -108,8 +111,8 @@ impl System {
         Some([lon.to_degrees(), lat.to_degrees()]).filter(|&degrees| is_in_range(degrees))
     }
 
-    /// Like [`Self::degrees`], for a position of the file, which counts towards the verdict.
-    pub(super) fn take(&mut self, [x, y]: Position) -> Option<Position> {
+    /// Like [`Self::degrees`], for a position of the file, which counts towards the warnings.
+    pub(crate) fn degrees_and_tally(&mut self, [x, y]: Position) -> Option<Position> {
         let area = self.entry.area;
         let km_outside = |at: Option<Position>| at.map_or(f64::INFINITY, |at| area.km_outside(at));
         let degrees = self.degrees([x, y]);
@@ -126,21 +129,21 @@ impl System {
     }
 
     /// Whether most positions would fit the area of use far better with x and y exchanged.
-    pub(in crate::input) fn seems_swapped(&self) -> bool {
+    pub(crate) fn seems_swapped(&self) -> bool {
         !self.is_swapped && 2 * self.tally.better_swapped > self.tally.all
     }
 
     /// The warnings that are due, or an error if the file cannot be on this grid.
-    pub(in crate::input) fn verdict(&self, flag: &str) -> Reading<Vec<String>> {
+    pub(crate) fn warnings(&self, crs_parameter: &str) -> Fallible<Vec<String>> {
         let warnings = [
-            self.check_area(flag)?,
+            self.check_area(crs_parameter)?,
             self.swap_warning(),
             self.shift_warning(),
         ];
         Ok(warnings.into_iter().flatten().collect())
     }
 
-    fn check_area(&self, flag: &str) -> Reading<Option<String>> {
+    fn check_area(&self, crs_parameter: &str) -> Fallible<Option<String>> {
         let (code, area) = (self.code, self.entry.area);
         let Tally {
             all, far_outside, ..
@@ -150,7 +153,7 @@ impl System {
         }
         let message = format!(
             "{far_outside} of {all} positions lie over {FAR_KM} km outside the area of use of \
-             EPSG:{code} ({area}); check {flag}, and its zone and unit"
+             EPSG:{code} ({area}); check {crs_parameter}, and its zone and unit"
         );
         if 2 * far_outside > all && !self.is_angular() {
             stop!("{message}");

@@ -1,0 +1,5 @@
+//! What several formats have in common.
+
+pub(crate) mod osm;
+pub(crate) mod table;
+pub(crate) mod xml;

@@ -1,0 +1,13 @@
+//! The sizes beyond which a file is refused, so that a damaged one cannot exhaust the memory.
+
+/// The most bytes in one row of a table.
+pub(crate) const MAX_ROW_BYTES: u64 = 16 << 20;
+/// The most bytes in one feature of a JSON or XML file.
+pub(crate) const MAX_FEATURE_BYTES: u64 = 128 << 20;
+/// The most bytes that a workbook may unpack to, and that an archive may have if it must be held in
+/// memory.
+pub(crate) const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+/// The deepest nesting of XML elements or WKT parentheses. JSON has the same limit from its parser.
+pub(crate) const MAX_NESTING: usize = 128;
+/// The most columns, which is as many as an Excel sheet can have.
+pub(crate) const MAX_COLUMNS: usize = 16_384;

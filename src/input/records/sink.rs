@@ -1,0 +1,76 @@
+//! The sink into which every format emits its records.
+
+use std::borrow::Cow;
+
+use super::shape::ParsedShape;
+use crate::input::options::{Crs, ReadOptions};
+use crate::input::problem::Fallible;
+use crate::input::report::Report;
+
+/// What a file is read for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Target {
+    Points,
+    Polygons,
+    /// No positions, but these columns.
+    Table(&'static [&'static str]),
+}
+
+/// A named value of a feature.
+#[derive(Debug, Clone)]
+pub(crate) struct Property {
+    pub name: String,
+    pub value: String,
+}
+
+impl Property {
+    pub(crate) fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            value: value.into(),
+        }
+    }
+}
+
+/// A row of a table. Its parts are parsed only if they are asked for, as filters drop most rows
+/// of a large file.
+pub(crate) trait TableRow {
+    fn text(&self, column: usize) -> Cow<'_, str>;
+
+    fn shape(&self) -> ParsedShape;
+}
+
+/// Takes the records of one file.
+///
+/// A format whose records share their columns calls [`begin_table`](Self::begin_table), then
+/// [`row`](Self::row) for each. One whose records name their own calls
+/// [`begin_features`](Self::begin_features), then [`feature`](Self::feature) for each. Messages
+/// name a record by the format's `noun` and its `number`, as in "line 7".
+pub(crate) trait Sink {
+    fn options(&self) -> &ReadOptions;
+
+    fn target(&self) -> Target;
+
+    /// The report, for the name of the format and for warnings.
+    fn report(&mut self) -> &mut Report;
+
+    /// Uses up `layer`, which can choose only once: a member or a sheet.
+    fn take_layer(&mut self) -> Option<String>;
+
+    /// Settles the coordinate system of a table: the user's, else `declared`, else `assumed`.
+    fn settle_crs(&mut self, declared: Option<Crs>, assumed: Crs) -> Fallible;
+
+    /// Takes the system that a file of features names. Without one, they are in degrees.
+    fn declare_crs(&mut self, crs: Crs) -> Fallible;
+
+    fn begin_table(&mut self, noun: &'static str, columns: &[String]) -> Fallible;
+
+    fn row(&mut self, number: u64, row: &dyn TableRow) -> Fallible;
+
+    fn begin_features(&mut self, noun: &'static str) -> Fallible;
+
+    fn feature(&mut self, number: u64, properties: &[Property], shape: ParsedShape) -> Fallible;
+
+    /// Whether a feature with these properties would pass the `where` filters.
+    fn passes_filters(&mut self, properties: &[Property]) -> Fallible<bool>;
+}
