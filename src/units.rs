@@ -97,3 +97,59 @@ pub(crate) fn power_of_squared(squared: f64, exponent: f64) -> f64 {
         _ => squared.powf(0.5 * exponent),
     }
 }
+
+/// What a part costs by its distance, `min(distance, cap)^exponent`, and whether it is in range.
+/// Every distance that it takes is squared, in m².
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct DistanceCost {
+    pub squared_range: f64,
+    pub squared_cap: f64,
+    pub exponent: f64,
+}
+
+impl DistanceCost {
+    pub(crate) fn new(range: Metres, cap: Metres, exponent: f64) -> Self {
+        Self {
+            squared_range: range.0.powi(2),
+            squared_cap: cap.0.powi(2),
+            exponent,
+        }
+    }
+
+    /// Beyond this a part is a miss and costs the cap, so that no cache there matters.
+    #[inline(always)]
+    pub(crate) fn squared_reach(self) -> f64 {
+        self.squared_range.max(self.squared_cap)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_in_range(self, squared: f64) -> bool {
+        squared <= self.squared_range
+    }
+
+    #[inline(always)]
+    fn capped(self, squared: f64) -> f64 {
+        if squared < self.squared_cap {
+            squared
+        } else {
+            self.squared_cap
+        }
+    }
+
+    /// The cost of a part, in metres^exponent.
+    #[inline(always)]
+    pub(crate) fn of(self, squared: f64) -> f64 {
+        power_of_squared(self.capped(squared), self.exponent)
+    }
+
+    /// The cost of a part, with distances measured in the root of `squared_unit`.
+    pub(crate) fn in_units_of(self, squared_unit: f64, squared: f64) -> f64 {
+        power_of_squared(self.capped(squared) / squared_unit, self.exponent)
+    }
+
+    /// The cost of a part at the cap, which is also that of a part that no cache supplies.
+    #[inline(always)]
+    pub(crate) fn at_cap(self) -> f64 {
+        power_of_squared(self.squared_cap, self.exponent)
+    }
+}

@@ -7,6 +7,7 @@ use super::ground::Ground;
 use super::motion::{Device, Motion, Wander};
 use crate::estimate::{Stream, poisson_count};
 use crate::geometry::Point;
+use crate::repair::Cell;
 
 /// Times must not fall from one call to the next.
 pub(super) trait Crowd<'a> {
@@ -45,10 +46,13 @@ impl<'a> Memoryless<'a> {
     pub(super) fn new(
         ground: &'a Ground<'a>,
         wander: Option<&'a Wander<'a>>,
-        (devices, lifetime): (f64, f64),
+        cell: &Cell,
         holders: usize,
         rng: &mut Stream,
     ) -> Self {
+        let Cell {
+            devices, lifetime, ..
+        } = *cell;
         let may_run_out = devices < holders as f64 + 9.0 * devices.sqrt();
         let spare = may_run_out.then(|| (poisson_count(devices, rng).max(holders) as u64, 0.0));
         Self {

@@ -18,6 +18,7 @@ mod outcome;
 mod plan;
 mod recording;
 mod run;
+mod simulate;
 mod visitors;
 
 pub use exact::Theory;
@@ -25,6 +26,7 @@ pub use outcome::Outcome;
 pub use recording::Recording;
 
 use crate::Metres;
+use crate::effort::setters;
 use crate::geometry::{Region, Track};
 use crate::repair::Cell;
 use crate::repair::threshold::Strategy;
@@ -100,6 +102,17 @@ pub struct Churn {
     /// The devices that an LDPC code is spread over; 24 by default. Other codes have one for each piece.
     pub holders: Option<u32>,
 }
+
+setters!(Churn {
+    with_cell(cell: Cell),
+    with_area(area: Area),
+    with_mobility(mobility: Mobility),
+    with_range(range: Metres),
+    with_exponent(exponent: f64),
+    with_reference_distance(reference_distance: Metres),
+    with_repair_rate(repair_rate: f64 => optional),
+    with_holders(holders: u32 => optional),
+});
 
 impl Default for Churn {
     fn default() -> Self {

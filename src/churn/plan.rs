@@ -1,31 +1,17 @@
 //! Checked settings, and the runs that they call for.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
-
-use super::crowd::Memoryless;
 use super::ground::Ground;
 use super::holders::Stored;
 use super::motion::Wander;
-use super::run::{Span, Tally, run};
-use super::visitors::{Crossing, Trace, Visitors};
-use super::{Churn, Mobility, Outcome, Policy, Recording};
+use super::visitors::{Crossing, Trace};
+use super::{Churn, Mobility, Policy};
+use crate::Result;
 use crate::coding::Code;
 use crate::error::{invalid, non_negative, positive, require};
-use crate::estimate::{Stream, stream};
 use crate::numeric::harmonic;
 use crate::repair::threshold::{Strategy, check_threshold};
-use crate::{Effort, Result, Stop};
 
-/// Independent runs in a round. Each adds to its own batch.
-const BATCHES: usize = 32;
-/// Cycles that a run discards before it counts.
-const WARM_UP: f64 = 10.0;
-/// The events after which sampling gives up on the default precision. A finer precision raises it.
-const EVENT_BUDGET: f64 = 1e8;
-
-enum Population<'a> {
+pub(super) enum Population<'a> {
     Memoryless(&'a Ground<'a>, Option<Wander<'a>>),
     Crossing(Crossing<'a>),
     Trace(Trace<'a>),
@@ -42,8 +28,8 @@ pub(super) struct Plan<'a> {
     /// A time after which the holders have largely been replaced: a whole number of intervals under periodic repair.
     pub cycle: f64,
     /// About how many events' worth of work a unit of time takes.
-    work_rate: f64,
-    population: Population<'a>,
+    pub work_rate: f64,
+    pub population: Population<'a>,
 }
 
 fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'a>, usize)> {
@@ -76,7 +62,7 @@ fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'
 }
 
 impl<'a> Plan<'a> {
-    fn new(
+    pub(super) fn new(
         churn: &'a Churn,
         ground: Option<&'a Ground<'a>>,
         code: &'a Code,
@@ -221,101 +207,6 @@ impl<'a> Plan<'a> {
             Some(trace)
         } else {
             None
-        }
-    }
-
-    /// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
-    fn batch(&'a self, time: f64, rng: &mut Stream) -> Tally {
-        let rounds = |cycles: f64| match self.policy {
-            // The same product as a repair's time, so that the last round of a span counts and the one before it does not.
-            Policy::Periodic(interval) if interval > 0.0 => {
-                (cycles * self.cycle / interval).round() * interval
-            }
-            _ => cycles * self.cycle,
-        };
-        let span = Span {
-            start: 0.0,
-            counted_from: rounds(WARM_UP),
-            end: rounds(WARM_UP + (time / self.cycle).ceil()),
-        };
-        match &self.population {
-            Population::Memoryless(ground, wander) => {
-                let crowd = Memoryless::new(
-                    ground,
-                    wander.as_ref(),
-                    (self.devices, self.churn.cell.lifetime),
-                    self.holders,
-                    rng,
-                );
-                run(self, crowd, span, rng)
-            }
-            Population::Crossing(rules) => run(
-                self,
-                Visitors::crossing(*rules, self.holders, rng),
-                span,
-                rng,
-            ),
-            Population::Trace(trace) => {
-                let Recording { start, end, .. } = trace.recording;
-                let (span, mut tally) = (
-                    Span {
-                        start,
-                        counted_from: start,
-                        end,
-                    },
-                    Tally::default(),
-                );
-                while tally.time < time {
-                    tally.add(&run(self, Visitors::of_trace(trace), span, rng));
-                }
-                tally
-            }
-        }
-    }
-}
-
-impl Churn {
-    /// Checks that a code and a policy suit these settings, without simulating.
-    pub fn check(&self, code: &Code, policy: Policy) -> Result<()> {
-        Plan::new(self, Ground::new(&self.area)?.as_ref(), code, policy).map(drop)
-    }
-
-    /// Simulates until miss, wait and cost are precise enough, or at the default precision for at most about 1e8 events.
-    ///
-    /// Standard errors come from 32 independent batches. The same seed gives the same bits on any number of threads.
-    pub fn simulate(&self, code: &Code, policy: Policy, effort: &Effort) -> Result<Outcome> {
-        effort.check()?;
-        let ground = Ground::new(&self.area)?;
-        let plan = Plan::new(self, ground.as_ref(), code, policy)?;
-        let (precision, theory) = (effort.stop.precision(), plan.theory()?);
-        let most =
-            EVENT_BUDGET * (0.001 / precision).powi(2).max(1.0) / plan.work_rate / BATCHES as f64;
-        let mut next = match effort.stop {
-            Stop::Samples(requests) => requests.max(256) as f64 * plan.request_gap / BATCHES as f64,
-            Stop::Precision(_) => (200.0 * plan.cycle).min(most).max(WARM_UP * plan.cycle),
-        };
-        let (mut batches, mut round) = ([Tally::default(); BATCHES], 0);
-        loop {
-            let done = AtomicUsize::new(0);
-            batches
-                .par_iter_mut()
-                .with_max_len(1)
-                .enumerate()
-                .try_for_each(|(batch, tally)| {
-                    tally.add(&plan.batch(next, &mut stream(effort.seed, &[round, batch as u64])));
-                    effort
-                        .progress
-                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64)
-                })?;
-            let (outcome, time) = (Outcome::new(&plan, &batches, theory)?, batches[0].time);
-            let growth = (outcome.largest_error() / precision).powi(2);
-            if growth <= 1.0 || time >= 0.99 * most {
-                return Ok(outcome);
-            }
-            (next, round) = (
-                (time * (1.25 * growth).min(16.0)).min(most) - time,
-                round + 1,
-            );
         }
     }
 }

@@ -1,114 +1,74 @@
-//! The `average` method: one pass collects the geometry's profile, and each case is its dot product with the chain.
+//! The `average` method: one pass over the clients fills a profile for each range, and each case weights one of them.
 
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
 use super::Case;
-use super::sums::{Measure, Sums, Totals, reach_len};
-use crate::coding::chain::Usage;
+use super::profile::Profile;
+use super::sums::{Measure, Sums, Totals};
+use super::weighting::Weighting;
 use crate::estimate::Stream;
 use crate::geometry::{Group, Kernel, Lanes, Sites};
-use crate::units::power_of_squared;
 
 /// The most that the chain's tail may add to a miss. A smaller miss cannot be told from 0.
 pub const TAIL_TOLERANCE: f64 = 1e-15;
 
-/// The profile has three series for each range, in this order:
-/// - `costs[j]`: the capped cost of the `j`-th nearest cache, over the clients for whom it was looked at;
-/// - `ends[j]`: the weight of the clients for whom exactly `j` caches were looked at; all later ones cost the cap;
-/// - `in_range[n]`: the weight of the clients with exactly `n` caches in range.
-const SERIES: usize = 3;
-
-pub(super) struct Average<'a> {
-    cases: &'a [Case],
-    /// One case for each distinct range.
+/// Profiles from the distances between clients at rest and their nearest sites.
+pub(super) struct Average {
+    cases: Vec<Case>,
+    /// One case for each distinct range, in rising order. Each has its own profile.
     ranges: Vec<Case>,
     depth: usize,
     level: Level,
 }
 
-impl<'a> Average<'a> {
-    pub(super) fn new(cases: &'a [Case], tolerance: f64, level: Level) -> Self {
+impl Average {
+    /// Looks at so many caches that no miss is too high by more than `tolerance`.
+    pub(super) fn new(cases: &[Case], tolerance: f64, level: Level) -> Self {
         let mut ranges = cases.to_vec();
         ranges.sort_by(|a, b| a.range.get().total_cmp(&b.range.get()));
         ranges.dedup_by_key(|case| case.range);
+        let depths = cases.iter().map(|case| case.depth(tolerance));
         Self {
-            cases,
+            cases: cases.to_vec(),
             ranges,
-            depth: cases
-                .iter()
-                .map(|case| case.depth(tolerance))
-                .max()
-                .unwrap_or(0),
+            depth: depths.max().unwrap_or(0),
             level,
         }
     }
 
     pub(super) fn kernel<'s>(&self, sites: &'s Sites) -> Kernel<'s> {
-        Kernel::new(
-            sites,
-            self.depth,
-            self.ranges.iter().map(Case::reach).fold(0.0, f64::max),
-            self.level,
-        )
+        let reach = self.ranges.iter().map(Case::reach).fold(0.0, f64::max);
+        Kernel::new(sites, self.depth, reach, self.level)
     }
 
-    pub(super) fn empty(&self) -> Sums {
-        Sums::with_series(SERIES * self.ranges.len())
+    pub(super) fn empty(&self) -> Sums<Profile> {
+        Sums::with_entries(self.ranges.len())
     }
 
-    pub(super) fn add(&self, group: &Group, slots: &[Lanes], sums: &mut Sums) {
-        dispatch!(self.level, simd => add_group(simd, &self.ranges, group, slots, sums));
+    /// Adds a group, with the distances that the [`kernel`](Self::kernel) found, to every profile.
+    pub(super) fn add(&self, group: &Group, slots: &[Lanes], sums: &mut Sums<Profile>) {
+        dispatch!(self.level, simd => self.add_with(simd, group, slots, sums));
     }
 
-    /// The most caches that any client of the sums looked at.
-    pub(super) fn length(sums: &Sums) -> usize {
-        sums.series
-            .iter()
-            .step_by(SERIES)
-            .map(Vec::len)
-            .max()
-            .unwrap_or(0)
-    }
-
-    pub(super) fn usage(case: &Case, length: usize) -> Usage {
-        Usage::under_churn(
-            case.scheme,
-            case.k,
-            case.availability,
-            case.lifetimes,
-            length,
-        )
-    }
-
-    /// `usage` must cover at least [`length`](Self::length) caches.
-    pub(super) fn dot(&self, case: &Case, usage: &Usage, sums: &Sums) -> Totals {
-        let first = SERIES
-            * self
-                .ranges
-                .partition_point(|other| other.range < case.range);
-        let mut totals = Totals::default();
-        let Some([costs, ends, in_range]) = sums.series.get(first..first + SERIES) else {
-            return totals;
-        };
-        let cap_cost = case.cap_cost();
-        costs
-            .iter()
-            .zip(&usage.used)
-            .for_each(|(cost, &used)| totals.wait.add_scaled(cost, used));
-        ends.iter()
-            .zip(&usage.lacking)
-            .for_each(|(weight, lacking)| totals.wait.add_scaled(weight, lacking * cap_cost));
-        in_range
-            .iter()
-            .zip(&usage.short)
-            .for_each(|(weight, &short)| totals.miss.add_scaled(weight, short));
-        totals
+    #[inline(always)]
+    fn add_with<S: Simd>(&self, simd: S, group: &Group, slots: &[Lanes], sums: &mut Sums<Profile>) {
+        sums.count(group);
+        for (case, profile) in self.ranges.iter().zip(&mut sums.entries) {
+            profile.add_sorted(simd, case.cost(), &group.weight, slots);
+        }
     }
 }
 
-impl Measure for Average<'_> {
-    fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, _: &mut Stream) -> Sums {
+impl Measure for Average {
+    type Entry = Profile;
+
+    fn sum(
+        &self,
+        sites: &Sites,
+        groups: &mut dyn Iterator<Item = Group>,
+        _: &mut Stream,
+    ) -> Sums<Profile> {
         let mut sums = self.empty();
         self.kernel(sites).run(groups, &mut |group, slots| {
             self.add(group, slots, &mut sums)
@@ -116,71 +76,17 @@ impl Measure for Average<'_> {
         sums
     }
 
-    fn totals(&self, sums: &Sums) -> Vec<Totals> {
-        let length = Self::length(sums);
-        self.cases
-            .par_iter()
-            .map(|case| self.dot(case, &Self::usage(case, length), sums))
-            .collect()
-    }
-}
-
-#[inline(always)]
-fn add_group<S: Simd>(simd: S, ranges: &[Case], group: &Group, slots: &[Lanes], sums: &mut Sums) {
-    sums.count(group);
-    let weight = group.weight.load(simd);
-    let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    for (case, [costs, ends, in_range]) in
-        ranges.iter().zip(sums.series.as_chunks_mut::<SERIES>().0)
-    {
-        let (range, cap, reach) = (
-            case.range.get().powi(2),
-            case.cap.get().powi(2),
-            case.reach().powi(2),
-        );
-        let mut length = slots.len();
-        while length > 0 {
-            let [a, b] = slots[length - 1].load(simd);
-            if a.min(b).simd_le(reach).any_true() {
-                break;
-            }
-            length -= 1;
-        }
-        reach_len(costs, length);
-        reach_len(ends, length + 1);
-        reach_len(in_range, length + 1);
-        let mut count = [zero; 2];
-        for (slot, total) in slots[..length].iter().zip(costs.iter_mut()) {
-            let (squared, mut sum) = (slot.load(simd), total.load(simd));
-            for h in 0..2 {
-                count[h] += squared[h].simd_le(range).select(one, zero);
-                sum[h] += weight[h] * power(squared[h].min(cap), case.exponent);
-            }
-            total.store(sum);
-        }
-        ends[length] += &group.weight;
-        let mut counts = Lanes::ZERO;
-        counts.store(count);
-        for (lane, (count, weight)) in counts.0.into_iter().zip(group.weight.0).enumerate() {
-            in_range[count as u32 as usize].0[lane] += weight;
-        }
-    }
-}
-
-/// [`power_of_squared`] for eight lanes.
-#[inline(always)]
-fn power<S: Simd>(mut squared: f64x8<S>, exponent: f64) -> f64x8<S> {
-    match exponent {
-        2.0 => squared,
-        1.0 => squared.sqrt(),
-        3.0 => squared * squared.sqrt(),
-        4.0 => squared * squared,
-        _ => {
-            squared
-                .as_mut_slice()
-                .iter_mut()
-                .for_each(|value| *value = power_of_squared(*value, exponent));
-            squared
-        }
+    fn totals(&self, sums: &Sums<Profile>) -> Vec<Totals> {
+        let depth = sums.entries.iter().map(Profile::depth).max().unwrap_or(0);
+        let of_case = |case: &Case| {
+            let index = self
+                .ranges
+                .partition_point(|other| other.range < case.range);
+            let profile = sums.entries.get(index);
+            profile.map_or_else(Totals::default, |profile| {
+                Weighting::new(case, depth).dot(profile)
+            })
+        };
+        self.cases.par_iter().map(of_case).collect()
     }
 }

@@ -12,12 +12,17 @@ use crate::Result;
 use crate::coding::{Basis, Field, Placement, Scheme};
 use crate::error::require;
 use crate::estimate::Stream;
-use crate::geometry::{Group, Kernel, LANES, Lanes, Sites};
+use crate::geometry::{Group, Kernel, LANES, Sites};
 use crate::retrieval::LabelSet;
-use crate::units::power_of_squared;
+
+/// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. About
+/// one client in fifty then has to go on in the tree. This and the next change only the speed.
+const SPARE_CACHES: f64 = 4.0;
+/// However many caches are absent, at most 20 times the usual number are fetched ahead.
+const MIN_PRESENT_SHARE: f64 = 0.05;
 
 pub(super) struct Literal<'a> {
-    cases: &'a [Case],
+    cases: Vec<Case>,
     placement: Option<&'a Placement>,
     /// How many distances the kernel fetches ahead. A client that needs more goes on in the tree.
     ahead: usize,
@@ -54,7 +59,7 @@ struct Walk {
 
 impl<'a> Literal<'a> {
     pub(super) fn new(
-        cases: &'a [Case],
+        cases: &[Case],
         placement: Option<&'a Placement>,
         level: Level,
     ) -> Result<Self> {
@@ -63,21 +68,21 @@ impl<'a> Literal<'a> {
             let k = f64::from(case.k);
             let usual = match case.scheme {
                 Scheme::Placement => 0.0,
-                Scheme::Uncoded | Scheme::Mds(_) => k * (k.ln() + 4.0),
+                Scheme::Uncoded | Scheme::Mds(_) => k * (k.ln() + SPARE_CACHES),
                 Scheme::Coded(_) => {
                     let most = Basis::MAX_LENGTH;
                     require!(
                         case.k <= most,
                         "`method` simulate handles coded `k` up to {most}; use `method` average"
                     );
-                    k + 4.0
+                    k + SPARE_CACHES
                 }
                 Scheme::Ideal => k,
             };
-            ahead = ahead.max(usual / case.lowest_availability().powi(2).max(0.05));
+            ahead = ahead.max(usual / case.lowest_availability().powi(2).max(MIN_PRESENT_SHARE));
         }
         Ok(Self {
-            cases,
+            cases: cases.to_vec(),
             placement,
             ahead: ahead as usize,
             level,
@@ -170,17 +175,16 @@ impl Walk {
         rng: &mut Stream,
         mut new_parts: impl FnMut(usize, &mut Stream) -> u32,
     ) -> bool {
-        let (cap, reach) = (case.cap.get().powi(2), case.reach().powi(2));
+        let cost = case.cost();
         for (site, squared) in caches {
-            if squared > reach {
+            if squared > cost.squared_reach() {
                 return true;
             }
             if self.present < 1.0 && rng.random::<f64>() >= self.present {
                 continue;
             }
             let parts = new_parts(site, rng).min(self.lacking);
-            self.wait += f64::from(parts)
-                * power_of_squared(if squared < cap { squared } else { cap }, case.exponent);
+            self.wait += f64::from(parts) * cost.of(squared);
             self.lacking -= parts;
             if self.lacking == 0 {
                 self.farthest = squared;
@@ -192,65 +196,52 @@ impl Walk {
 }
 
 impl Measure for Literal<'_> {
+    type Entry = Totals;
+
     fn sum(
         &self,
         sites: &Sites,
         groups: &mut dyn Iterator<Item = Group>,
         rng: &mut Stream,
-    ) -> Sums {
-        let mut sums = Sums {
-            series: vec![vec![Lanes::ZERO; 2]; self.cases.len()],
-            ..Sums::default()
-        };
+    ) -> Sums<Totals> {
+        let mut sums = Sums::<Totals>::with_entries(self.cases.len());
         let mut collected: Vec<Collected> =
             self.cases.iter().map(|case| self.collected(case)).collect();
         let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
         Kernel::new(sites, self.ahead, reach, self.level).run(groups, &mut |group, slots| {
             sums.count(group);
-            for ((case, collected), totals) in
-                self.cases.iter().zip(&mut collected).zip(&mut sums.series)
-            {
+            let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
+            for ((case, collected), totals) in cases {
                 // The kernel's distances do not say whose they are, which only a given placement needs to know.
-                let (slots, more) = match case.scheme {
+                let (slots, has_more) = match case.scheme {
                     Scheme::Placement => (&[][..], true),
                     _ => (slots, slots.len() == self.ahead),
                 };
-                let (cap_cost, range) = (case.cap_cost(), case.range.get().powi(2));
+                let cost = case.cost();
+                let cap_cost = cost.at_cap();
                 for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
                     let mut walk = Walk::new(case, collected, rng);
-                    if !walk.meet(
-                        case,
-                        slots.iter().map(|slot| (0, slot.0[lane])),
-                        collected,
-                        rng,
-                    ) && more
-                    {
-                        walk.meet(
-                            case,
-                            sites.squared_outwards(group.point(lane)).skip(slots.len()),
-                            collected,
-                            rng,
-                        );
+                    let fetched = slots.iter().map(|slot| (0, slot.0[lane]));
+                    if !walk.meet(case, fetched, collected, rng) && has_more {
+                        let farther = sites
+                            .nearest_iter_squared(group.point(lane))
+                            .skip(slots.len());
+                        walk.meet(case, farther, collected, rng);
                     }
                     let weight = group.weight.0[lane];
-                    totals[0].0[lane] += weight * (walk.wait + f64::from(walk.lacking) * cap_cost);
-                    totals[1].0[lane] +=
-                        weight * f64::from(walk.lacking > 0 || walk.farthest > range);
+                    let wait = walk.wait + f64::from(walk.lacking) * cap_cost;
+                    let is_miss = walk.lacking > 0 || !cost.is_in_range(walk.farthest);
+                    totals.wait.0[lane] += weight * wait;
+                    totals.miss.0[lane] += weight * f64::from(is_miss);
                 }
             }
         });
         sums
     }
 
-    fn totals(&self, sums: &Sums) -> Vec<Totals> {
-        let of_case = |case: usize| {
-            sums.series.get(case).map(|pair| Totals {
-                wait: pair[0],
-                miss: pair[1],
-            })
-        };
-        (0..self.cases.len())
-            .map(|case| of_case(case).unwrap_or_default())
-            .collect()
+    fn totals(&self, sums: &Sums<Totals>) -> Vec<Totals> {
+        let mut totals = sums.entries.clone();
+        totals.resize_with(self.cases.len(), Totals::default);
+        totals
     }
 }

@@ -1,112 +1,42 @@
 //! Wait and miss for a [`Question`] in a [`Scene`], by theory, averaging or simulation.
+//!
+//! ```
+//! # use cachescape::evaluate::{Method, Question, Scene, evaluate};
+//! # use cachescape::{Density, Effort, Stop, coding::Scheme, process::Process};
+//! let scene = Scene::process(Process::Poisson, Density::per_km2(20.0)?, None);
+//! let question = Question::default().with_schemes([Scheme::Uncoded]).with_k([4]);
+//! let effort = Effort::default().with_stop(Stop::Precision(0.01));
+//! let row = evaluate(&scene, &question, Method::Average, &effort)?[0];
+//! assert!((row.wait.mean() / row.poisson.unwrap().wait - 1.0).abs() < 0.05);
+//! # Ok::<(), cachescape::Error>(())
+//! ```
+//!
+//! Let `d_j` be the distance in metres to a client's `j`-th nearest cache, and `N` the number of
+//! caches in range. These make the *profile*, which knows no coding. Let `u_j` be the chance that
+//! the `j`-th cache is used, and `f_n` the chance of still being short after `n` caches. These come
+//! from the scheme, and know no geometry. Then
+//!
+//! ```text
+//! wait = sum_j u_j * E[min(d_j, cap)^exponent]      in metres^exponent
+//! miss = sum_n f_n * P(N = n)
+//! ```
 
+mod answer;
 mod average;
 mod literal;
 mod pointwise;
+mod profile;
 mod question;
 mod rounds;
+mod row;
 mod sampler;
 mod scene;
 mod sums;
+mod weighting;
 
+pub use answer::evaluate;
 pub use average::TAIL_TOLERANCE;
 pub use pointwise::at_points;
-pub use question::{Case, Question};
+pub use question::{Case, Method, Question};
+pub use row::{Row, largest_k};
 pub use scene::Scene;
-
-use rayon::prelude::*;
-
-use crate::coding::Scheme;
-use crate::error::require;
-use crate::theory::{Expectation, Poisson};
-use crate::{Effort, Estimate, Probability, Result};
-
-/// The three routes to one answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for all cases.
-    #[default]
-    Average,
-    /// Each client meets a placement of its own, and runs the literal query with real elimination.
-    Simulate,
-    /// The exact result for a Poisson layout.
-    Theory,
-}
-
-/// The answer for one [`Case`].
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Row {
-    /// What was asked.
-    pub case: Case,
-    /// The sum of `min(distance, cap)^exponent` over the `k` parts, in metres^exponent.
-    pub wait: Estimate,
-    /// The chance that a part lies beyond the range.
-    pub miss: Probability,
-    /// The exact result for Poisson caches at the scene's density. `None` for a given placement, or with no density.
-    pub poisson: Option<Expectation>,
-    /// The clients behind the estimate; 0 for theory.
-    pub clients: u64,
-}
-
-impl Row {
-    /// The larger of the standard errors that a precision refers to: relative for wait, absolute for miss.
-    pub fn largest_error(&self) -> f64 {
-        self.wait
-            .relative_error()
-            .max(self.miss.estimate().standard_error())
-    }
-}
-
-/// Answers every case of the question, in the order of [`Question::cases`].
-///
-/// The same seed gives the same bits on any number of threads.
-pub fn evaluate(
-    scene: &Scene,
-    question: &Question,
-    method: Method,
-    effort: &Effort,
-) -> Result<Vec<Row>> {
-    let cases = question.cases()?;
-    effort.check()?;
-    scene.check(&cases, question.reach())?;
-    let theory = |case: &Case| -> Result<Option<Expectation>> {
-        let Some(density) = scene.density().filter(|_| case.scheme != Scheme::Placement) else {
-            return Ok(None);
-        };
-        let model = Poisson::new(density, case.range, case.cap, case.exponent)?;
-        model
-            .expect_under_churn(case.scheme, case.k, case.availability, case.lifetimes)
-            .map(Some)
-    };
-    let blank = |case: &Case| {
-        let poisson = theory(case)?;
-        let Expectation { wait, miss } = poisson.unwrap_or_default();
-        Ok(Row {
-            case: *case,
-            wait: Estimate::exact(wait),
-            miss: Probability::exact(miss),
-            poisson,
-            clients: 0,
-        })
-    };
-    let mut rows: Vec<Row> = cases.par_iter().map(blank).collect::<Result<_>>()?;
-    if method == Method::Theory {
-        require!(
-            scene.is_poisson(),
-            "`method` theory is for Poisson layouts; use `method` average"
-        );
-        return Ok(rows);
-    }
-    rounds::fill(&mut rows, scene, method, effort)?;
-    Ok(rows)
-}
-
-/// The largest `k` among the rows whose miss is at most `target`, judged by its upper bound.
-pub fn largest_k<'a>(rows: impl IntoIterator<Item = &'a Row>, target: f64) -> Option<u32> {
-    rows.into_iter()
-        .filter(|row| row.miss.upper() <= target)
-        .map(|row| row.case.k)
-        .max()
-}

@@ -1,16 +1,17 @@
 //! Wait and miss at single points, for maps.
 
+use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
 use super::scene::check_placement;
 use super::sums::{Measure, Totals};
+use super::weighting::Weighting;
 use super::{Case, Question};
 use crate::Result;
 use crate::coding::{Placement, Scheme};
-
-use crate::estimate::stream;
+use crate::estimate::{Stream, stream};
 use crate::geometry::{Group, InstructionSet, LANES, Point, Rect, Sites, hilbert_order};
 use crate::theory::Expectation;
 
@@ -41,18 +42,63 @@ pub fn at_points(
     let order = hilbert_order(points);
     cases
         .iter()
-        .map(|case| of_case(sites, placement, (points, &order), case, seed))
+        .map(|case| of_case(sites, placement, points, &order, case, seed))
         .collect()
 }
 
+/// Each group's totals under a given placement.
+fn walk_each(
+    literal: &Literal,
+    sites: &Sites,
+    groups: impl Iterator<Item = Group>,
+    case: &Case,
+    rng: &mut Stream,
+) -> Vec<Totals> {
+    let draws = if case.lowest_availability() < 1.0 {
+        DRAWS
+    } else {
+        1
+    };
+    let mean = |mut group: Group| {
+        group.weight.0 = group.weight.0.map(|weight| weight / draws as f64);
+        literal
+            .sum(sites, &mut std::iter::repeat_n(group, draws), rng)
+            .entries[0]
+    };
+    groups.map(mean).collect()
+}
+
+/// Each group's totals, averaged over the random placements.
+fn average_each(
+    sites: &Sites,
+    groups: impl Iterator<Item = Group>,
+    case: &Case,
+    level: Level,
+) -> Vec<Totals> {
+    let average = Average::new(&[*case], TAIL_TOLERANCE, level);
+    let mut weighting = Weighting::new(case, 0);
+    let mut totals = vec![];
+    average.kernel(sites).run(groups, &mut |group, slots| {
+        let mut sums = average.empty();
+        average.add(group, slots, &mut sums);
+        if weighting.depth() < slots.len() {
+            weighting = Weighting::new(case, 2 * slots.len());
+        }
+        totals.push(weighting.dot(&sums.entries[0]));
+    });
+    totals
+}
+
+/// One case at every point. `order` lists the points along a space-filling curve.
 fn of_case(
     sites: &Sites,
     placement: Option<&Placement>,
-    (points, order): (&[Point], &[u32]),
+    points: &[Point],
+    order: &[u32],
     case: &Case,
     seed: u64,
 ) -> Result<Vec<Expectation>> {
-    let (cases, level) = ([*case], InstructionSet::Best.level()?);
+    let level = InstructionSet::Best.level()?;
     let block_totals = |(index, block): (usize, &[u32])| -> Result<Vec<Totals>> {
         let group = |run: &[u32]| {
             Group::of(sites.frame(), run.len(), |lane| {
@@ -61,36 +107,12 @@ fn of_case(
         };
         let groups = block.chunks(LANES).map(group);
         if case.scheme == Scheme::Placement {
-            let (literal, mut rng) = (
-                Literal::new(&cases, placement, level)?,
-                stream(seed, &[index as u64]),
-            );
-            let draws = if case.lowest_availability() < 1.0 {
-                DRAWS
-            } else {
-                1
-            };
-            let mean = |mut group: Group| {
-                group.weight.0 = group.weight.0.map(|weight| weight / draws as f64);
-                literal.totals(&literal.sum(
-                    sites,
-                    &mut std::iter::repeat_n(group, draws),
-                    &mut rng,
-                ))[0]
-            };
-            return Ok(groups.map(mean).collect());
+            let literal = Literal::new(&[*case], placement, level)?;
+            let rng = &mut stream(seed, &[index as u64]);
+            Ok(walk_each(&literal, sites, groups, case, rng))
+        } else {
+            Ok(average_each(sites, groups, case, level))
         }
-        let (average, mut totals) = (Average::new(&cases, TAIL_TOLERANCE, level), vec![]);
-        let mut usage = Average::usage(case, 0);
-        average.kernel(sites).run(groups, &mut |group, slots| {
-            let mut sums = average.empty();
-            average.add(group, slots, &mut sums);
-            if usage.used.len() < slots.len() {
-                usage = Average::usage(case, 2 * slots.len());
-            }
-            totals.push(average.dot(case, &usage, &sums));
-        });
-        Ok(totals)
     };
     let blocks: Vec<Vec<Totals>> = order
         .par_chunks(BLOCK)

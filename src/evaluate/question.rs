@@ -1,15 +1,31 @@
 //! What is asked: a sweep, and the single cases that it stands for.
 
 use crate::coding::{Field, Scheme, chain};
+use crate::effort::setters;
 use crate::error::{invalid, non_negative, positive, require};
 use crate::theory::{Expectation, Poisson};
-use crate::units::power_of_squared;
+use crate::units::DistanceCost;
 use crate::{Density, Metres, Result};
 
 /// The most cases that one question may have.
 const MAX_CASES: usize = 100_000;
 /// The most ranges: each takes its own sums in the pass over the geometry.
 const MAX_RANGES: usize = 1000;
+/// The most that cutting the chain short may change a wait, far below any sampling error.
+const WAIT_TOLERANCE: f64 = 1e-9;
+
+/// The three ways to one answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for all cases.
+    #[default]
+    Average,
+    /// Each client meets a placement of its own, and runs the literal query with real elimination.
+    Simulate,
+    /// The exact result for a Poisson layout.
+    Theory,
+}
 
 /// Every combination of schemes, `k`, ranges, availabilities and repair intervals.
 ///
@@ -34,6 +50,17 @@ pub struct Question {
     /// The times between repairs, in the unit of the lifetime; empty for no churn.
     pub intervals: Vec<f64>,
 }
+
+setters!(Question {
+    with_schemes(schemes: Scheme => list),
+    with_k(k: u32 => list),
+    with_ranges(ranges: Metres => list),
+    with_cap(cap: Metres => optional),
+    with_exponent(exponent: f64),
+    with_availabilities(availabilities: f64 => list),
+    with_lifetime(lifetime: f64 => optional),
+    with_intervals(intervals: f64 => list),
+});
 
 impl Default for Question {
     fn default() -> Self {
@@ -72,43 +99,18 @@ pub struct Case {
     pub(super) lifetimes: f64,
 }
 
+/// How often absent caches are restored; the fields are those of [`Case`].
+#[derive(Clone, Copy, Default)]
+struct Repairs {
+    interval: Option<f64>,
+    lifetimes: f64,
+}
+
 impl Question {
     /// Checks the question and lists its cases: by scheme, then range, availability, interval and `k`.
     pub fn cases(&self) -> Result<Vec<Case>> {
-        let absences = match (self.lifetime, self.intervals.as_slice()) {
-            (None, []) => vec![(None, 0.0)],
-            (Some(lifetime), [_, ..]) => {
-                positive("lifetime", lifetime)?;
-                let scaled = |&interval: &f64| {
-                    Ok((
-                        Some(non_negative("interval", interval)?),
-                        interval / lifetime,
-                    ))
-                };
-                self.intervals.iter().map(scaled).collect::<Result<_>>()?
-            }
-            _ => return Err(invalid!("churn needs both `lifetime` and `interval`")),
-        };
-        let sizes = [
-            self.schemes.len(),
-            self.k.len(),
-            self.ranges.len(),
-            self.availabilities.len(),
-            absences.len(),
-        ];
-        let count = sizes.into_iter().fold(1, usize::saturating_mul);
-        require!(
-            count > 0,
-            "`scheme`, `k`, `range` and `availability` each need at least one value"
-        );
-        require!(
-            count <= MAX_CASES,
-            "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten `k` or `range`"
-        );
-        require!(
-            self.ranges.len() <= MAX_RANGES,
-            "`range` has more than {MAX_RANGES} values"
-        );
+        let repairs = self.repairs()?;
+        let count = self.checked_count(repairs.len())?;
         let mut cases = Vec::with_capacity(count);
         for &scheme in &self.schemes {
             for &range in &self.ranges {
@@ -119,7 +121,11 @@ impl Question {
                         (0.0..=1.0).contains(&availability),
                         "`availability` must lie between 0 and 1, not {availability}"
                     );
-                    for &(interval, lifetimes) in &absences {
+                    for &Repairs {
+                        interval,
+                        lifetimes,
+                    } in &repairs
+                    {
                         for &k in &self.k {
                             scheme.check(k)?;
                             cases.push(Case {
@@ -140,6 +146,48 @@ impl Question {
         Ok(cases)
     }
 
+    fn repairs(&self) -> Result<Vec<Repairs>> {
+        match (self.lifetime, self.intervals.as_slice()) {
+            (None, []) => Ok(vec![Repairs::default()]),
+            (Some(lifetime), [_, ..]) => {
+                positive("lifetime", lifetime)?;
+                let every = |&interval: &f64| {
+                    Ok(Repairs {
+                        interval: Some(non_negative("interval", interval)?),
+                        lifetimes: interval / lifetime,
+                    })
+                };
+                self.intervals.iter().map(every).collect()
+            }
+            _ => Err(invalid!("churn needs both `lifetime` and `interval`")),
+        }
+    }
+
+    /// The number of cases, with so many repair intervals.
+    fn checked_count(&self, repairs: usize) -> Result<usize> {
+        let sizes = [
+            self.schemes.len(),
+            self.k.len(),
+            self.ranges.len(),
+            self.availabilities.len(),
+            repairs,
+        ];
+        let count = sizes.into_iter().fold(1, usize::saturating_mul);
+        require!(
+            count > 0,
+            "`scheme`, `k`, `range` and `availability` each need at least one value"
+        );
+        require!(
+            count <= MAX_CASES,
+            "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten `k` or `range`"
+        );
+        require!(
+            self.ranges.len() <= MAX_RANGES,
+            "`range` has more than {MAX_RANGES} values"
+        );
+        Ok(count)
+    }
+
     /// The largest range or cap. No site beyond it matters to a client.
     pub fn reach(&self) -> Metres {
         Metres(
@@ -156,8 +204,8 @@ impl Case {
         self.range.get().max(self.cap.get())
     }
 
-    pub(super) fn cap_cost(&self) -> f64 {
-        power_of_squared(self.cap.get().powi(2), self.exponent)
+    pub(super) fn cost(&self) -> DistanceCost {
+        DistanceCost::new(self.range, self.cap, self.exponent)
     }
 
     /// The wait and miss of a client who has fetched parts from these distances, and lacks the rest.
@@ -181,7 +229,8 @@ impl Case {
     /// How many of the nearest caches to look at, so that the miss is off by at most `tolerance`, and the wait by at
     /// most a billionth of what a part costs at one metre (or at the cap, if that is less).
     pub(super) fn depth(&self, tolerance: f64) -> usize {
-        let tolerance = tolerance.min(1e-9 / (f64::from(self.k) * self.cap_cost().max(1.0)));
+        let tolerance =
+            tolerance.min(WAIT_TOLERANCE / (f64::from(self.k) * self.cost().at_cap().max(1.0)));
         chain::depth(self.scheme, self.k, self.lowest_availability(), tolerance)
     }
 }

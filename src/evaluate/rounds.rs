@@ -1,4 +1,4 @@
-//! Samples in rounds until every row is precise enough.
+//! Fills in the rows: in one exact pass where nothing is random, and otherwise in rounds until each is precise enough.
 
 use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
@@ -7,6 +7,7 @@ use super::scene::Layout;
 use super::sums::{Measure, Totals};
 use super::{Case, Method, Row, Scene};
 use crate::coding::Scheme;
+use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
 use crate::error::require;
 use crate::estimate::subseed;
 use crate::geometry::{Clients, Lanes};
@@ -14,119 +15,104 @@ use crate::{Effort, Estimate, Probability, Result, Stop};
 
 /// Up to this many given clients, the chain is followed as far as a double can hold its tail.
 const FEW_POINTS: usize = 20_000;
+const FEW_POINTS_TOLERANCE: f64 = 1e-300;
+/// The fewest clients that are ever sampled: sixteen for each batch.
+const MIN_CLIENTS: f64 = 256.0;
+/// The fewest clients whose error is trusted to say whether another round is needed.
+const MIN_FIRST_ROUND: f64 = 4096.0;
+/// The most clients in a first round. A stratified one is larger: its clients are cheap, and one
+/// fine grid is more precise than several coarse ones.
+const MAX_FIRST_ROUND: f64 = 65_536.0;
+const MAX_STRATIFIED_FIRST_ROUND: f64 = 1_048_576.0;
+/// The clients needed grow with the precision to this power. It is less on a grid, where the error
+/// falls faster than with the square root of their number.
+const INDEPENDENT_EXPONENT: f64 = 2.0;
+const STRATIFIED_EXPONENT: f64 = 1.6;
+/// Rows that cost their own walks grow in small steps, so that each drops out soon after it is done.
+const MAX_GROWTH_OF_WALKS: f64 = 4.0;
 
+/// How a case learns what the caches hold. Cases of one kind share their clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Route {
+enum Contents {
     /// The placement is averaged by the chain.
-    Chain,
+    Averaged,
     /// A given placement with every cache present: only clients are random.
     Given,
     /// Labels, vectors or absences are drawn.
     Drawn,
 }
 
-impl Route {
+impl Contents {
     fn of(case: &Case, method: Method) -> Self {
         match (case.scheme, method) {
             (Scheme::Placement, _) if case.lowest_availability() == 1.0 => Self::Given,
             (Scheme::Placement, _) | (_, Method::Simulate) => Self::Drawn,
-            _ => Self::Chain,
-        }
-    }
-
-    fn measure<'a>(
-        self,
-        cases: &'a [Case],
-        scene: &Scene<'a>,
-        effort: &Effort,
-    ) -> Result<Box<dyn Measure + 'a>> {
-        let level = effort.instructions.level()?;
-        Ok(match self {
-            Self::Chain => Box::new(Average::new(cases, self.tolerance(scene), level)),
-            _ => Box::new(Literal::new(cases, scene.placement, level)?),
-        })
-    }
-
-    /// The most by which a miss may be too high because the chain is cut short.
-    fn tolerance(self, scene: &Scene) -> f64 {
-        match (self, scene.layout) {
-            (
-                Self::Chain,
-                Layout::Fixed {
-                    clients: Clients::Points(few),
-                    ..
-                },
-            ) if few.points().len() <= FEW_POINTS => 1e-300,
-            (Self::Chain, _) => TAIL_TOLERANCE,
-            _ => 0.0,
+            _ => Self::Averaged,
         }
     }
 }
 
 /// Fills in the wait, miss and number of clients of every row.
 pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Effort) -> Result<()> {
-    for route in [Route::Chain, Route::Given, Route::Drawn] {
-        let mut rows: Vec<&mut Row> = rows
+    let level = effort.instructions.level()?;
+    for contents in [Contents::Averaged, Contents::Given, Contents::Drawn] {
+        let rows: Vec<&mut Row> = rows
             .iter_mut()
-            .filter(|row| Route::of(&row.case, method) == route)
+            .filter(|row| Contents::of(&row.case, method) == contents)
             .collect();
         if rows.is_empty() {
             continue;
         }
-        let cases: Vec<Case> = rows.iter().map(|row| row.case).collect();
-        match scene.layout {
-            Layout::Fixed {
-                sites,
-                clients: Clients::Points(points),
-            } if route != Route::Drawn => {
-                let measure = route.measure(&cases, scene, effort)?;
-                let sums = over_points(
-                    measure.as_ref(),
-                    sites,
-                    points,
-                    effort.seed,
-                    &effort.progress,
-                )?;
-                for (row, totals) in rows.iter_mut().zip(measure.totals(&sums)) {
-                    row.wait = Estimate::exact(totals.wait.sum() / sums.weight.sum());
-                    row.miss = Probability::within(
-                        totals.miss.sum() / sums.weight.sum(),
-                        route.tolerance(scene),
-                    );
-                    row.clients = sums.clients;
-                }
-            }
-            _ => sample(rows, &cases, route, scene, effort)?,
+        let run = Run {
+            contents,
+            scene,
+            effort,
+        };
+        match contents {
+            Contents::Averaged => run.fill(rows, |cases| {
+                Ok(Average::new(cases, run.tolerance(), level))
+            })?,
+            _ => run.fill(rows, |cases| Literal::new(cases, scene.placement, level))?,
         }
     }
-    for row in rows.iter_mut().filter(|row| is_hopeless(&row.case, scene)) {
+    for row in rows
+        .iter_mut()
+        .filter(|row| is_certain_miss(&row.case, scene))
+    {
         row.miss = Probability::exact(1.0);
     }
     Ok(())
 }
 
 /// Whether no client can get the file, wherever it is.
-fn is_hopeless(case: &Case, scene: &Scene) -> bool {
+fn is_certain_miss(case: &Case, scene: &Scene) -> bool {
     let too_few =
         matches!(scene.layout, Layout::Fixed { sites, .. } if sites.len() < case.k as usize);
     case.availability == 0.0 || (too_few && case.scheme != Scheme::Placement)
 }
 
 /// A row that is still being sampled, with its totals over all rounds so far.
-struct Open<'a> {
+struct PendingRow<'a> {
     row: &'a mut Row,
     totals: Totals,
 }
 
-impl Open<'_> {
-    fn update(&mut self, round: &Totals, weight: &Lanes, clients: u64, independence: f64) {
+impl<'a> PendingRow<'a> {
+    fn new(row: &'a mut Row) -> Self {
+        Self {
+            row,
+            totals: Totals::default(),
+        }
+    }
+
+    /// Adds a round. `weight` and `clients` are those of all rounds so far.
+    fn update(&mut self, round: &Totals, weight: &Lanes, clients: u64, sampler: &Sampler) {
         self.totals.wait += &round.wait;
         self.totals.miss += &round.miss;
-        let (trials, case) = (clients as f64 * independence, self.row.case);
-        let (wait, ceiling) = (
-            Estimate::of_ratio(&self.totals.wait.0, &weight.0),
-            f64::from(case.k) * case.cap_cost(),
-        );
+        let case = self.row.case;
+        let trials = clients as f64 * sampler.independence(&case);
+        let wait = Estimate::of_ratio(&self.totals.wait.0, &weight.0);
+        let ceiling = f64::from(case.k) * case.cost().at_cap();
         // Where nearly every client pays the cap for every part, the few who do not may have gone unseen.
         let unseen = case.availability > 0.0 && (1.0 - wait.mean() / ceiling) * trials < 1.0;
         self.row.wait = if unseen {
@@ -140,64 +126,113 @@ impl Open<'_> {
     }
 }
 
-fn sample(
-    rows: Vec<&mut Row>,
-    cases: &[Case],
-    route: Route,
-    scene: &Scene,
-    effort: &Effort,
-) -> Result<()> {
-    let is_stratified = route != Route::Drawn && matches!(scene.layout, Layout::Fixed { .. });
-    let (mut next, precision) = match effort.stop {
-        Stop::Samples(clients) => ((clients as f64).max(256.0), f64::INFINITY),
-        Stop::Precision(p) => (
-            p.powi(-2)
-                .clamp(4096.0, if is_stratified { 1_048_576.0 } else { 65_536.0 }),
-            p,
-        ),
-    };
-    let most = effort.stop.sample_limit();
-    let sampler = Sampler::new(scene.layout, cases, next)?;
-    let mut open: Vec<Open> = rows
-        .into_iter()
-        .map(|row| Open {
-            row,
-            totals: Totals::default(),
-        })
-        .collect();
-    let (mut weight, mut clients) = (Lanes::ZERO, 0);
-    for round in 0.. {
-        let cases: Vec<Case> = open.iter().map(|open| open.row.case).collect();
-        let measure = route.measure(&cases, scene, effort)?;
-        let seed = subseed(effort.seed, &[u64::from(route == Route::Drawn), round]);
-        let sums = sampler.draw(measure.as_ref(), next, seed, &effort.progress)?;
-        weight += &sums.weight;
-        clients += sums.clients;
-        require!(
-            clients > 0,
-            "no client fell inside the region, which is too thin; raise `samples`"
-        );
-        for (open, totals) in open.iter_mut().zip(measure.totals(&sums)) {
-            open.update(
-                &totals,
-                &weight,
-                clients,
-                sampler.independence(&open.row.case),
-            );
+/// The work for the rows of one kind of [`Contents`].
+struct Run<'a> {
+    contents: Contents,
+    scene: &'a Scene<'a>,
+    effort: &'a Effort,
+}
+
+impl Run<'_> {
+    /// The most by which a miss may be too high because the chain is cut short.
+    fn tolerance(&self) -> f64 {
+        match self.scene.layout {
+            _ if self.contents != Contents::Averaged => 0.0,
+            Layout::Fixed {
+                clients: Clients::Points(points),
+                ..
+            } if points.points().len() <= FEW_POINTS => FEW_POINTS_TOLERANCE,
+            _ => TAIL_TOLERANCE,
         }
-        let worst = open
-            .iter()
-            .map(|open| open.row.largest_error())
-            .fold(0.0, f64::max);
-        if worst <= precision || clients as f64 >= most {
-            break;
-        }
-        // Averaged rows all come from one pass, but every other row costs its own walks.
-        open.retain(|open| route == Route::Chain || open.row.largest_error() > precision);
-        // Aiming past the goal makes it rare to stop merely because an error bar came out short.
-        let growth = 1.25 * (worst / precision).powf(if is_stratified { 1.6 } else { 2.0 });
-        next = clients as f64
-            * (growth.clamp(1.25, if route == Route::Chain { 16.0 } else { 4.0 }) - 1.0);
     }
-    Ok(())
+
+    /// Sizes are numbers of clients.
+    fn schedule(&self) -> Schedule {
+        let is_stratified =
+            self.contents != Contents::Drawn && matches!(self.scene.layout, Layout::Fixed { .. });
+        let (max_first, exponent) = if is_stratified {
+            (MAX_STRATIFIED_FIRST_ROUND, STRATIFIED_EXPONENT)
+        } else {
+            (MAX_FIRST_ROUND, INDEPENDENT_EXPONENT)
+        };
+        let stop = self.effort.stop;
+        Schedule {
+            first: match stop {
+                Stop::Samples(clients) => (clients as f64).max(MIN_CLIENTS),
+                Stop::Precision(precision) => precision.powi(-2).clamp(MIN_FIRST_ROUND, max_first),
+            },
+            precision: stop.precision(),
+            limit: stop.sample_limit(),
+            max_growth: match self.contents {
+                Contents::Averaged => MAX_GROWTH,
+                Contents::Given | Contents::Drawn => MAX_GROWTH_OF_WALKS,
+            },
+            sizing: Sizing::Approximate { exponent },
+        }
+    }
+
+    fn fill<M: Measure>(
+        &self,
+        rows: Vec<&mut Row>,
+        measure_for: impl Fn(&[Case]) -> Result<M>,
+    ) -> Result<()> {
+        let cases: Vec<Case> = rows.iter().map(|row| row.case).collect();
+        match self.scene.layout {
+            Layout::Fixed {
+                sites,
+                clients: Clients::Points(points),
+            } if self.contents != Contents::Drawn => {
+                let Effort { seed, progress, .. } = self.effort;
+                let measure = measure_for(&cases)?;
+                let sums = over_points(&measure, sites, points, *seed, progress)?;
+                let weight = sums.weight.sum();
+                for (row, totals) in rows.into_iter().zip(measure.totals(&sums)) {
+                    row.wait = Estimate::exact(totals.wait.sum() / weight);
+                    row.miss = Probability::within(totals.miss.sum() / weight, self.tolerance());
+                    row.clients = sums.clients;
+                }
+                Ok(())
+            }
+            _ => self.sample(rows, &cases, measure_for),
+        }
+    }
+
+    fn sample<M: Measure>(
+        &self,
+        rows: Vec<&mut Row>,
+        cases: &[Case],
+        measure_for: impl Fn(&[Case]) -> Result<M>,
+    ) -> Result<()> {
+        let schedule = self.schedule();
+        let sampler = Sampler::new(self.scene.layout, cases, schedule.first)?;
+        let mut pending: Vec<PendingRow> = rows.into_iter().map(PendingRow::new).collect();
+        let (mut weight, mut clients) = (Lanes::ZERO, 0);
+        schedule.run(|Round { index, size }| {
+            let cases: Vec<Case> = pending.iter().map(|pending| pending.row.case).collect();
+            let measure = measure_for(&cases)?;
+            let is_drawn = self.contents == Contents::Drawn;
+            let seed = subseed(self.effort.seed, &[is_drawn.into(), index]);
+            let sums = sampler.draw(&measure, size, seed, &self.effort.progress)?;
+            weight += &sums.weight;
+            clients += sums.clients;
+            require!(
+                clients > 0,
+                "no client fell inside the region, which is too thin; raise `samples`"
+            );
+            for (pending, totals) in pending.iter_mut().zip(measure.totals(&sums)) {
+                pending.update(&totals, &weight, clients, &sampler);
+            }
+            let errors = pending.iter().map(|pending| pending.row.largest_error());
+            let largest_error = errors.fold(0.0, f64::max);
+            // Averaged rows all come from one pass, but every other row costs its own walks.
+            if self.contents != Contents::Averaged {
+                pending.retain(|pending| pending.row.largest_error() > schedule.precision);
+            }
+            Ok(SoFar {
+                answer: (),
+                largest_error,
+                size: clients as f64,
+            })
+        })
+    }
 }

@@ -1,13 +1,10 @@
 //! Draws clients, and layouts where they are random, so that the sixteen lanes of the sums are independent batches.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
-
 use super::Case;
 use super::average::TAIL_TOLERANCE;
 use super::scene::Layout;
 use super::sums::{Measure, Sums};
+use crate::effort::in_order;
 use crate::estimate::{stream, subseed};
 use crate::geometry::{ClientPoints, Clients, Frame, Grid, LANES, Point, Rect, Region, Sites};
 use crate::process::Process;
@@ -15,10 +12,18 @@ use crate::{Density, Progress, Result};
 
 /// Given clients in one unit of work.
 const POINTS_PER_BLOCK: usize = 16_384;
-/// Units of work whose sums are held at once.
-const IN_FLIGHT: usize = 512;
 /// Sites under the window of a process, unless its margin asks for more. So small a tree stays in the cache.
 const SITES_PER_LAYOUT: f64 = 4096.0;
+/// The most sites under such a window, which bounds the memory that each thread takes.
+const MAX_SITES_PER_LAYOUT: f64 = 1e6;
+/// The side of such a window in margins, so that most of the sites that are drawn lie inside it.
+const MARGINS_PER_SIDE: f64 = 8.0;
+/// For few clients the window shrinks, but by no more than this in area, or it would be all margin.
+const MAX_SHRINKAGE: f64 = 16.0;
+/// Fewer clients than this do not repay the drawing of a layout.
+const MIN_CLIENTS_PER_LAYOUT: f64 = 64.0;
+/// Sites are drawn a little beyond the margin, since a metre on the ground may be more in the plane.
+const MARGIN_SLACK: f64 = 1.001;
 
 pub(super) enum Sampler<'a> {
     /// Fixed sites: every grid cell holds one client of each batch.
@@ -44,41 +49,13 @@ pub(super) struct Layouts {
     margin: f64,
 }
 
-/// Sums units of work in parallel, and hands the results over in order. Memory does not grow with their number.
-fn in_order<T: Send>(
-    units: impl Iterator<Item = T>,
-    (count, progress): (usize, &Progress),
-    work: impl Fn(u64, T) -> Result<Sums> + Sync,
-    mut collect: impl FnMut(u64, &Sums),
-) -> Result<()> {
-    let (mut units, done) = ((0..).zip(units).peekable(), AtomicUsize::new(0));
-    while units.peek().is_some() {
-        let next: Vec<(u64, T)> = units
-            .by_ref()
-            .take(IN_FLIGHT.min(32 * rayon::current_num_threads()))
-            .collect();
-        let finish = |(index, unit)| {
-            let sums = work(index, unit)?;
-            progress.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
-            Ok((index, sums))
-        };
-        let results: Vec<Result<(u64, Sums)>> =
-            next.into_par_iter().with_max_len(1).map(finish).collect();
-        for result in results {
-            let (index, sums) = result?;
-            collect(index, &sums);
-        }
-    }
-    Ok(())
-}
-
-fn over_region(
-    measure: &dyn Measure,
+fn over_region<M: Measure>(
+    measure: &M,
     sites: &Sites,
     grid: &Grid,
     seed: u64,
     progress: &Progress,
-) -> Result<Sums> {
+) -> Result<Sums<M::Entry>> {
     let mut total = Sums::default();
     let work = |index: u64, block| {
         Ok(measure.sum(
@@ -89,21 +66,22 @@ fn over_region(
     };
     in_order(
         grid.blocks(),
-        (grid.blocks().count(), progress),
+        grid.blocks().count(),
+        progress,
         work,
-        |_, sums| total.add(sums),
+        |_, sums| total.add(&sums),
     )?;
     Ok(total)
 }
 
 /// One pass over given clients.
-pub(super) fn over_points(
-    measure: &dyn Measure,
+pub(super) fn over_points<M: Measure>(
+    measure: &M,
     sites: &Sites,
     points: &ClientPoints,
     seed: u64,
     progress: &Progress,
-) -> Result<Sums> {
+) -> Result<Sums<M::Entry>> {
     let (mut total, len) = (Sums::default(), points.points().len());
     let work = |index: u64, first: usize| {
         Ok(measure.sum(
@@ -115,11 +93,82 @@ pub(super) fn over_points(
     let blocks = (0..len).step_by(POINTS_PER_BLOCK);
     in_order(
         blocks,
-        (len.div_ceil(POINTS_PER_BLOCK), progress),
+        len.div_ceil(POINTS_PER_BLOCK),
+        progress,
         work,
-        |_, sums| total.add(sums),
+        |_, sums| total.add(&sums),
     )?;
     Ok(total)
+}
+
+/// A square for the clients of a stationary process. Sites up to `reach` metres beyond it matter.
+fn window(density: Density, reach: f64, clients_per_batch: f64) -> Result<Region> {
+    let wide = (MARGINS_PER_SIDE * reach).powi(2) * density.per_m2();
+    let sites = wide
+        .clamp(SITES_PER_LAYOUT, MAX_SITES_PER_LAYOUT)
+        .min(clients_per_batch.max(wide / MAX_SHRINKAGE));
+    let side = (sites / density.per_m2()).sqrt();
+    let square = Rect::new(Point::default(), Point::new(side, side))?;
+    Region::rectangle(Frame::PLANAR, square)
+}
+
+impl Layouts {
+    fn new(
+        process: Process,
+        density: Density,
+        clients: Option<&Clients>,
+        cases: &[Case],
+        first_round: f64,
+    ) -> Result<Self> {
+        let needed = |case: &Case| {
+            let depth = case.depth(TAIL_TOLERANCE) as f64;
+            case.reach().min(process.radius_holding(density, depth))
+        };
+        let margin = cases.iter().map(needed).fold(0.0, f64::max);
+        let per_batch = (first_round / LANES as f64).max(LANES as f64);
+        let reach = margin + 2.0 * process.correlation_length();
+        let clients = match clients {
+            Some(clients) => clients.clone(),
+            None => window(density, reach, per_batch)?.into(),
+        };
+        let clients_each = match &clients {
+            // About one client a site balances the cost of a layout against that of its clients.
+            Clients::Region(region) => {
+                let sites = region.area_km2() * density.as_per_km2();
+                per_batch / (per_batch / sites.max(MIN_CLIENTS_PER_LAYOUT)).ceil()
+            }
+            Clients::Points(points) => points.points().len() as f64,
+        };
+        Ok(Self {
+            process,
+            density,
+            clients,
+            clients_each,
+            margin,
+        })
+    }
+
+    /// The sums over the clients of one new layout.
+    fn draw_one<M: Measure>(
+        &self,
+        measure: &M,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<Sums<M::Entry>> {
+        let (bounds, margin) = (self.clients.bounds(), MARGIN_SLACK * self.margin);
+        let points = self
+            .process
+            .draw_around(self.density, bounds, margin, seed)?;
+        let sites = Sites::new(*self.clients.frame(), points)?;
+        let seed = subseed(seed, &[u64::MAX]);
+        match &self.clients {
+            Clients::Region(region) => {
+                let grid = Grid::new(region, self.clients_each);
+                over_region(measure, &sites, &grid, seed, progress)
+            }
+            Clients::Points(points) => over_points(measure, &sites, points, seed, progress),
+        }
+    }
 }
 
 impl<'a> Sampler<'a> {
@@ -146,61 +195,27 @@ impl<'a> Sampler<'a> {
                 clients,
             } => (process, density, clients),
         };
-        let needed = |case: &Case| {
-            case.reach()
-                .min(process.radius_holding(density, case.depth(TAIL_TOLERANCE) as f64))
-        };
-        let margin = cases.iter().map(needed).fold(0.0, f64::max);
-        let per_batch = (first_round / LANES as f64).max(LANES as f64);
-        let clients = match clients {
-            Some(clients) => clients.clone(),
-            None => {
-                let wide = (8.0 * (margin + 2.0 * process.correlation_length())).powi(2)
-                    * density.per_m2();
-                let sites = wide
-                    .clamp(SITES_PER_LAYOUT, 1e6)
-                    .min(per_batch.max(wide / 16.0));
-                let side = (sites / density.per_m2()).sqrt();
-                Region::rectangle(
-                    Frame::PLANAR,
-                    Rect::new(Point::default(), Point::new(side, side))?,
-                )?
-                .into()
-            }
-        };
-        let clients_each = match &clients {
-            // About one client a site balances the cost of a layout against that of its clients.
-            Clients::Region(region) => {
-                let balanced = (region.area_km2() * density.as_per_km2()).max(64.0);
-                per_batch / (per_batch / balanced).ceil()
-            }
-            Clients::Points(points) => points.points().len() as f64,
-        };
-        Ok(Self::Layouts(Box::new(Layouts {
-            process,
-            density,
-            clients,
-            clients_each,
-            margin,
-        })))
+        let layouts = Layouts::new(process, density, clients, cases, first_round)?;
+        Ok(Self::Layouts(Box::new(layouts)))
     }
 
     /// One round of about `clients` clients.
-    pub(super) fn draw(
+    pub(super) fn draw<M: Measure>(
         &self,
-        measure: &dyn Measure,
+        measure: &M,
         clients: f64,
         seed: u64,
         progress: &Progress,
-    ) -> Result<Sums> {
+    ) -> Result<Sums<M::Entry>> {
         let quiet = progress.only_cancelling();
-        let repeat = |each: f64, once: &(dyn Fn(u64) -> Result<Sums> + Sync)| {
+        let repeat = |each: f64, once: &(dyn Fn(u64) -> Result<Sums<M::Entry>> + Sync)| {
             let count = LANES * ((clients / each / LANES as f64).round() as usize).max(1);
             let mut total = Sums::default();
-            let collect = |index: u64, sums: &Sums| total.add_to_lane(index as usize % LANES, sums);
+            let collect = |index: u64, sums| total.add_to_lane(index as usize % LANES, &sums);
             in_order(
                 0..count,
-                (count, progress),
+                count,
+                progress,
                 |index, _| once(subseed(seed, &[index])),
                 collect,
             )?;
@@ -214,27 +229,7 @@ impl<'a> Sampler<'a> {
                 over_points(measure, sites, points, seed, &quiet)
             }),
             Self::Layouts(layouts) => repeat(layouts.clients_each, &|seed| {
-                let Layouts {
-                    process,
-                    density,
-                    clients,
-                    clients_each,
-                    margin,
-                } = layouts.as_ref();
-                let points =
-                    process.draw_around(*density, clients.bounds(), 1.001 * margin, seed)?;
-                let sites = Sites::new(*clients.frame(), points)?;
-                let seed = subseed(seed, &[u64::MAX]);
-                match clients {
-                    Clients::Region(region) => over_region(
-                        measure,
-                        &sites,
-                        &Grid::new(region, *clients_each),
-                        seed,
-                        &quiet,
-                    ),
-                    Clients::Points(points) => over_points(measure, &sites, points, seed, &quiet),
-                }
+                layouts.draw_one(measure, seed, &quiet)
             }),
         }
     }

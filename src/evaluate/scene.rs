@@ -7,6 +7,9 @@ use crate::geometry::{Clients, Sites};
 use crate::process::Process;
 use crate::{Density, Metres, Result};
 
+/// A process is drawn in the plane. Up to this scale, its density on the ground is off by 0.1% at most.
+const MAX_PLANAR_SCALE: f64 = 1.0005;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Layout<'a> {
     Fixed {
@@ -75,7 +78,12 @@ impl<'a> Scene<'a> {
     }
 
     pub(super) fn is_poisson(&self) -> bool {
-        matches!(self.layout, Layout::Random { process: Process::Poisson, density, .. } if self.density == Some(density))
+        match self.layout {
+            Layout::Random {
+                process, density, ..
+            } => process == Process::Poisson && self.density == Some(density),
+            Layout::Fixed { .. } => false,
+        }
     }
 
     pub(super) fn check(&self, cases: &[Case], reach: Metres) -> Result<()> {
@@ -97,7 +105,7 @@ impl<'a> Scene<'a> {
                     clients.frame().largest_scale(clients.bounds())
                 });
                 require!(
-                    scale < 1.0005,
+                    scale < MAX_PLANAR_SCALE,
                     "the clients cover too much of the globe for a `process`, which is planar"
                 );
                 process.check(density)

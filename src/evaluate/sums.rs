@@ -3,27 +3,25 @@
 use crate::estimate::Stream;
 use crate::geometry::{Group, Lanes, Sites};
 
-/// Weighted sums over clients. What the series mean is up to the [`Measure`] that fills them.
+/// A value made of sums by lane. Its default is zero.
+pub(super) trait Summable: Default + Clone + Send + Sync {
+    /// Calls `add` on each of its sums, with the matching one of `other`.
+    fn combine(&mut self, other: &Self, add: &impl Fn(&mut Lanes, &Lanes));
+}
+
+/// Weighted sums over clients.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Sums {
+pub(super) struct Sums<T> {
     pub weight: Lanes,
     pub clients: u64,
-    /// Each grows as far as it is needed; the rest counts as zero.
-    pub series: Vec<Vec<Lanes>>,
+    /// What a [`Measure`] has summed. There may be none before the first client.
+    pub entries: Vec<T>,
 }
 
-/// Lengthens a series with zeros.
-#[inline(always)]
-pub(super) fn reach_len(series: &mut Vec<Lanes>, len: usize) {
-    if series.len() < len {
-        series.resize(len, Lanes::ZERO);
-    }
-}
-
-impl Sums {
-    pub(super) fn with_series(count: usize) -> Self {
+impl<T: Summable> Sums<T> {
+    pub(super) fn with_entries(count: usize) -> Self {
         Self {
-            series: vec![vec![]; count],
+            entries: vec![T::default(); count],
             ..Self::default()
         }
     }
@@ -52,14 +50,10 @@ impl Sums {
     fn combine(&mut self, other: &Self, add: impl Fn(&mut Lanes, &Lanes)) {
         add(&mut self.weight, &other.weight);
         self.clients += other.clients;
-        self.series
-            .resize(self.series.len().max(other.series.len()), vec![]);
-        for (totals, terms) in self.series.iter_mut().zip(&other.series) {
-            reach_len(totals, terms.len());
-            totals
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(total, term)| add(total, term));
+        let len = self.entries.len().max(other.entries.len());
+        self.entries.resize_with(len, T::default);
+        for (total, term) in self.entries.iter_mut().zip(&other.entries) {
+            total.combine(term, &add);
         }
     }
 }
@@ -71,12 +65,26 @@ pub(super) struct Totals {
     pub miss: Lanes,
 }
 
-/// A way to find the wait and miss of some cases.
+impl Summable for Totals {
+    fn combine(&mut self, other: &Self, add: &impl Fn(&mut Lanes, &Lanes)) {
+        add(&mut self.wait, &other.wait);
+        add(&mut self.miss, &other.miss);
+    }
+}
+
+/// A way to find the wait and miss of some cases. The sampler chooses the clients and layouts.
 pub(super) trait Measure: Sync {
+    /// What is summed over the clients.
+    type Entry: Summable;
+
     /// The sums over some clients.
-    fn sum(&self, sites: &Sites, groups: &mut dyn Iterator<Item = Group>, rng: &mut Stream)
-    -> Sums;
+    fn sum(
+        &self,
+        sites: &Sites,
+        groups: &mut dyn Iterator<Item = Group>,
+        rng: &mut Stream,
+    ) -> Sums<Self::Entry>;
 
     /// Each case's totals.
-    fn totals(&self, sums: &Sums) -> Vec<Totals>;
+    fn totals(&self, sums: &Sums<Self::Entry>) -> Vec<Totals>;
 }

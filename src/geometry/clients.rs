@@ -171,7 +171,7 @@ impl Clients {
     /// Fails if the sites are in another frame.
     pub fn try_share_farther_than(&self, sites: &Sites, distance: Metres) -> Result<f64> {
         self.frame().check_same(sites.frame())?;
-        let nearest = |client| sites.squared_outwards(client).next();
+        let nearest = |client| sites.nearest_iter_squared(client).next();
         Ok(self.share(|client| {
             nearest(client).is_none_or(|(_, squared)| squared.sqrt() > distance.get())
         }))

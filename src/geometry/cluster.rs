@@ -29,7 +29,7 @@ impl Sites {
             return None;
         }
         let spacing = |&site: &Point| {
-            let (_, squared) = self.squared_outwards(site).nth(rank)?;
+            let (_, squared) = self.nearest_iter_squared(site).nth(rank)?;
             Some((PI * squared / rank as f64).sqrt())
         };
         let mut spacings: Vec<f64> = self

@@ -284,7 +284,7 @@ fn insert_all<S: Simd>(
 ///
 /// `visit` gets the client's index and its distances, which are fewer than `k` only if the sites are. Clients are
 /// visited in spatial order. This is the kernel behind [`evaluate`](crate::evaluate::evaluate), and it gives the same
-/// bits as [`Sites::outwards`]. Fails if a client is not a finite point.
+/// bits as [`Sites::nearest_iter`]. Fails if a client is not a finite point.
 pub fn nearest_distances(
     sites: &Sites,
     clients: &[Point],

@@ -15,7 +15,8 @@ use crate::{Density, Metres, Result};
 /// ```
 /// # use cachescape::geometry::{Frame, Point, Sites};
 /// let sites = Sites::new(Frame::PLANAR, vec![Point::new(0.0, 0.0), Point::new(30.0, 40.0)])?;
-/// let distances: Vec<f64> = sites.outwards(Point::new(30.0, 40.0))?.map(|site| site.distance.get()).collect();
+/// let nearest = sites.nearest_iter(Point::new(30.0, 40.0))?;
+/// let distances: Vec<f64> = nearest.map(|site| site.distance.get()).collect();
 /// assert_eq!(distances, [0.0, 50.0]);
 /// # Ok::<(), cachescape::Error>(())
 /// ```
@@ -90,19 +91,56 @@ impl Sites {
     }
 
     /// Every site, from the nearest to `client` outwards. Fails if the client is not a finite point.
-    pub fn outwards(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
-        let walk = self.squared_outwards(client.checked()?);
+    pub fn nearest_iter(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
+        let walk = self.nearest_iter_squared(client.checked()?);
         Ok(walk.map(|(site, squared)| Neighbour {
             site,
             distance: Metres(squared.sqrt()),
         }))
     }
 
+    /// Another name for [`nearest_iter`](Self::nearest_iter).
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
+    pub fn outwards(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
+        self.nearest_iter(client)
+    }
+
+    /// The sites at most `radius` from `client` on the ground, nearest first, and by index among equal distances.
+    ///
+    /// ```
+    /// # use cachescape::{Metres, geometry::{Frame, Point, Sites}};
+    /// let sites = Sites::new(Frame::PLANAR, vec![Point::new(60.0, 0.0), Point::new(30.0, 40.0)])?;
+    /// let in_range = sites.within_distance(Point::new(0.0, 0.0), Metres::new(50.0)?)?;
+    /// assert_eq!((in_range.len(), in_range[0].site), (1, 1));
+    /// # Ok::<(), cachescape::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
+    pub fn within_distance(&self, client: Point, radius: Metres) -> Result<Vec<Neighbour>> {
+        // The search is a little wider, so that rounding loses no site whose distance is the radius.
+        let wider = radius.get() * (1.0 + 1e-12);
+        let mut found = vec![];
+        self.within(client.checked()?, wider, |site, squared| {
+            let distance = Metres(squared.sqrt());
+            if distance <= radius {
+                found.push(Neighbour { site, distance });
+            }
+        });
+        found.sort_unstable_by(|a, b| {
+            let by_distance = a.distance.get().total_cmp(&b.distance.get());
+            by_distance.then(a.site.cmp(&b.site))
+        });
+        Ok(found)
+    }
+
     /// Every site with its squared distance on the ground, nearest first.
-    pub(crate) fn squared_outwards(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
+    pub(crate) fn nearest_iter_squared(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
         let ground = self.frame.ground(client);
         self.tree
-            .outwards(client)
+            .nearest_iter(client)
             .map(move |(site, squared)| (site, squared * ground))
     }
 
@@ -151,7 +189,10 @@ impl Sites {
                 .map(|at| geo::Point::new(at.lon, at.lat))
         };
         let spacing = |(site, &from): (usize, &Point)| {
-            let (other, squared) = self.tree.outwards(from).find(|&(other, _)| other != site)?;
+            let (other, squared) = self
+                .tree
+                .nearest_iter(from)
+                .find(|&(other, _)| other != site)?;
             let ends = on_earth(from).zip(on_earth(self.points[other]));
             Some(Metres(
                 ends.map_or(squared.sqrt(), |(a, b)| Geodesic.distance(a, b)),

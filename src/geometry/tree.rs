@@ -57,7 +57,7 @@ impl Tree {
     }
 
     /// Every site with its squared distance in the plane, from the nearest outwards.
-    pub(crate) fn outwards(&self, from: Point) -> impl Iterator<Item = (usize, f64)> {
+    pub(crate) fn nearest_iter(&self, from: Point) -> impl Iterator<Item = (usize, f64)> {
         self.0
             .nearest_neighbor_iter_with_distance_2([from.x, from.y])
             .map(|(leaf, gap)| (leaf.data as usize, gap))

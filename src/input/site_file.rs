@@ -219,7 +219,7 @@ fn share_on_one_mast(sites: &Sites) -> f64 {
     let probes = || sites.points().iter().step_by(sites.len() / 4000 + 1);
     let is_crowded = |point: &&Point| {
         sites
-            .squared_outwards(**point)
+            .nearest_iter_squared(**point)
             .nth(1)
             .is_some_and(|(_, squared)| squared <= SAME_MAST * SAME_MAST)
     };

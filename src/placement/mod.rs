@@ -23,6 +23,7 @@ pub use score::Scores;
 use std::time::{Duration, Instant};
 
 use crate::coding::{Placement, Scheme};
+use crate::effort::setters;
 use crate::error::{invalid, require};
 use crate::evaluate::Question;
 use crate::geometry::{Clients, Sites};
@@ -63,6 +64,17 @@ pub struct Search {
     /// The search cools faster if it must, to end in time. The plan then depends on the machine.
     pub time_limit: Option<Duration>,
 }
+
+setters!(Search {
+    with_scheme(scheme: Scheme),
+    with_k(k: u32),
+    with_range(range: Metres),
+    with_cap(cap: Metres => optional),
+    with_exponent(exponent: f64),
+    with_objective(objective: Objective),
+    with_caches(caches: usize => optional),
+    with_time_limit(time_limit: Duration => optional),
+});
 
 impl Default for Search {
     fn default() -> Self {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::Search;
 use crate::coding::{Placement, Scheme};
+use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
 use crate::estimate::{stream, subseed};
 use crate::evaluate::{Method, Row, Scene, evaluate};
 use crate::geometry::{Clients, Point, Sites};
@@ -43,22 +44,26 @@ impl Search {
             Ok(evaluate(&scene, &self.question(scheme), Method::Average, effort)?[0])
         };
         let optimized = row(sites, Scheme::Placement, effort)?;
-        let open: Vec<Point> = (0..sites.len())
+        let with_cache: Vec<Point> = (0..sites.len())
             .filter(|&site| !placement.held_by(site).is_empty())
             .map(|site| sites.points()[site])
             .collect();
-        if open.len() == sites.len() {
+        if with_cache.len() == sites.len() {
             return Ok(Scores {
                 random: row(sites, self.scheme, effort)?,
                 optimized,
                 ideal: row(sites, Scheme::Ideal, effort)?,
             });
         }
-        let random = self.on_random_sites(sites, clients, open.len(), effort)?;
+        let random = self.on_random_sites(sites, clients, with_cache.len(), effort)?;
         Ok(Scores {
             random,
             optimized,
-            ideal: row(&Sites::new(*sites.frame(), open)?, Scheme::Ideal, effort)?,
+            ideal: row(
+                &Sites::new(*sites.frame(), with_cache)?,
+                Scheme::Ideal,
+                effort,
+            )?,
         })
     }
 
@@ -90,45 +95,49 @@ impl Search {
                 progress: effort.progress.only_cancelling(),
                 ..*effort
             };
-            Ok(evaluate(
-                &Scene::sites(&chosen, clients),
-                &question,
-                Method::Average,
-                &effort,
-            )?[0])
-        };
-        let precision = effort.stop.precision();
-        let most =
-            (effort.stop.sample_limit() as u64 / clients_each).clamp(MIN_CHOICES, MAX_CHOICES);
-        let mut goal = match effort.stop {
-            Stop::Samples(samples) => (samples / clients_each).clamp(MIN_CHOICES, MAX_CHOICES),
-            Stop::Precision(_) => MIN_CHOICES,
+            let scene = Scene::sites(&chosen, clients);
+            Ok(evaluate(&scene, &question, Method::Average, &effort)?[0])
         };
         let mut rows: Vec<Row> = vec![];
-        loop {
-            rows.extend(
-                (rows.len() as u64..goal)
-                    .into_par_iter()
-                    .map(one_choice)
-                    .collect::<Result<Vec<_>>>()?,
-            );
-            let mean = |value: fn(&Row) -> f64| {
-                Estimate::of_batches(&rows.iter().map(value).collect::<Vec<_>>())
-            };
-            let clients = rows.iter().map(|row| row.clients).sum();
-            let miss = Probability::sampled(mean(|row| row.miss.mean()), clients as f64);
-            let row = Row {
-                wait: mean(|row| row.wait.mean()),
-                miss,
-                poisson: None,
-                clients,
-                ..rows[0]
-            };
-            let growth = (row.largest_error() / precision).powi(2);
-            if growth <= 1.0 || goal >= most {
-                return Ok(row);
-            }
-            goal = most.min((goal as f64 * (1.25 * growth).min(16.0)) as u64);
-        }
+        schedule(effort.stop, clients_each).run(|Round { size, .. }| {
+            let first = rows.len() as u64;
+            let choices = (first..first + size as u64).into_par_iter().map(one_choice);
+            rows.extend(choices.collect::<Result<Vec<_>>>()?);
+            let row = mean_row(&rows);
+            Ok(SoFar {
+                answer: row,
+                largest_error: row.largest_error(),
+                size: rows.len() as f64,
+            })
+        })
+    }
+}
+
+/// Sizes are numbers of choices of sites.
+fn schedule(stop: Stop, clients_each: u64) -> Schedule {
+    let choices = |clients: u64| (clients / clients_each).clamp(MIN_CHOICES, MAX_CHOICES) as f64;
+    Schedule {
+        first: match stop {
+            Stop::Samples(clients) => choices(clients),
+            Stop::Precision(_) => MIN_CHOICES as f64,
+        },
+        precision: stop.precision(),
+        limit: choices(stop.sample_limit() as u64),
+        max_growth: MAX_GROWTH,
+        sizing: Sizing::RoundedDown,
+    }
+}
+
+/// The mean of rows for one case, each of which is an independent batch.
+fn mean_row(rows: &[Row]) -> Row {
+    let mean =
+        |value: fn(&Row) -> f64| Estimate::of_batches(&rows.iter().map(value).collect::<Vec<_>>());
+    let clients = rows.iter().map(|row| row.clients).sum();
+    Row {
+        wait: mean(|row| row.wait.mean()),
+        miss: Probability::sampled(mean(|row| row.miss.mean()), clients as f64),
+        poisson: None,
+        clients,
+        ..rows[0]
     }
 }

@@ -101,7 +101,7 @@ impl Training {
         let depth = ((3 * k + 6) as f64 * sparseness) as usize;
         let nearest = |client: Point| {
             sites
-                .squared_outwards(client)
+                .nearest_iter_squared(client)
                 .take_while(move |(_, squared)| *squared <= reach * reach)
         };
 

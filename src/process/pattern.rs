@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::summary::Observed;
 use super::{Curve, Process, fit_thomas};
+use crate::effort::setters;
 use crate::error::require;
 use crate::estimate::stream;
 use crate::geometry::{Point, Region, Sites};
@@ -28,6 +29,12 @@ pub struct PatternOptions {
     /// Where progress is reported.
     pub progress: Progress,
 }
+
+setters!(PatternOptions {
+    with_max_distance(max_distance: Metres => optional),
+    with_seed(seed: u64),
+    with_progress(progress: Progress),
+});
 
 impl Default for PatternOptions {
     fn default() -> Self {

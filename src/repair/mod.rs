@@ -6,6 +6,7 @@ pub mod periodic;
 pub mod threshold;
 
 use crate::Result;
+use crate::effort::setters;
 use crate::error::{non_negative, positive, require};
 
 /// What it costs to move one file's worth of bits. The default is 1 between devices and 200 from the base station.
@@ -59,6 +60,13 @@ pub struct Cell {
     /// What traffic costs.
     pub prices: Prices,
 }
+
+setters!(Cell {
+    with_devices(devices: f64),
+    with_lifetime(lifetime: f64),
+    with_request_rate(request_rate: f64),
+    with_prices(prices: Prices),
+});
 
 impl Default for Cell {
     fn default() -> Self {

@@ -48,7 +48,7 @@ impl Fetch {
 pub fn nearest_k(sites: &Sites, client: Point, k: u32) -> Result<Vec<Fetch>> {
     Scheme::Ideal.check(k)?;
     Ok(sites
-        .outwards(client)?
+        .nearest_iter(client)?
         .take(k as usize)
         .map(|site| Fetch::new(site, None))
         .collect())
@@ -64,7 +64,7 @@ pub fn label_nearest(
     Scheme::Placement.check(k)?;
     placement.check(sites.len(), k)?;
     let mut held = LabelSet::new(placement.names().len());
-    let offers = sites.outwards(client)?.flat_map(|at| {
+    let offers = sites.nearest_iter(client)?.flat_map(|at| {
         placement
             .held_by(at.site)
             .iter()
@@ -95,7 +95,7 @@ pub fn until_full_rank(
     );
     let (mut basis, mut vector, mut used) =
         (Basis::new(field, k as usize), vec![0; k as usize], vec![]);
-    for neighbour in sites.outwards(client)? {
+    for neighbour in sites.nearest_iter(client)? {
         vector.fill(0);
         coefficients(neighbour.site, &mut vector);
         let (site, order) = (neighbour.site, field.order());

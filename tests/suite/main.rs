@@ -16,6 +16,7 @@ mod input_forms;
 mod input_relations;
 mod input_systems;
 mod library;
+mod neighbours;
 mod node_repair;
 mod outputs;
 mod overlay;

@@ -1,26 +1,36 @@
 //! The mean traffic over a repair interval.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
-use super::{Algorithm, NodeRepair, Source, Weighting, formulas};
+use super::{Algorithm, NodeRepair, Source, Traffic, Weighting, formulas};
 use crate::coding::{Code, Ldpc};
+use crate::effort::{Round, Schedule, Sizing, SoFar, in_order};
 use crate::error::{non_negative, positive, require};
-use crate::estimate::stream;
+use crate::estimate::{Stream, stream};
 use crate::numeric::survivors;
 use crate::repair::Prices;
 use crate::{Effort, Estimate, Result, Stop};
 
+/// Independent batches, whose spread gives the standard error.
 const BATCHES: usize = 32;
+/// Repairs of each batch in the first round. They are few, since one plan may take an integer program.
+const FIRST_REPAIRS: f64 = 32.0;
+/// For the same reason, the sample grows in smaller steps than others do.
+const MAX_GROWTH: f64 = 8.0;
+/// The work after which sampling gives up on the default precision. A greedy plan takes about as
+/// much work as its node has symbols, and an optimum the square of that.
+const GREEDY_BUDGET: f64 = 2e7;
+const OPTIMUM_BUDGET: f64 = 6e7;
+/// The budget allows at least enough plans for a usable error bar, and no more than are ever needed.
+const MIN_PLAN_LIMIT: f64 = 2e3;
+const MAX_PLAN_LIMIT: f64 = 1e6;
 
 /// The mean traffic of one node's repair, in file sizes. It is exact for the formulas, and sampled for LDPC plans.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MeanTraffic {
-    /// The means from devices and from the base station in each batch; one batch if they are exact.
-    batches: Vec<[f64; 2]>,
+    /// The mean of each batch; one batch if it is exact.
+    batches: Vec<Traffic>,
 }
 
 impl MeanTraffic {
@@ -28,7 +38,7 @@ impl MeanTraffic {
         match self
             .batches
             .iter()
-            .map(|batch| d2d * batch[0] + bs * batch[1])
+            .map(|batch| d2d * batch.d2d + bs * batch.bs)
             .collect::<Vec<f64>>()[..]
         {
             [exact] => Estimate::exact(exact),
@@ -50,6 +60,13 @@ impl MeanTraffic {
     pub fn cost(&self, prices: Prices) -> Estimate {
         self.weighted(prices.d2d(), prices.bs())
     }
+}
+
+/// The weighted numbers of symbols that came from devices and from the base station.
+#[derive(Clone, Copy, Default)]
+struct Symbols {
+    d2d: f64,
+    bs: f64,
 }
 
 impl NodeRepair {
@@ -83,13 +100,11 @@ impl NodeRepair {
         if let (Code::Ldpc(code), false) = (code, self.algorithm == Algorithm::Estimate) {
             return self.sample(code, holders, &weights, effort);
         }
-        let mut mean = [0.0; 2];
+        let mut mean = Traffic::default();
         for (lost, weight) in (0..).zip(weights) {
             let traffic = formulas::traffic(code, holders, lost)?;
-            mean = [
-                mean[0] + weight * traffic.d2d,
-                mean[1] + weight * traffic.bs,
-            ];
+            mean.d2d += weight * traffic.d2d;
+            mean.bs += weight * traffic.bs;
         }
         Ok(MeanTraffic {
             batches: vec![mean],
@@ -103,13 +118,11 @@ impl NodeRepair {
         holders: u32,
         weights: &[f64],
         repairs: u64,
-        seed: (u64, [u64; 2]),
-    ) -> Result<[f64; 2]> {
-        let (mut rng, mut symbols) = (stream(seed.0, &seed.1), [0.0; 2]);
-        let (mass, mut nodes) = (
-            weights.iter().sum::<f64>(),
-            (0..holders).collect::<Vec<u32>>(),
-        );
+        rng: &mut Stream,
+    ) -> Result<Symbols> {
+        let mut symbols = Symbols::default();
+        let mass: f64 = weights.iter().sum();
+        let mut nodes: Vec<u32> = (0..holders).collect();
         let (mut lost, mut below) = (0, weights[0]);
         for stratum in 0..repairs {
             let quantile = mass * (stratum as f64 + rng.random::<f64>()) / repairs as f64;
@@ -123,14 +136,31 @@ impl NodeRepair {
             let plan = self.plan(
                 code,
                 node,
-                nodes[1..]
-                    .partial_shuffle(&mut rng, lost.saturating_sub(1))
-                    .0,
+                nodes[1..].partial_shuffle(rng, lost.saturating_sub(1)).0,
             )?;
-            symbols[0] += mass * plan.fetched(Source::Device).count() as f64;
-            symbols[1] += mass * plan.fetched(Source::BaseStation).count() as f64;
+            symbols.d2d += mass * plan.fetched(Source::Device).count() as f64;
+            symbols.bs += mass * plan.fetched(Source::BaseStation).count() as f64;
         }
         Ok(symbols)
+    }
+
+    /// Sizes are the repairs of each batch, for a node that holds so many `symbols`.
+    fn schedule(&self, symbols: f64, stop: Stop) -> Schedule {
+        let plans = match self.algorithm {
+            Algorithm::Greepair => GREEDY_BUDGET / symbols,
+            _ => OPTIMUM_BUDGET / (symbols * symbols),
+        };
+        let plans = plans.clamp(MIN_PLAN_LIMIT, MAX_PLAN_LIMIT) * stop.budget_factor();
+        Schedule {
+            first: match stop {
+                Stop::Samples(repairs) => repairs.div_ceil(BATCHES as u64) as f64,
+                Stop::Precision(_) => FIRST_REPAIRS,
+            },
+            precision: stop.precision(),
+            limit: plans / BATCHES as f64,
+            max_growth: MAX_GROWTH,
+            sizing: Sizing::RoundedUp,
+        }
     }
 
     fn sample(
@@ -140,51 +170,33 @@ impl NodeRepair {
         weights: &[f64],
         effort: &Effort,
     ) -> Result<MeanTraffic> {
-        let (precision, run) = (effort.stop.precision(), code.run_length(holders) as f64);
-        let most = if self.algorithm == Algorithm::Greepair {
-            2e7 / run
-        } else {
-            6e7 / (run * run)
-        }
-        .clamp(2e3, 1e6)
-            * (0.001 / precision).powi(2).max(1.0)
-            / BATCHES as f64;
-        let mut next = if let Stop::Samples(repairs) = effort.stop {
-            repairs.div_ceil(BATCHES as u64)
-        } else {
-            32
-        };
-        let (mut sums, mut each) = (vec![[0.0; 2]; BATCHES], 0);
-        for round in 0.. {
-            let done = AtomicUsize::new(0);
-            sums.par_iter_mut()
-                .enumerate()
-                .try_for_each(|(batch, sum)| -> Result<()> {
-                    let symbols = self.batch(
-                        code,
-                        holders,
-                        weights,
-                        next,
-                        (effort.seed, [round, batch as u64]),
-                    )?;
-                    *sum = [sum[0] + symbols[0], sum[1] + symbols[1]];
-                    effort
-                        .progress
-                        .report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / BATCHES as f64)
-                })?;
-            each += next;
-            let mean = MeanTraffic {
-                batches: sums
-                    .iter()
-                    .map(|sum| sum.map(|sum| sum / (each as f64 * code.k() as f64)))
-                    .collect(),
+        let schedule = self.schedule(code.run_length(holders) as f64, effort.stop);
+        let mut sums = [Symbols::default(); BATCHES];
+        let mut repairs = 0.0;
+        schedule.run(|Round { index: round, size }| {
+            let work = |batch, _| {
+                let rng = &mut stream(effort.seed, &[round, batch]);
+                self.batch(code, holders, weights, size as u64, rng)
             };
-            let growth = (mean.cost(self.prices).relative_error() / precision).powi(2);
-            if growth <= 1.0 || each as f64 >= most {
-                return Ok(mean);
-            }
-            next = (each as f64 * (1.25 * growth).min(8.0)).min(most).ceil() as u64 - each;
-        }
-        unreachable!("the rounds end at the limit on repairs")
+            let collect = |batch, symbols: Symbols| {
+                sums[batch as usize].d2d += symbols.d2d;
+                sums[batch as usize].bs += symbols.bs;
+            };
+            in_order(0..BATCHES, BATCHES, &effort.progress, work, collect)?;
+            repairs += size;
+            let divisor = repairs * code.k() as f64;
+            let per_repair = |sum: &Symbols| Traffic {
+                d2d: sum.d2d / divisor,
+                bs: sum.bs / divisor,
+            };
+            let mean = MeanTraffic {
+                batches: sums.iter().map(per_repair).collect(),
+            };
+            Ok(SoFar {
+                largest_error: mean.cost(self.prices).relative_error(),
+                size: repairs,
+                answer: mean,
+            })
+        })
     }
 }

@@ -23,6 +23,7 @@ pub(crate) use greepair::greepair;
 use super::Prices;
 use crate::Result;
 use crate::coding::{Code, Ldpc};
+use crate::effort::setters;
 use crate::error::{invalid, require};
 
 /// What one repair moves, in file sizes.
@@ -82,6 +83,15 @@ pub struct NodeRepair {
     /// What [`Algorithm::Cheapest`] minimises, and what the precision refers to.
     pub prices: Prices,
 }
+
+setters!(NodeRepair {
+    with_holders(holders: u32 => optional),
+    with_lifetime(lifetime: f64),
+    with_weighting(weighting: Weighting),
+    with_algorithm(algorithm: Algorithm),
+    with_bs_helpers(bs_helpers: bool),
+    with_prices(prices: Prices),
+});
 
 impl Default for NodeRepair {
     fn default() -> Self {

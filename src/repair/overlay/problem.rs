@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::{Network, subsets};
 use crate::Result;
+use crate::effort::setters;
 use crate::error::{invalid, non_negative, require};
 
 const MAX_FAILURES: usize = 7;
@@ -37,6 +38,18 @@ pub struct Requirements {
     /// After this long, the best design so far is returned. The result then depends on the machine.
     pub time_limit: Option<Duration>,
 }
+
+setters!(Requirements {
+    with_failures(failures: usize),
+    with_degree(degree: usize),
+    with_k(k: usize),
+    with_sets(sets: usize => optional),
+    with_fixed_sets(fixed_sets: Vec<usize> => list),
+    with_packets(packets: u32),
+    with_relaxed(relaxed: bool),
+    with_storage_budget(storage_budget: f64 => optional),
+    with_time_limit(time_limit: Duration => optional),
+});
 
 impl Default for Requirements {
     fn default() -> Self {

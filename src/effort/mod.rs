@@ -1,8 +1,23 @@
-//! When a sampled answer is good enough.
+//! When a sampled answer is good enough, and the rounds and parallel batches that get it there.
+
+mod parallel;
+mod rounds;
+mod setters;
+
+pub(crate) use parallel::in_order;
+pub(crate) use rounds::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
+pub(crate) use setters::setters;
 
 use crate::error::require;
 use crate::geometry::InstructionSet;
 use crate::{Progress, Result};
+
+/// Three digits, which is as many as a table or a figure shows.
+const DEFAULT_PRECISION: f64 = 0.001;
+/// A value whose variance is over this many times its squared mean is not worth waiting for.
+const MAX_RELATIVE_VARIANCE: f64 = 100.0;
+/// This many samples are cheap enough to be allowed at any precision.
+const MIN_SAMPLE_LIMIT: f64 = 1e8;
 
 /// When sampling ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,7 +31,7 @@ pub enum Stop {
 
 impl Default for Stop {
     fn default() -> Self {
-        Self::Precision(0.001)
+        Self::Precision(DEFAULT_PRECISION)
     }
 }
 
@@ -33,7 +48,12 @@ impl Stop {
     /// The samples after which sampling gives up on its precision.
     pub(crate) fn sample_limit(self) -> f64 {
         let precision = self.precision();
-        (100.0 / (precision * precision)).max(1e8)
+        (MAX_RELATIVE_VARIANCE / (precision * precision)).max(MIN_SAMPLE_LIMIT)
+    }
+
+    /// The factor by which a precision finer than the default raises a model's budget of work.
+    pub(crate) fn budget_factor(self) -> f64 {
+        (DEFAULT_PRECISION / self.precision()).powi(2).max(1.0)
     }
 
     /// Fails on a precision outside 1e-6..1 or a number of samples outside 1..1e12.
@@ -69,6 +89,13 @@ pub struct Effort {
     /// Where progress is reported.
     pub progress: Progress,
 }
+
+setters!(Effort {
+    with_stop(stop: Stop),
+    with_seed(seed: u64),
+    with_instructions(instructions: InstructionSet),
+    with_progress(progress: Progress),
+});
 
 impl Default for Effort {
     fn default() -> Self {

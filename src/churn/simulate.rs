@@ -1,0 +1,118 @@
+//! The rounds and batches of a simulation.
+
+use super::crowd::Memoryless;
+use super::ground::Ground;
+use super::plan::{Plan, Population};
+use super::run::{Span, Tally, run};
+use super::visitors::Visitors;
+use super::{Churn, Outcome, Policy, Recording};
+use crate::coding::Code;
+use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar, in_order};
+use crate::estimate::{Stream, stream};
+use crate::{Effort, Result, Stop};
+
+/// Independent runs in a round. Each adds to its own batch.
+const BATCHES: usize = 32;
+/// Cycles that a run discards before it counts.
+const WARM_UP: f64 = 10.0;
+/// The events after which sampling gives up on the default precision. A finer precision raises it.
+const EVENT_BUDGET: f64 = 1e8;
+/// Cycles of each batch in the first round: so many that the warm-up is a twentieth of the work.
+const FIRST_CYCLES: f64 = 200.0;
+/// The fewest requests that are ever simulated: eight for each batch.
+const MIN_REQUESTS: u64 = 256;
+
+/// Sizes are the time that each batch simulates.
+fn schedule(plan: &Plan, stop: Stop) -> Schedule {
+    let limit = EVENT_BUDGET * stop.budget_factor() / plan.work_rate / BATCHES as f64;
+    let first = match stop {
+        Stop::Samples(requests) => {
+            requests.max(MIN_REQUESTS) as f64 * plan.request_gap / BATCHES as f64
+        }
+        Stop::Precision(_) => (FIRST_CYCLES * plan.cycle)
+            .min(limit)
+            .max(WARM_UP * plan.cycle),
+    };
+    Schedule {
+        first,
+        precision: stop.precision(),
+        limit,
+        max_growth: MAX_GROWTH,
+        sizing: Sizing::Continuous,
+    }
+}
+
+/// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
+fn batch<'a>(plan: &'a Plan<'a>, time: f64, rng: &mut Stream) -> Tally {
+    let after = |cycles: f64| match plan.policy {
+        // The same product as a repair's time, so that the last repair of a span counts and the one before it does not.
+        Policy::Periodic(interval) if interval > 0.0 => {
+            (cycles * plan.cycle / interval).round() * interval
+        }
+        _ => cycles * plan.cycle,
+    };
+    let span = Span {
+        start: 0.0,
+        counted_from: after(WARM_UP),
+        end: after(WARM_UP + (time / plan.cycle).ceil()),
+    };
+    match &plan.population {
+        Population::Memoryless(ground, wander) => {
+            let crowd =
+                Memoryless::new(ground, wander.as_ref(), &plan.churn.cell, plan.holders, rng);
+            run(plan, crowd, span, rng)
+        }
+        Population::Crossing(rules) => {
+            let crowd = Visitors::crossing(*rules, plan.holders, rng);
+            run(plan, crowd, span, rng)
+        }
+        Population::Trace(trace) => {
+            let Recording { start, end, .. } = trace.recording;
+            let span = Span {
+                start,
+                counted_from: start,
+                end,
+            };
+            let mut tally = Tally::default();
+            while tally.time < time {
+                tally.add(&run(plan, Visitors::of_trace(trace), span, rng));
+            }
+            tally
+        }
+    }
+}
+
+impl Churn {
+    /// Checks that a code and a policy suit these settings, without simulating.
+    pub fn check(&self, code: &Code, policy: Policy) -> Result<()> {
+        Plan::new(self, Ground::new(&self.area)?.as_ref(), code, policy).map(drop)
+    }
+
+    /// Simulates until miss, wait and cost are precise enough, or at the default precision for at most about 1e8 events.
+    ///
+    /// Standard errors come from 32 independent batches. The same seed gives the same bits on any number of threads.
+    pub fn simulate(&self, code: &Code, policy: Policy, effort: &Effort) -> Result<Outcome> {
+        effort.check()?;
+        let ground = Ground::new(&self.area)?;
+        let plan = Plan::new(self, ground.as_ref(), code, policy)?;
+        let theory = plan.theory()?;
+        let mut batches = [Tally::default(); BATCHES];
+        schedule(&plan, effort.stop).run(|Round { index: round, size }| {
+            let work = |index, _| {
+                Ok(batch(
+                    &plan,
+                    size,
+                    &mut stream(effort.seed, &[round, index]),
+                ))
+            };
+            let collect = |index, tally| batches[index as usize].add(&tally);
+            in_order(0..BATCHES, BATCHES, &effort.progress, work, collect)?;
+            let outcome = Outcome::new(&plan, &batches, theory)?;
+            Ok(SoFar {
+                answer: outcome,
+                largest_error: outcome.largest_error(),
+                size: batches[0].time,
+            })
+        })
+    }
+}
