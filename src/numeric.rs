@@ -107,3 +107,8 @@ pub(crate) fn binomial_terms(n: u32, ln_success: f64, ln_failure: f64) -> Vec<f6
 pub(crate) fn harmonic(high: u32, low: u32) -> f64 {
     (low + 1..=high).map(|i| 1.0 / f64::from(i)).sum()
 }
+
+/// Ten standard deviations and forty above `count`. A Poisson number with either of the two as its mean passes the other with a chance of well under 1e-12.
+pub(crate) fn poisson_ceiling(count: f64) -> f64 {
+    count + 10.0 * count.sqrt() + 40.0
+}

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::holders::Stored;
-use super::plan::Plan;
+use super::model::Model;
 use super::{Area, Mobility, Policy};
 use crate::Result;
 use crate::coding::chain::Usage;
@@ -79,7 +79,7 @@ fn in_disc(code: StorageCode, x: f64, range: f64, exponent: f64) -> [f64; 2] {
     })
 }
 
-impl Plan<'_> {
+impl Model<'_> {
     pub(super) fn theory(&self) -> Result<Theory> {
         let (churn, mut theory) = (self.churn, Theory::default());
         let (cell, range) = (churn.cell, churn.range.get());

@@ -2,129 +2,33 @@
 //!
 //! ```
 //! # use cachescape::{Effort, Stop, churn::{Churn, Policy}};
-//! let mut effort = Effort::default();
-//! effort.stop = Stop::Precision(0.01);
+//! let effort = Effort::default().with_stop(Stop::Precision(0.01));
 //! let outcome = Churn::default().simulate(&"mds:10,2".parse()?, Policy::Periodic(0.5), &effort)?;
 //! assert!((outcome.wait.mean() / outcome.theory.wait.unwrap() - 1.0).abs() < 0.05);
 //! # Ok::<(), cachescape::Error>(())
 //! ```
+//!
+//! The file has size 1, distances are in metres, and all times and rates share any one unit. Moving
+//! `s` file sizes over a distance `d` within range costs `d2d * s * (d / reference_distance)^exponent`.
+//! What no device in range can supply comes from the base station at `bs * s`. A request's wait is the
+//! sum of `min(d, range)^exponent` over the holders that it needs.
 
-mod crowd;
+mod domain;
 mod exact;
-mod ground;
 mod holders;
+mod model;
 mod motion;
 mod outcome;
-mod plan;
+mod population;
 mod recording;
 mod run;
+mod settings;
 mod simulate;
+mod spares;
+mod trace;
 mod visitors;
 
 pub use exact::Theory;
 pub use outcome::Outcome;
 pub use recording::Recording;
-
-use crate::Metres;
-use crate::effort::setters;
-use crate::geometry::{Region, Track};
-use crate::repair::Cell;
-use crate::repair::threshold::Strategy;
-
-/// Where the devices are.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Area {
-    /// A disc of this radius around the origin.
-    Disc(Metres),
-    /// Any polygons.
-    Region(Box<Region>),
-    /// No edge; only for a trace.
-    Unbounded,
-}
-
-/// How devices come, move and go. Speeds are in metres per unit of time.
-#[derive(Debug, Clone, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Mobility {
-    /// A device appears at a uniform point, and stays there for an exponential lifetime.
-    #[default]
-    Static,
-    /// A device enters at the edge, moves in straight legs, and leaves when it crosses the edge. The cell's lifetime
-    /// plays no part.
-    Direction {
-        /// The speed.
-        speed: f64,
-        /// The mean of the exponential time between turns; `None` for no turns.
-        turn_time: Option<f64>,
-    },
-    /// A device moves between uniform points, and leaves after an exponential lifetime.
-    Waypoint {
-        /// Each leg's speed is uniform between these two.
-        speeds: (f64, f64),
-        /// The time for which it rests at each point.
-        pause: f64,
-    },
-    /// Each device follows its track, and leaves at its end or at the edge. Only the [`Recording`] is measured. The
-    /// cell's number of devices and lifetime play no part.
-    Trace(Vec<Track>),
-}
-
-/// When lost pieces are replaced.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Policy {
-    /// At every multiple of this interval; at once if it is 0.
-    Periodic(f64),
-    /// When only this many holders remain. The base station restores a file that is lost.
-    Threshold(u32, Strategy),
-}
-
-/// The settings of the simulation. The default is [`Cell::default`] with static devices in a disc of 500 m, a range of
-/// 700 m, and costs that grow with the square of the distance over 100 m.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Churn {
-    /// The devices, their requests and the prices.
-    pub cell: Cell,
-    /// Where the devices are.
-    pub area: Area,
-    /// How they move.
-    pub mobility: Mobility,
-    /// The farthest that one device reaches another.
-    pub range: Metres,
-    /// A bit costs the D2D price times `(distance / reference_distance)` to this power, which may be 0.
-    pub exponent: f64,
-    /// The distance at which a bit costs the D2D price.
-    pub reference_distance: Metres,
-    /// A repair takes an exponential time of this rate; `None` for no time.
-    pub repair_rate: Option<f64>,
-    /// The devices that an LDPC code is spread over; 24 by default. Other codes have one for each piece.
-    pub holders: Option<u32>,
-}
-
-setters!(Churn {
-    with_cell(cell: Cell),
-    with_area(area: Area),
-    with_mobility(mobility: Mobility),
-    with_range(range: Metres),
-    with_exponent(exponent: f64),
-    with_reference_distance(reference_distance: Metres),
-    with_repair_rate(repair_rate: f64 => optional),
-    with_holders(holders: u32 => optional),
-});
-
-impl Default for Churn {
-    fn default() -> Self {
-        Self {
-            cell: Cell::default(),
-            area: Area::Disc(Metres(500.0)),
-            mobility: Mobility::Static,
-            range: Metres(700.0),
-            exponent: 2.0,
-            reference_distance: Metres(100.0),
-            repair_rate: None,
-            holders: None,
-        }
-    }
-}
+pub use settings::{Area, Churn, Mobility, Policy};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rand::RngExt;
 
-use super::ground::{Ground, moved};
+use super::domain::{Domain, moved};
 use crate::estimate::Stream;
 use crate::geometry::{Point, Track};
 
@@ -25,13 +25,15 @@ pub(super) enum Motion<'a> {
     },
     Along(Cow<'a, Track>),
     /// Random waypoint, drawn as far as it has been asked for.
-    Wandering(&'a Wander<'a>, Leg),
+    BetweenWaypoints(&'a RandomWaypoint<'a>, Leg),
 }
 
 /// The rules of random waypoint.
-pub(super) struct Wander<'a> {
-    pub ground: &'a Ground<'a>,
-    pub speeds: (f64, f64),
+pub(super) struct RandomWaypoint<'a> {
+    pub domain: &'a Domain<'a>,
+    /// Each leg's speed is uniform between these two.
+    pub slowest: f64,
+    pub fastest: f64,
     pub pause: f64,
 }
 
@@ -44,11 +46,11 @@ pub(super) struct Leg {
     walk: f64,
 }
 
-impl Wander<'_> {
+impl RandomWaypoint<'_> {
     fn leg(&self, from: Point, starts: f64, rng: &mut Stream) -> Leg {
         let (to, speed) = (
-            self.ground.random_point(rng),
-            rng.random_range(self.speeds.0..=self.speeds.1),
+            self.domain.random_point(rng),
+            rng.random_range(self.slowest..=self.fastest),
         );
         Leg {
             from,
@@ -60,10 +62,10 @@ impl Wander<'_> {
 
     /// The leg that a device is on at `time`, in the stationary state: legs count in proportion to their duration.
     pub(super) fn stationary(&self, time: f64, rng: &mut Stream) -> Leg {
-        let longest = self.ground.diameter() / self.speeds.0 + self.pause;
+        let longest = self.domain.diameter() / self.slowest + self.pause;
         loop {
             let (leg, elapsed) = (
-                self.leg(self.ground.random_point(rng), time, rng),
+                self.leg(self.domain.random_point(rng), time, rng),
                 longest * rng.random::<f64>(),
             );
             if elapsed < leg.walk + self.pause {
@@ -88,7 +90,7 @@ impl Motion<'_> {
                 velocity,
             } => moved(*from, *velocity, time - *since),
             Self::Along(track) => track.position(time),
-            Self::Wandering(rules, leg) => {
+            Self::BetweenWaypoints(rules, leg) => {
                 while time > leg.starts + leg.walk + rules.pause {
                     *leg = rules.leg(leg.to, leg.starts + leg.walk + rules.pause, rng);
                 }

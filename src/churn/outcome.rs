@@ -1,6 +1,6 @@
 //! From the batches' counts to estimates.
 
-use super::plan::Plan;
+use super::model::Model;
 use super::run::Tally;
 use super::{Recording, Theory};
 use crate::error::require;
@@ -40,68 +40,90 @@ pub struct Outcome {
     pub theory: Theory,
 }
 
+/// The ratio of two counts over all batches.
+fn ratio(batches: &[Tally], sum: impl Fn(&Tally) -> f64, weight: fn(&Tally) -> f64) -> Estimate {
+    let sums: Vec<f64> = batches.iter().map(sum).collect();
+    let weights: Vec<f64> = batches.iter().map(weight).collect();
+    Estimate::of_ratio(&sums, &weights)
+}
+
+/// How often the file was lost.
+struct Losses {
+    count: u64,
+    rate: Estimate,
+    mean_gap: Option<Estimate>,
+}
+
+impl Losses {
+    /// `all` is the sum of the batches.
+    fn new(batches: &[Tally], all: &Tally, recording: Option<Recording>) -> Self {
+        // Every replay of a trace meets the same departures, so all of them together have seen only one's losses.
+        let replays = recording.map_or(1.0, |recording| {
+            (all.time / (recording.end - recording.start)).round()
+        });
+        let (count, duration) = (all.losses / replays, all.time / replays);
+        let are_few = count < Probability::RARE_EVENTS;
+        let count_error = if recording.is_some() {
+            count.max(1.0).sqrt()
+        } else {
+            f64::from(are_few)
+        };
+        let (time, losses) = (|tally: &Tally| tally.time, |tally: &Tally| tally.losses);
+        Self {
+            count: count.ceil() as u64,
+            rate: ratio(batches, losses, time).with_error_of_at_least(count_error / duration),
+            mean_gap: (!are_few).then(|| {
+                ratio(batches, time, losses)
+                    .with_error_of_at_least(count_error * duration / (count * count))
+            }),
+        }
+    }
+}
+
 impl Outcome {
-    pub(super) fn new(plan: &Plan, batches: &[Tally], theory: Theory) -> Result<Self> {
+    pub(super) fn new(model: &Model, batches: &[Tally], theory: Theory) -> Result<Self> {
         let mut all = Tally::default();
         batches.iter().for_each(|batch| all.add(batch));
         require!(
             all.requests > 0.0,
             "no request was made, as no device was there beside the holders"
         );
-        let ratio = |sum: &dyn Fn(&Tally) -> f64, weight: fn(&Tally) -> f64| {
-            Estimate::of_ratio(
-                &batches.iter().map(sum).collect::<Vec<_>>(),
-                &batches.iter().map(weight).collect::<Vec<_>>(),
-            )
-        };
         let (time, requests) = (|tally: &Tally| tally.time, |tally: &Tally| tally.requests);
-        let rate = plan.devices * plan.churn.cell.request_rate;
-        let base_station_cost = rate * plan.churn.cell.prices.bs();
+        let rate = model.devices * model.churn.cell.request_rate;
+        let base_station_cost = rate * model.churn.cell.prices.bs();
         // Requests within one cycle see the same holders.
-        let trials = all.requests.min(all.time / plan.cycle).max(1.0);
-        let miss = Probability::sampled(ratio(&|tally| tally.misses, requests), trials);
+        let trials = all.requests.min(all.time / model.cycle).max(1.0);
+        let miss = Probability::sampled(ratio(batches, |tally| tally.misses, requests), trials);
         let unseen = if miss.is_resolved() {
             0.0
         } else {
             base_station_cost / trials
         };
-        let per_request = ratio(&|tally| tally.download_cost, requests);
+        let per_request = ratio(batches, |tally| tally.download_cost, requests);
         // Each batch's download cost at the true rate of requests, linear in its counts.
         let downloads = |tally: &Tally| {
             let surplus = tally.download_cost - per_request.mean() * tally.requests;
             rate * (per_request.mean() * tally.time + surplus * all.time / all.requests)
         };
-        // Every replay of a trace meets the same departures, so all of them together have seen only one's losses.
-        let recording = plan.trace().map(|trace| trace.recording);
-        let replays = recording.map_or(1.0, |recording| {
-            (all.time / (recording.end - recording.start)).round()
-        });
-        let (losses, duration) = (all.losses / replays, all.time / replays);
-        let few_losses = losses < Probability::RARE_EVENTS;
-        let count_error = if recording.is_some() {
-            losses.max(1.0).sqrt()
-        } else {
-            f64::from(few_losses)
+        let recording = model.trace().map(|trace| trace.recording);
+        let losses = Losses::new(batches, &all, recording);
+        let simulated_stay = || {
+            (all.visitors > 0.0)
+                .then(|| ratio(batches, |tally| tally.stays, |tally| tally.visitors))
         };
-        let simulated_stay =
-            || (all.visitors > 0.0).then(|| ratio(&|tally| tally.stays, |tally| tally.visitors));
         Ok(Self {
             miss,
-            wait: ratio(&|tally| tally.wait, requests),
-            cost: ratio(&|tally| downloads(tally) + tally.repair_cost, time)
+            wait: ratio(batches, |tally| tally.wait, requests),
+            cost: ratio(batches, |tally| downloads(tally) + tally.repair_cost, time)
                 .with_error_of_at_least(unseen),
             download_cost: per_request.scaled(rate).with_error_of_at_least(unseen),
-            repair_cost: ratio(&|tally| tally.repair_cost, time),
+            repair_cost: ratio(batches, |tally| tally.repair_cost, time),
             base_station_cost,
-            losses: losses.ceil() as u64,
-            loss_rate: ratio(&|tally| tally.losses, time)
-                .with_error_of_at_least(count_error / duration),
-            time_to_loss: (!few_losses).then(|| {
-                ratio(&time, |tally| tally.losses)
-                    .with_error_of_at_least(count_error * duration / (losses * losses))
-            }),
+            losses: losses.count,
+            loss_rate: losses.rate,
+            time_to_loss: losses.mean_gap,
             delayed_repairs: all.delayed / all.repairs.max(1.0),
-            stay: plan
+            stay: model
                 .trace()
                 .map_or_else(simulated_stay, |trace| trace.stay()),
             recording,

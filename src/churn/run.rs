@@ -1,9 +1,10 @@
 //! One run of the simulation, event by event. It uses none of the exact formulas.
 
 use super::Policy;
-use super::crowd::{Crowd, exponential};
 use super::holders::Holders;
-use super::plan::Plan;
+use super::model::Model;
+use super::motion::Device;
+use super::spares::{SpareDevices, exponential};
 use crate::estimate::Stream;
 
 /// What a run has counted.
@@ -47,105 +48,153 @@ pub(super) struct Span {
     pub end: f64,
 }
 
+/// The state of one run.
+struct Run<'m, 'a, S> {
+    model: &'m Model<'a>,
+    spares: S,
+    span: Span,
+    holders: Holders<'a>,
+    /// The devices that a repair is about to turn into holders. It is empty between events.
+    newcomers: Vec<Device<'a>>,
+    tally: Tally,
+    has_file: bool,
+    /// Whether a repair that found too few spare devices waits for the next to arrive.
+    is_waiting: bool,
+    next_request: f64,
+    next_repair: f64,
+}
+
+/// Simulates a span of time, from a file that is whole.
 pub(super) fn run<'a>(
-    plan: &Plan<'a>,
-    mut crowd: impl Crowd<'a>,
+    model: &Model<'a>,
+    spares: impl SpareDevices<'a>,
     span: Span,
     rng: &mut Stream,
 ) -> Tally {
-    let mut holders = Holders::new(plan.churn, plan.stored, plan.holders);
-    let mut newcomers: Vec<_> = (0..plan.holders)
-        .map_while(|_| crowd.recruit(span.start, rng))
-        .collect();
-    holders.restore(&mut newcomers);
-    let (strategy, interval) = match plan.policy {
-        Policy::Periodic(interval) => (None, interval),
-        Policy::Threshold(_, strategy) => (Some(strategy), 0.0),
-    };
-    // When a repair that is called for at `time` ends.
-    let finish = |time: f64, rng: &mut Stream| {
-        let rounds = ((time - span.start) / interval * (1.0 + 1e-15)).floor() + 1.0;
-        let begins = if rounds.is_finite() {
-            (span.start + rounds * interval).max(time)
+    let mut run = Run::new(model, spares, span, rng);
+    run.advance_to(span.counted_from, rng);
+    run.tally = Tally::default();
+    run.advance_to(span.end, rng);
+    let stays = run.spares.stays();
+    Tally {
+        time: span.end - span.counted_from,
+        visitors: stays.count,
+        stays: stays.total,
+        ..run.tally
+    }
+}
+
+impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {
+    fn new(model: &'m Model<'a>, mut spares: S, span: Span, rng: &mut Stream) -> Self {
+        let mut holders = Holders::new(model.churn, model.stored, model.holders);
+        let mut newcomers: Vec<_> = (0..model.holders)
+            .map_while(|_| spares.recruit(span.start, rng))
+            .collect();
+        holders.restore(&mut newcomers);
+        Self {
+            model,
+            spares,
+            span,
+            holders,
+            newcomers,
+            tally: Tally::default(),
+            has_file: true,
+            is_waiting: false,
+            next_request: span.start + exponential(model.request_gap, rng),
+            next_repair: f64::INFINITY,
+        }
+    }
+
+    /// Handles every event up to `until`.
+    fn advance_to(&mut self, until: f64, rng: &mut Stream) {
+        loop {
+            let (next_departure, leaver) = self.holders.next_departure();
+            let time = next_departure.min(self.next_repair);
+            self.serve_requests_before(time.min(until), rng);
+            // At the end of a trace everybody leaves, which is no loss.
+            if time > until || (time == self.span.end && next_departure == time) {
+                return;
+            }
+            if next_departure <= self.next_repair {
+                self.depart(leaver, time, rng);
+            } else {
+                self.repair(time, rng);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn serve_requests_before(&mut self, time: f64, rng: &mut Stream) {
+        while self.next_request < time {
+            if let Some(point) = self.spares.anyone(self.next_request, rng) {
+                let download = self.holders.download(point, self.next_request, rng);
+                self.tally.requests += 1.0;
+                self.tally.misses += f64::from(download.is_miss);
+                self.tally.wait += download.wait;
+                self.tally.download_cost += download.cost;
+            }
+            self.next_request += exponential(self.model.request_gap, rng);
+        }
+    }
+
+    fn depart(&mut self, leaver: usize, time: f64, rng: &mut Stream) {
+        self.holders.depart(leaver);
+        if self.has_file && !self.holders.have_the_file() {
+            self.has_file = false;
+            self.tally.losses += 1.0;
+        }
+        match self.model.policy {
+            Policy::Threshold(..) if !self.has_file => self.next_repair = time,
+            Policy::Threshold(threshold, _) if self.holders.len() > threshold as usize => {}
+            _ if self.next_repair.is_finite() => {}
+            _ => self.next_repair = self.end_of_repair(time, rng),
+        }
+    }
+
+    fn repair(&mut self, time: f64, rng: &mut Stream) {
+        let vacancies = 0..self.holders.vacant.len();
+        self.newcomers
+            .extend(vacancies.map_while(|_| self.spares.recruit(time, rng)));
+        let (holders, newcomers) = (&mut self.holders, &mut self.newcomers);
+        self.tally.repair_cost += match self.model.policy {
+            Policy::Threshold(..) if !self.has_file => holders.restore(newcomers),
+            Policy::Threshold(_, strategy) => holders.repair(newcomers, Some(strategy), time, rng),
+            Policy::Periodic(_) => holders.repair(newcomers, None, time, rng),
+        };
+        let is_short = !self.holders.vacant.is_empty();
+        self.has_file = self.has_file || !is_short || self.holders.have_the_file();
+        if !self.is_waiting {
+            self.tally.repairs += 1.0;
+            self.tally.delayed += f64::from(is_short);
+        }
+        // What is left over waits for the next interval, or if there is none for the next device.
+        self.is_waiting = is_short && self.interval() == 0.0;
+        self.next_repair = match is_short {
+            true if self.is_waiting => self.spares.next_arrival(time, rng),
+            true => self.end_of_repair(time, rng).max(time.next_up()),
+            false => f64::INFINITY,
+        };
+    }
+
+    /// The time between repairs; 0 if one may begin at any moment.
+    fn interval(&self) -> f64 {
+        match self.model.policy {
+            Policy::Periodic(interval) => interval,
+            Policy::Threshold(..) => 0.0,
+        }
+    }
+
+    /// When a repair that is called for at `time` ends.
+    fn end_of_repair(&self, time: f64, rng: &mut Stream) -> f64 {
+        let (start, interval) = (self.span.start, self.interval());
+        // The factor keeps a multiple of the interval from being rounded into the interval before it.
+        let intervals = ((time - start) / interval * (1.0 + 1e-15)).floor() + 1.0;
+        let begins = if intervals.is_finite() {
+            (start + intervals * interval).max(time)
         } else {
             time
         };
-        begins
-            + plan
-                .churn
-                .repair_rate
-                .map_or(0.0, |rate| exponential(1.0 / rate, rng))
-    };
-
-    let (mut tally, mut is_counting) = (Tally::default(), false);
-    let (mut has_file, mut is_waiting) = (true, false);
-    let (mut next_request, mut next_repair) = (
-        span.start + exponential(plan.request_gap, rng),
-        f64::INFINITY,
-    );
-    loop {
-        let (next_departure, leaver) = holders.next_departure();
-        let boundary = if is_counting {
-            span.end
-        } else {
-            span.counted_from
-        };
-        let time = next_departure.min(next_repair);
-        while next_request < time.min(boundary) {
-            if let Some(point) = crowd.anyone(next_request, rng) {
-                let download = holders.download(point, next_request, rng);
-                tally.requests += 1.0;
-                tally.misses += f64::from(download.is_miss);
-                tally.wait += download.wait;
-                tally.download_cost += download.cost;
-            }
-            next_request += exponential(plan.request_gap, rng);
-        }
-        // At the end of a trace everybody leaves, which is no loss.
-        if time > boundary || (time == span.end && next_departure == time) {
-            if std::mem::replace(&mut is_counting, true) {
-                let (visitors, stays) = crowd.stays();
-                return Tally {
-                    time: span.end - span.counted_from,
-                    visitors,
-                    stays,
-                    ..tally
-                };
-            }
-            tally = Tally::default();
-        } else if next_departure <= next_repair {
-            holders.depart(leaver);
-            if has_file && !holders.have_the_file() {
-                has_file = false;
-                tally.losses += 1.0;
-            }
-            next_repair = match plan.policy {
-                Policy::Threshold(..) if !has_file => time,
-                Policy::Threshold(threshold, _) if holders.len() > threshold as usize => {
-                    next_repair
-                }
-                _ if next_repair.is_finite() => next_repair,
-                _ => finish(time, rng),
-            };
-        } else {
-            newcomers.extend((0..holders.vacant.len()).map_while(|_| crowd.recruit(time, rng)));
-            tally.repair_cost += match strategy {
-                Some(_) if !has_file => holders.restore(&mut newcomers),
-                _ => holders.repair(&mut newcomers, strategy, time, rng),
-            };
-            let is_short = !holders.vacant.is_empty();
-            has_file = has_file || !is_short || holders.have_the_file();
-            if !is_waiting {
-                tally.repairs += 1.0;
-                tally.delayed += f64::from(is_short);
-            }
-            // What is left over waits for the next round, or if there are no rounds for the next device.
-            is_waiting = is_short && interval == 0.0;
-            next_repair = match is_short {
-                true if is_waiting => crowd.next_arrival(time, rng),
-                true => finish(time, rng).max(time.next_up()),
-                false => f64::INFINITY,
-            };
-        }
+        let rate = self.model.churn.repair_rate;
+        begins + rate.map_or(0.0, |rate| exponential(1.0 / rate, rng))
     }
 }

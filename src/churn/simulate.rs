@@ -1,9 +1,10 @@
 //! The rounds and batches of a simulation.
 
-use super::crowd::Memoryless;
-use super::ground::Ground;
-use super::plan::{Plan, Population};
+use super::domain::Domain;
+use super::model::Model;
+use super::population::Movement;
 use super::run::{Span, Tally, run};
+use super::spares::Memoryless;
 use super::visitors::Visitors;
 use super::{Churn, Outcome, Policy, Recording};
 use crate::coding::Code;
@@ -13,7 +14,7 @@ use crate::{Effort, Result, Stop};
 
 /// Independent runs in a round. Each adds to its own batch.
 const BATCHES: usize = 32;
-/// Cycles that a run discards before it counts.
+/// Cycles that a run discards before it counts, so that it has forgotten its start.
 const WARM_UP: f64 = 10.0;
 /// The events after which sampling gives up on the default precision. A finer precision raises it.
 const EVENT_BUDGET: f64 = 1e8;
@@ -23,15 +24,15 @@ const FIRST_CYCLES: f64 = 200.0;
 const MIN_REQUESTS: u64 = 256;
 
 /// Sizes are the time that each batch simulates.
-fn schedule(plan: &Plan, stop: Stop) -> Schedule {
-    let limit = EVENT_BUDGET * stop.budget_factor() / plan.work_rate / BATCHES as f64;
+fn schedule(model: &Model, stop: Stop) -> Schedule {
+    let limit = EVENT_BUDGET * stop.budget_factor() / model.work_rate / BATCHES as f64;
     let first = match stop {
         Stop::Samples(requests) => {
-            requests.max(MIN_REQUESTS) as f64 * plan.request_gap / BATCHES as f64
+            requests.max(MIN_REQUESTS) as f64 * model.request_gap / BATCHES as f64
         }
-        Stop::Precision(_) => (FIRST_CYCLES * plan.cycle)
+        Stop::Precision(_) => (FIRST_CYCLES * model.cycle)
             .min(limit)
-            .max(WARM_UP * plan.cycle),
+            .max(WARM_UP * model.cycle),
     };
     Schedule {
         first,
@@ -43,30 +44,35 @@ fn schedule(plan: &Plan, stop: Stop) -> Schedule {
 }
 
 /// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
-fn batch<'a>(plan: &'a Plan<'a>, time: f64, rng: &mut Stream) -> Tally {
-    let after = |cycles: f64| match plan.policy {
+fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
+    let after = |cycles: f64| match model.policy {
         // The same product as a repair's time, so that the last repair of a span counts and the one before it does not.
         Policy::Periodic(interval) if interval > 0.0 => {
-            (cycles * plan.cycle / interval).round() * interval
+            (cycles * model.cycle / interval).round() * interval
         }
-        _ => cycles * plan.cycle,
+        _ => cycles * model.cycle,
     };
     let span = Span {
         start: 0.0,
         counted_from: after(WARM_UP),
-        end: after(WARM_UP + (time / plan.cycle).ceil()),
+        end: after(WARM_UP + (time / model.cycle).ceil()),
     };
-    match &plan.population {
-        Population::Memoryless(ground, wander) => {
-            let crowd =
-                Memoryless::new(ground, wander.as_ref(), &plan.churn.cell, plan.holders, rng);
-            run(plan, crowd, span, rng)
+    match &model.movement {
+        Movement::Memoryless(domain, waypoints) => {
+            let spares = Memoryless::new(
+                domain,
+                waypoints.as_ref(),
+                &model.churn.cell,
+                model.holders,
+                rng,
+            );
+            run(model, spares, span, rng)
         }
-        Population::Crossing(rules) => {
-            let crowd = Visitors::crossing(*rules, plan.holders, rng);
-            run(plan, crowd, span, rng)
+        Movement::Direction(rules) => {
+            let spares = Visitors::crossing(*rules, model.holders, rng);
+            run(model, spares, span, rng)
         }
-        Population::Trace(trace) => {
+        Movement::Trace(trace) => {
             let Recording { start, end, .. } = trace.recording;
             let span = Span {
                 start,
@@ -75,7 +81,7 @@ fn batch<'a>(plan: &'a Plan<'a>, time: f64, rng: &mut Stream) -> Tally {
             };
             let mut tally = Tally::default();
             while tally.time < time {
-                tally.add(&run(plan, Visitors::of_trace(trace), span, rng));
+                tally.add(&run(model, Visitors::of_trace(trace), span, rng));
             }
             tally
         }
@@ -85,7 +91,7 @@ fn batch<'a>(plan: &'a Plan<'a>, time: f64, rng: &mut Stream) -> Tally {
 impl Churn {
     /// Checks that a code and a policy suit these settings, without simulating.
     pub fn check(&self, code: &Code, policy: Policy) -> Result<()> {
-        Plan::new(self, Ground::new(&self.area)?.as_ref(), code, policy).map(drop)
+        Model::new(self, Domain::new(&self.area)?.as_ref(), code, policy).map(drop)
     }
 
     /// Simulates until miss, wait and cost are precise enough, or at the default precision for at most about 1e8 events.
@@ -93,21 +99,21 @@ impl Churn {
     /// Standard errors come from 32 independent batches. The same seed gives the same bits on any number of threads.
     pub fn simulate(&self, code: &Code, policy: Policy, effort: &Effort) -> Result<Outcome> {
         effort.check()?;
-        let ground = Ground::new(&self.area)?;
-        let plan = Plan::new(self, ground.as_ref(), code, policy)?;
-        let theory = plan.theory()?;
+        let domain = Domain::new(&self.area)?;
+        let model = Model::new(self, domain.as_ref(), code, policy)?;
+        let theory = model.theory()?;
         let mut batches = [Tally::default(); BATCHES];
-        schedule(&plan, effort.stop).run(|Round { index: round, size }| {
+        schedule(&model, effort.stop).run(|Round { index: round, size }| {
             let work = |index, _| {
                 Ok(batch(
-                    &plan,
+                    &model,
                     size,
                     &mut stream(effort.seed, &[round, index]),
                 ))
             };
             let collect = |index, tally| batches[index as usize].add(&tally);
             in_order(0..BATCHES, BATCHES, &effort.progress, work, collect)?;
-            let outcome = Outcome::new(&plan, &batches, theory)?;
+            let outcome = Outcome::new(&model, &batches, theory)?;
             Ok(SoFar {
                 answer: outcome,
                 largest_error: outcome.largest_error(),

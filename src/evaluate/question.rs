@@ -29,7 +29,7 @@ pub enum Method {
 
 /// Every combination of schemes, `k`, ranges, availabilities and repair intervals.
 ///
-/// The default is the source paper's: uncoded and coded over GF(256), `k` from 1 to 20, 700 m, exponent 2.
+/// The default is that of Altman, Avrachenkov and Goseling (2014): uncoded and coded over GF(256), `k` from 1 to 20, 700 m, exponent 2.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Question {

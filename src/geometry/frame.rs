@@ -146,7 +146,7 @@ impl Frame {
 
     /// Square metres on the ground per square metre of the plane: the factor for areas and squared distances.
     #[inline(always)]
-    pub(crate) fn ground(&self, point: Point) -> f64 {
+    pub(crate) fn area_factor(&self, point: Point) -> f64 {
         let scale = self.scale(point);
         1.0 / (scale * scale)
     }

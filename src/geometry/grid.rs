@@ -130,12 +130,12 @@ impl<'a> Grid<'a> {
                 let client = bounds.at(share(bits as u32), share((bits >> 32) as u32));
                 (x.0[lane], y.0[lane]) = (client.x, client.y);
             }
-            let ground = Group::ground_of(self.region.frame(), &x, &y);
+            let area_factor = Group::area_factors(self.region.frame(), &x, &y);
             let mut group = Group {
                 x,
                 y,
-                weight: ground,
-                ground,
+                weight: area_factor,
+                area_factor,
                 bounds,
             };
             if !cell.inside {

@@ -141,7 +141,9 @@ impl<'a> Kernel<'a> {
         };
         if let [group] = groups {
             let (slots, depth) = (&mut self.slots, self.depth);
-            let filled = dispatch!(self.level, simd => insert_all(simd, group, candidates, depth, reach, slots));
+            let filled = dispatch!(self.level, simd => {
+                insert_all(simd, group, candidates, depth, reach, slots)
+            });
             self.finish(group, filled, visit);
         } else {
             quarters(groups).for_each(|part| self.descend(part, candidates, reach, visit));
@@ -174,18 +176,18 @@ impl<'a> Kernel<'a> {
     fn finish(&mut self, group: &Group, filled: usize, visit: &mut Visit) {
         let slots = &mut self.slots[GUARD..GUARD + filled];
         if self.sites.frame().is_georeferenced() {
-            dispatch!(self.level, simd => to_ground(simd, slots, &group.ground));
+            dispatch!(self.level, simd => to_ground(simd, slots, &group.area_factor));
         }
         visit(group, slots);
     }
 }
 
 #[inline(always)]
-fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], ground: &Lanes) {
-    let ground = ground.load(simd);
+fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], area_factor: &Lanes) {
+    let area_factor = area_factor.load(simd);
     for slot in slots {
         let squared = slot.load(simd);
-        slot.store([squared[0] * ground[0], squared[1] * ground[1]]);
+        slot.store([squared[0] * area_factor[0], squared[1] * area_factor[1]]);
     }
 }
 

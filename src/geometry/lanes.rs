@@ -64,8 +64,8 @@ pub(crate) struct Group {
     pub x: Lanes,
     pub y: Lanes,
     pub weight: Lanes,
-    /// [`Frame::ground`] at each client.
-    pub ground: Lanes,
+    /// [`Frame::area_factor`] at each client.
+    pub area_factor: Lanes,
     pub bounds: Rect,
 }
 
@@ -98,17 +98,17 @@ impl Group {
             x,
             y,
             weight,
-            ground: Self::ground_of(frame, &x, &y),
+            area_factor: Self::area_factors(frame, &x, &y),
             bounds,
         }
     }
 
-    pub(crate) fn ground_of(frame: &Frame, x: &Lanes, y: &Lanes) -> Lanes {
+    pub(crate) fn area_factors(frame: &Frame, x: &Lanes, y: &Lanes) -> Lanes {
         if !frame.is_georeferenced() {
             return Lanes::splat(1.0);
         }
         Lanes(std::array::from_fn(|lane| {
-            frame.ground(Point::new(x.0[lane], y.0[lane]))
+            frame.area_factor(Point::new(x.0[lane], y.0[lane]))
         }))
     }
 

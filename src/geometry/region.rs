@@ -274,9 +274,9 @@ impl Region {
     pub(crate) fn random_point(&self, rng: &mut Stream) -> Point {
         loop {
             let point = self.bounds().at(rng.random(), rng.random());
-            // No point's ground factor exceeds that of the projection's centre by as much as 1%.
+            // No point's area factor exceeds that of the projection's centre by as much as 1%.
             let kept = !self.frame.is_georeferenced()
-                || rng.random::<f64>() * 1.01 < self.frame.ground(point);
+                || rng.random::<f64>() * 1.01 < self.frame.area_factor(point);
             if kept && self.contains(point) {
                 return point;
             }
@@ -300,14 +300,14 @@ fn hull(points: &[Point]) -> Result<Polygon> {
     }
 }
 
-/// Integrates the ground factor over the region, as signed triangles from its centre to each edge.
+/// Integrates the area factor over the region, as signed triangles from its centre to each edge.
 fn ground_area(frame: &Frame, rings: &[Vec<Point>], bounds: Rect) -> f64 {
     let apex = bounds.centre();
     let triangle = |a: Point, b: Point| {
         let doubled = (a.x - apex.x) * (b.y - apex.y) - (a.y - apex.y) * (b.x - apex.x);
         let ray = |end: Point| -> f64 {
             gauss_nodes(0.0, 1.0)
-                .map(|(out, weight)| weight * out * frame.ground(apex.towards(end, out)))
+                .map(|(out, weight)| weight * out * frame.area_factor(apex.towards(end, out)))
                 .sum()
         };
         doubled

@@ -6,9 +6,9 @@ use geo::{Distance, Geodesic};
 use rayon::prelude::*;
 
 use super::tree::Tree;
-use super::{Frame, Point, Rect, Region};
+use super::{Frame, Point, Rect};
 use crate::error::require;
-use crate::{Density, Metres, Result};
+use crate::{Metres, Result};
 
 /// The places that can hold a cache, indexed for nearest-neighbour queries.
 ///
@@ -138,46 +138,26 @@ impl Sites {
 
     /// Every site with its squared distance on the ground, nearest first.
     pub(crate) fn nearest_iter_squared(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
-        let ground = self.frame.ground(client);
+        let area_factor = self.frame.area_factor(client);
         self.tree
             .nearest_iter(client)
-            .map(move |(site, squared)| (site, squared * ground))
+            .map(move |(site, squared)| (site, squared * area_factor))
     }
 
     /// Visits the sites within `radius` metres on the ground, in no order, with their squared distances.
     pub(crate) fn within(&self, centre: Point, radius: f64, mut visit: impl FnMut(usize, f64)) {
-        let ground = self.frame.ground(centre);
+        let area_factor = self.frame.area_factor(centre);
         let _ = self.tree.near(
             Rect {
                 min: centre,
                 max: centre,
             },
-            radius * radius / ground,
+            radius * radius / area_factor,
             |site, at| {
-                visit(site, at.squared_distance(centre) * ground);
+                visit(site, at.squared_distance(centre) * area_factor);
                 ControlFlow::Continue(())
             },
         );
-    }
-
-    /// The sites per area inside a region; `None` if there are none.
-    ///
-    /// # Errors
-    /// Fails if the region is in another frame.
-    pub fn try_density_in(&self, region: &Region) -> Result<Option<Density>> {
-        self.frame.check_same(region.frame())?;
-        let inside = self
-            .points
-            .par_iter()
-            .with_min_len(1 << 14)
-            .filter(|&&point| region.contains(point))
-            .count();
-        Ok(Density::per_km2(inside as f64 / region.area_km2()).ok())
-    }
-
-    /// [`try_density_in`](Self::try_density_in), with `None` in place of its error.
-    pub fn density_in(&self, region: &Region) -> Option<Density> {
-        self.try_density_in(region).ok()?
     }
 
     /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are georeferenced.

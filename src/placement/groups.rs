@@ -43,7 +43,11 @@ pub(super) fn greedy_groups(training: &Training) -> Vec<usize> {
     // A group's gain only falls, so an old one is a bound. The bits of a positive number order as it does.
     let mut by_gain: BinaryHeap<(u32, &[u32])> =
         groups.iter().map(|group| (u32::MAX, &group[..])).collect();
-    let mut unserved: Vec<f32> = training.clients.iter().map(|&(weight, _)| weight).collect();
+    let mut unserved: Vec<f32> = training
+        .clients
+        .iter()
+        .map(|client| client.weight)
+        .collect();
     let (mut chosen, mut taken) = (vec![], BTreeSet::new());
     while chosen.len() + training.k <= training.caches
         && let Some((bound, group)) = by_gain.pop()

@@ -1,171 +1,28 @@
 //! The search for a better placement than a random one, by simulated annealing.
 //!
 //! ```
-//! # use cachescape::{Density, Effort, Stop, geometry::*, placement::Search, process::Process};
+//! # use cachescape::{Density, Effort, geometry::*, placement::Search, process::Process};
 //! let window = Rect::new(Point::new(0.0, 0.0), Point::new(2000.0, 2000.0))?;
-//! let sites = Sites::new(Frame::PLANAR, Process::Poisson.draw(Density::per_km2(20.0)?, window, 1)?)?;
+//! let points = Process::Poisson.draw(Density::per_km2(20.0)?, window, 1)?;
+//! let sites = Sites::new(Frame::PLANAR, points)?;
 //! let clients = Clients::from(Region::inside_hull(&sites)?);
-//! let (search, effort) = (Search::default(), Effort::default());
+//! let (search, effort) = (Search::default().with_k(4), Effort::default());
 //! let plan = search.run(&sites, &clients, &effort)?;
 //! let scores = search.score(&sites, &clients, &plan.placement, &effort)?;
 //! assert!(scores.optimized.wait.mean() < scores.random.wait.mean());
 //! # Ok::<(), cachescape::Error>(())
 //! ```
+//!
+//! Each cache gets one label. Let `d_1 <= ... <= d_k` be the distances in metres from a client to the nearest holders of its `k` nearest distinct labels. The search lowers the mean over the clients of either the wait, `sum_j min(d_j, cap)^exponent` in metres^exponent, or the miss, which is 1 where `d_k > range`.
 
 mod anneal;
 mod groups;
 mod score;
+mod search;
+mod settings;
 mod state;
 mod training;
 
 pub use score::Scores;
-
-use std::time::{Duration, Instant};
-
-use crate::coding::{Placement, Scheme};
-use crate::effort::setters;
-use crate::error::{invalid, require};
-use crate::evaluate::Question;
-use crate::geometry::{Clients, Sites};
-use crate::{Effort, Metres, Result};
-
-/// The most labels that the search handles.
-const MAX_LABELS: u32 = 255;
-
-/// What the search minimises.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Objective {
-    /// The mean wait.
-    #[default]
-    Wait,
-    /// The miss; of two plans that miss equally often, the one with the shorter wait.
-    Miss,
-}
-
-/// The settings of the search. The default is four uncoded parts and the least wait, with 700 m and exponent 2.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Search {
-    /// [`Scheme::Uncoded`] or [`Scheme::Mds`].
-    pub scheme: Scheme,
-    /// The distinct labels that a client needs.
-    pub k: u32,
-    /// A part beyond the range is a miss.
-    pub range: Metres,
-    /// A part costs no more than at this distance; `None` for the range.
-    pub cap: Option<Metres>,
-    /// A part costs its distance to this power.
-    pub exponent: f64,
-    /// What is minimised.
-    pub objective: Objective,
-    /// Only this many sites get a cache, and the search chooses which; `None` for all.
-    pub caches: Option<usize>,
-    /// The search cools faster if it must, to end in time. The plan then depends on the machine.
-    pub time_limit: Option<Duration>,
-}
-
-setters!(Search {
-    with_scheme(scheme: Scheme),
-    with_k(k: u32),
-    with_range(range: Metres),
-    with_cap(cap: Metres => optional),
-    with_exponent(exponent: f64),
-    with_objective(objective: Objective),
-    with_caches(caches: usize => optional),
-    with_time_limit(time_limit: Duration => optional),
-});
-
-impl Default for Search {
-    fn default() -> Self {
-        let (cap, objective, caches, time_limit) = Default::default();
-        Self {
-            scheme: Scheme::Uncoded,
-            k: 4,
-            range: Metres(700.0),
-            cap,
-            exponent: 2.0,
-            objective,
-            caches,
-            time_limit,
-        }
-    }
-}
-
-/// What the search found.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Plan {
-    /// One label for each site with a cache, named 1 upwards.
-    pub placement: Placement,
-    /// Whether the time limit shortened the search.
-    pub was_hurried: bool,
-}
-
-impl Search {
-    fn question(&self, scheme: Scheme) -> Question {
-        Question {
-            schemes: vec![scheme],
-            k: vec![self.k],
-            ranges: vec![self.range],
-            cap: self.cap,
-            exponent: self.exponent,
-            ..Question::default()
-        }
-    }
-
-    /// The larger of the range and the cap. No site beyond it matters to a client.
-    pub fn reach(&self) -> Metres {
-        self.question(self.scheme).reach()
-    }
-
-    /// Checks the settings, without searching.
-    pub fn check(&self) -> Result<()> {
-        self.labels().map(drop)
-    }
-
-    fn labels(&self) -> Result<u32> {
-        self.question(self.scheme).cases()?;
-        let (k, scheme) = (self.k, self.scheme);
-        let labels = scheme.labels(k).ok_or_else(|| {
-            invalid!("`scheme` must be uncoded or mds:N for a search, not {scheme}")
-        })?;
-        require!(
-            labels <= MAX_LABELS,
-            "the search handles up to {MAX_LABELS} parts or pieces, not {labels}"
-        );
-        if let Some(caches) = self.caches {
-            require!(
-                caches >= k as usize,
-                "`caches` {caches} is fewer than `k` {k}, so no client could get the file"
-            );
-        }
-        Ok(labels)
-    }
-
-    /// Finds a placement. With no time limit, the same seed gives the same plan on any number of threads.
-    pub fn run(&self, sites: &Sites, clients: &Clients, effort: &Effort) -> Result<Plan> {
-        let (started, labels) = (Instant::now(), self.labels()?);
-        let count = sites.len();
-        require!(
-            count >= self.k as usize,
-            "{count} sites are fewer caches than `k` {}, so no client could get the file",
-            self.k
-        );
-        require!(
-            self.caches.is_none_or(|caches| caches <= count),
-            "`caches` is more than the {count} sites"
-        );
-        clients.check_against(sites, self.reach().get())?;
-        let training = training::Training::new(self, labels as usize, sites, clients, effort.seed)?;
-        let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
-        let (held, was_hurried) = anneal::search(&training, effort, deadline)?;
-        Ok(Plan {
-            placement: Placement::numbered(
-                labels,
-                held.into_iter().map(|label| label.map(u32::from)),
-            ),
-            was_hurried,
-        })
-    }
-}
+pub use search::{PlacementPlan, Plan};
+pub use settings::{Objective, Search};

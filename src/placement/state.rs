@@ -1,10 +1,29 @@
 //! A placement under search, kept so that one site's alternatives are priced without walking any client's list.
 
 use super::Objective;
-use super::training::{Link, OUT_OF_RANGE, Training};
+use super::training::{Client, Link, OUT_OF_RANGE, Training};
 
 /// Under [`Objective::Miss`], how much the wait counts: only enough to break ties.
 const TIE_BREAK: f32 = 1e-5;
+
+/// A cache that is thought away while gains are priced.
+struct Removal<F> {
+    label: Option<usize>,
+    /// What it costs the client of a link.
+    cost: F,
+}
+
+impl<F: Fn(Link) -> f32> Removal<F> {
+    /// What a label then costs the client of `link`, whose nearest and second nearest holders cost `first` and `second`.
+    #[inline(always)]
+    fn cost_of(&self, label: usize, link: Link, first: &[f32], second: &[f32]) -> f32 {
+        if self.label == Some(label) && first[label] == (self.cost)(link) {
+            second[label]
+        } else {
+            first[label]
+        }
+    }
+}
 
 pub(super) struct State<'a> {
     training: &'a Training,
@@ -24,7 +43,7 @@ impl<'a> State<'a> {
         let costs = training
             .clients
             .iter()
-            .flat_map(|&(_, lacking)| std::iter::repeat_n(lacking, 2 * width))
+            .flat_map(|client| std::iter::repeat_n(client.lacking, 2 * width))
             .collect();
         Self {
             training,
@@ -68,7 +87,9 @@ impl<'a> State<'a> {
                 let mut next = || {
                     holders
                         .next()
-                        .map_or(self.training.clients[client as usize].1, |link| link.cost)
+                        .map_or(self.training.clients[client as usize].lacking, |link| {
+                            link.cost
+                        })
                 };
                 (first[label], second[label]) = (next(), next());
             }
@@ -77,17 +98,24 @@ impl<'a> State<'a> {
 
     /// How much lower the objective is with each label on `site` than with no cache there.
     ///
-    /// Under [`Objective::Miss`], a client who still lacks parts earns `hope` times the squared share that it has. That
+    /// Under [`Objective::Miss`], a client who still lacks parts earns `partial_credit` times the squared share that it has. That
     /// gives the search a slope where the miss alone is flat.
-    pub(super) fn gains(&self, site: usize, hope: f32, gains: &mut [f32], scratch: &mut Vec<f32>) {
-        self.gains_without(site, (site, |link| link.cost), hope, gains, scratch);
+    pub(super) fn gains(
+        &self,
+        site: usize,
+        partial_credit: f32,
+        gains: &mut [f32],
+        scratch: &mut Vec<f32>,
+    ) {
+        self.gains_without(site, site, |link| link.cost, partial_credit, gains, scratch);
     }
 
-    /// The same for the empty site `rival`, were the cache of `site` taken away.
+    /// The same for the empty site `target`, were the cache of `site` taken away.
     pub(super) fn gains_of_move(
         &mut self,
-        (site, rival): (usize, usize),
-        hope: f32,
+        site: usize,
+        target: usize,
+        partial_credit: f32,
         gains: &mut [f32],
         scratch: &mut Vec<f32>,
     ) {
@@ -96,9 +124,10 @@ impl<'a> State<'a> {
             .iter()
             .for_each(|link| self.moving[link.other as usize] = link.cost);
         self.gains_without(
-            rival,
-            (site, |link| self.moving[link.other as usize]),
-            hope,
+            target,
+            site,
+            |link| self.moving[link.other as usize],
+            partial_credit,
             gains,
             scratch,
         );
@@ -111,82 +140,82 @@ impl<'a> State<'a> {
     fn gains_without(
         &self,
         site: usize,
-        (gone, gone_cost): (usize, impl Fn(Link) -> f32),
-        hope: f32,
+        gone: usize,
+        gone_cost: impl Fn(Link) -> f32,
+        partial_credit: f32,
         gains: &mut [f32],
         scratch: &mut Vec<f32>,
     ) {
-        let Training {
-            objective,
-            k,
-            labels,
-            ref clients,
-            ..
-        } = *self.training;
-        let own = self.labels[gone].map(usize::from);
+        let removal = Removal {
+            label: self.labels[gone].map(usize::from),
+            cost: gone_cost,
+        };
         gains.fill(0.0);
-        let links = self.training.clients_of.of(site);
-        if objective == Objective::Wait && labels == k {
-            let mut own_gain = 0.0;
-            for &link @ Link {
-                other: client,
-                cost,
-            } in links
-            {
-                let ((first, second), weight) = (self.row(client), clients[client as usize].0);
-                for (gains, first) in gains
-                    .as_chunks_mut::<4>()
-                    .0
-                    .iter_mut()
-                    .zip(first.as_chunks::<4>().0)
-                {
-                    *gains = std::array::from_fn(|at| gains[at] + weight * above(first[at], cost));
-                }
-                if let Some(own) = own {
-                    own_gain += weight
-                        * above(
-                            if first[own] == gone_cost(link) {
-                                second[own]
-                            } else {
-                                first[own]
-                            },
-                            cost,
-                        );
-                }
-            }
-            return own.into_iter().for_each(|own| gains[own] = own_gain);
+        let training = self.training;
+        let links = training.clients_of.of(site);
+        if training.objective == Objective::Wait && training.labels == training.k {
+            self.add_gains_by_label(links, &removal, gains);
+        } else {
+            self.add_gains_of_best_k(links, &removal, partial_credit, gains, scratch);
         }
+    }
+
+    /// Where a client needs every label and the objective is the wait, each label counts alone.
+    #[inline(always)]
+    fn add_gains_by_label(
+        &self,
+        links: &[Link],
+        removal: &Removal<impl Fn(Link) -> f32>,
+        gains: &mut [f32],
+    ) {
+        let mut removed_gain = 0.0;
+        for &link in links {
+            let (first, second) = self.row(link.other);
+            let weight = self.training.clients[link.other as usize].weight;
+            let chunks = gains.as_chunks_mut::<4>().0.iter_mut();
+            for (gains, first) in chunks.zip(first.as_chunks::<4>().0) {
+                *gains = std::array::from_fn(|at| gains[at] + weight * above(first[at], link.cost));
+            }
+            if let Some(label) = removal.label {
+                removed_gain +=
+                    weight * above(removal.cost_of(label, link, first, second), link.cost);
+            }
+        }
+        if let Some(label) = removal.label {
+            gains[label] = removed_gain;
+        }
+    }
+
+    /// Otherwise a new label replaces the dearest of the `k` that the client takes.
+    #[inline(always)]
+    fn add_gains_of_best_k(
+        &self,
+        links: &[Link],
+        removal: &Removal<impl Fn(Link) -> f32>,
+        partial_credit: f32,
+        gains: &mut [f32],
+        scratch: &mut Vec<f32>,
+    ) {
+        let Training { k, labels, .. } = *self.training;
         let value = |held: usize| {
             if held >= k {
                 1.0
             } else {
-                hope * (held as f32 / k as f32).powi(2)
+                partial_credit * (held as f32 / k as f32).powi(2)
             }
         };
-        for &link @ Link {
-            other: client,
-            cost,
-        } in links
-        {
-            let ((first, second), weight) = (self.row(client), clients[client as usize].0);
+        for &link in links {
+            let (first, second) = self.row(link.other);
             let first = &first[..labels];
-            let without = |label: usize| {
-                if own == Some(label) && first[label] == gone_cost(link) {
-                    second[label]
-                } else {
-                    first[label]
-                }
-            };
+            let weight = self.training.clients[link.other as usize].weight;
+            let without = |label: usize| removal.cost_of(label, link, first, second);
             scratch.clear();
             scratch.extend((0..labels).map(without));
-            // A new label replaces the dearest of the k that the client takes, and is useless if k are nearer already.
-            if scratch.iter().filter(|&&other| other <= cost).count() >= k {
+            // The site is useless to a client who has `k` labels nearer already.
+            if scratch.iter().filter(|&&other| other <= link.cost).count() >= k {
                 continue;
             }
-            let held = scratch
-                .iter()
-                .filter(|&&other| other < OUT_OF_RANGE)
-                .count();
+            let held = scratch.iter().filter(|&&cost| cost < OUT_OF_RANGE).count();
             let dearest = if labels == k {
                 f32::INFINITY
             } else {
@@ -194,7 +223,7 @@ impl<'a> State<'a> {
                     .select_nth_unstable_by_key(k - 1, |cost| cost.to_bits())
                     .1
             };
-            let (per_wait, per_new) = match objective {
+            let (per_wait, per_new) = match self.training.objective {
                 Objective::Wait => (weight, 0.0),
                 Objective::Miss => (
                     weight * TIE_BREAK / k as f32,
@@ -203,7 +232,7 @@ impl<'a> State<'a> {
             };
             for (label, gain) in gains[..labels].iter_mut().enumerate() {
                 let now = without(label);
-                *gain += per_wait * above(now.min(dearest), cost)
+                *gain += per_wait * above(now.min(dearest), link.cost)
                     + if now == OUT_OF_RANGE { per_new } else { 0.0 };
             }
         }
@@ -219,7 +248,7 @@ impl<'a> State<'a> {
             ..
         } = *self.training;
         let mut costs = vec![];
-        let of_client = |(&(weight, _), client): (&(f32, f32), u32)| {
+        let of_client = |(&Client { weight, .. }, client): (&Client, u32)| {
             costs.clear();
             costs.extend(&self.row(client).0[..labels]);
             costs.sort_unstable_by(f32::total_cmp);

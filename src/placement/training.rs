@@ -7,7 +7,7 @@ use crate::Result;
 use crate::error::require;
 use crate::estimate::subseed;
 use crate::geometry::{Clients, Grid, Point, Sites, hilbert_order};
-use crate::units::power_of_squared;
+use crate::units::DistanceCost;
 
 /// Sampled clients for each cache, and the fewest in all. Fewer let the search fit the sample instead of the region.
 const CLIENTS_PER_CACHE: f64 = 24.0;
@@ -16,6 +16,27 @@ const MIN_CLIENTS: f64 = 24_000.0;
 const MAX_BYTES: f64 = 1.3e9;
 /// Under [`Objective::Miss`], what a part out of range costs; one in range costs at most 1.
 pub(super) const OUT_OF_RANGE: f32 = 2.0;
+
+/// A sample is asked for with this share of the clients that fit, since it may come out larger.
+const SAMPLE_HEADROOM: f64 = 0.95;
+/// However long the lists are, this share of [`MIN_CLIENTS`] is sampled.
+const MIN_SHARE_OF_CLIENTS: f64 = 0.1;
+/// Clients that are looked at beforehand, to estimate the length of a list and a usual distance. Of given clients, every so many are taken, up to the second number.
+const PROBES: f64 = 1000.0;
+const MAX_PROBES: usize = 2000;
+/// Clients whose lists are made in parallel before they are packed, which bounds the memory for it.
+const CLIENTS_PER_BLOCK: usize = 1 << 14;
+/// Costs stay below this, so that their sums fit in single precision.
+const MAX_COST: f64 = 1e20;
+
+/// A client that has a site within reach.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Client {
+    /// The mean over the sample is 1.
+    pub weight: f32,
+    /// What a part costs that none of its sites has.
+    pub lacking: f32,
+}
 
 /// A site in a client's list, or a client in a site's, with what a part costs between the two.
 #[derive(Debug, Clone, Copy, Default)]
@@ -64,14 +85,143 @@ pub(super) struct Training {
     pub k: usize,
     pub labels: usize,
     pub caches: usize,
-    /// Each client's weight, and what a part costs that none of its sites has.
-    pub clients: Vec<(f32, f32)>,
+    pub clients: Vec<Client>,
     /// By client, nearest first.
     pub sites_of: Lists,
     pub clients_of: Lists,
     /// The sites that matter to some client, in spatial order, and those that do not.
     pub useful: Vec<usize>,
     pub idle: Vec<usize>,
+}
+
+/// The length of a client's list if every site has a cache. A good plan has all labels among the nearest `2k` caches or so, and this leaves room to spare.
+fn usual_depth(k: u32) -> f64 {
+    f64::from(3 * k + 6)
+}
+
+/// The memory for one client: two links for each site of its list, two costs for each label, and the client itself.
+fn bytes_per_client(list_length: f64, labels: usize) -> f64 {
+    16.0 * list_length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0
+}
+
+/// About `count` weighted points of a region, or all of the given clients.
+fn sample(clients: &Clients, count: f64, seed: u64) -> Vec<(Point, f64)> {
+    match clients {
+        Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
+        Clients::Points(points) => {
+            let weights = points.weights().iter().copied();
+            points.points().iter().copied().zip(weights).collect()
+        }
+    }
+}
+
+/// The rules by which a client's list of sites is made.
+struct ListRules<'a> {
+    search: &'a Search,
+    sites: &'a Sites,
+    cost: DistanceCost,
+    /// The distance in metres beyond which no site changes the objective.
+    reach: f64,
+    /// The sites within reach of the clients' bounds; at least 1.
+    nearby: usize,
+    /// The most sites in a list.
+    depth: usize,
+}
+
+impl<'a> ListRules<'a> {
+    fn new(search: &'a Search, sites: &'a Sites, clients: &Clients, caches: usize) -> Self {
+        let cap = search.cap.unwrap_or(search.range);
+        let reach = match search.objective {
+            Objective::Wait => cap.get(),
+            Objective::Miss => search.range.get(),
+        };
+        let around = clients.bounds().grown(reach);
+        let nearby = sites.points().iter().filter(|&&site| around.contains(site));
+        let nearby = nearby.count().max(1);
+        let sites_per_cache = (nearby as f64 / caches as f64).max(1.0);
+        Self {
+            search,
+            sites,
+            cost: DistanceCost::new(search.range, cap, search.exponent),
+            reach,
+            nearby,
+            depth: (usual_depth(search.k) * sites_per_cache) as usize,
+        }
+    }
+
+    /// The sites within reach with their squared distances, nearest first.
+    fn nearest(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
+        let all = self.sites.nearest_iter_squared(client);
+        all.take_while(|&(_, squared)| squared <= self.reach * self.reach)
+    }
+
+    fn mean_length(&self, probes: &[Point]) -> f64 {
+        let length = |&probe: &Point| self.nearest(probe).take(self.depth).count();
+        probes.iter().map(length).sum::<usize>() as f64 / probes.len() as f64
+    }
+
+    /// The square of a usual distance. Costs are relative to it, which keeps them within single precision.
+    fn squared_unit(&self, probes: &[Point]) -> f64 {
+        let squared_reach = self.reach * self.reach;
+        let past_kth = |&probe: &Point| {
+            let site = self.nearest(probe).nth(self.search.k as usize);
+            site.map_or(squared_reach, |(_, squared)| squared)
+        };
+        let unit = match self.search.objective {
+            Objective::Wait => probes.iter().map(past_kth).sum::<f64>() / probes.len() as f64,
+            Objective::Miss => squared_reach,
+        };
+        unit.max(1e-12)
+    }
+
+    /// The clients that have a site within reach, and their lists.
+    fn lists(
+        &self,
+        points: &[(Point, f64)],
+        squared_unit: f64,
+        mean_length: f64,
+    ) -> (Vec<Client>, Lists) {
+        let cost = |squared| self.cost.in_units_of(squared_unit, squared).min(MAX_COST) as f32;
+        let link = |(site, squared)| Link {
+            other: site as u32,
+            cost: cost(squared),
+        };
+        let per_weight = points.len() as f64 / points.iter().map(|(_, weight)| weight).sum::<f64>();
+        let (mut clients, mut lists) = (vec![], Lists::default());
+        // A little more than the estimate, so that the largest array is seldom copied.
+        lists
+            .links
+            .reserve((1.05 * mean_length * points.len() as f64) as usize);
+        for block in points.chunks(CLIENTS_PER_BLOCK) {
+            let found: Vec<Vec<Link>> = block
+                .par_iter()
+                .map(|&(client, _)| {
+                    self.nearest(client)
+                        .take(self.depth + 1)
+                        .map(link)
+                        .collect()
+                })
+                .collect();
+            for (mut list, (_, weight)) in found.into_iter().zip(block) {
+                let beyond = if list.len() > self.depth {
+                    list.pop().map(|link| link.cost)
+                } else {
+                    None
+                };
+                let lacking = match self.search.objective {
+                    Objective::Wait => beyond.unwrap_or(cost(self.cost.squared_cap)),
+                    Objective::Miss => OUT_OF_RANGE,
+                };
+                if !list.is_empty() {
+                    let weight = (weight * per_weight) as f32;
+                    clients.push(Client { weight, lacking });
+                    lists.links.extend(list);
+                    lists.ends.push(lists.links.len());
+                }
+            }
+        }
+        (clients, lists)
+    }
 }
 
 impl Training {
@@ -82,113 +232,26 @@ impl Training {
         clients: &Clients,
         seed: u64,
     ) -> Result<Self> {
-        let (k, cap) = (search.k as usize, search.cap.unwrap_or(search.range).get());
-        let reach = if search.objective == Objective::Wait {
-            cap
-        } else {
-            search.range.get()
-        };
-        let around = clients.bounds().grown(reach);
-        let nearby = sites
-            .points()
-            .iter()
-            .filter(|&&site| around.contains(site))
-            .count()
-            .max(1);
         let caches = search.caches.unwrap_or(sites.len());
-        // A good plan has all labels among a client's nearest 2k caches or so.
-        let sparseness = (nearby as f64 / caches as f64).max(1.0);
-        let depth = ((3 * k + 6) as f64 * sparseness) as usize;
-        let nearest = |client: Point| {
-            sites
-                .nearest_iter_squared(client)
-                .take_while(move |(_, squared)| *squared <= reach * reach)
-        };
+        let rules = ListRules::new(search, sites, clients, caches);
+        let probes = sample(clients, PROBES, seed);
+        let stride = probes.len() / MAX_PROBES + 1;
+        let probes: Vec<Point> = probes.iter().step_by(stride).map(|&(at, _)| at).collect();
+        let length = rules.mean_length(&probes);
 
-        let sample = |count: f64| match clients {
-            Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
-            Clients::Points(points) => points
-                .points()
-                .iter()
-                .copied()
-                .zip(points.weights().iter().copied())
-                .collect(),
-        };
-        let probes = sample(1000.0);
-        let probes: Vec<&(Point, f64)> = probes.iter().step_by(probes.len() / 2000 + 1).collect();
-        let length = probes
-            .iter()
-            .map(|(client, _)| nearest(*client).take(depth).count())
-            .sum::<usize>() as f64
-            / probes.len() as f64;
-        let most = MAX_BYTES / (16.0 * length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0);
+        let most = MAX_BYTES / bytes_per_client(length, labels);
         // Long lists make each client dear, and come with few caches, which need few clients.
-        let fewest = MIN_CLIENTS * ((3 * k + 6) as f64 / length).clamp(0.1, 1.0);
-        let points = sample(
-            (CLIENTS_PER_CACHE * caches.min(nearby) as f64)
-                .max(fewest)
-                .min(0.95 * most),
-        );
+        let fewest =
+            MIN_CLIENTS * (usual_depth(search.k) / length).clamp(MIN_SHARE_OF_CLIENTS, 1.0);
+        let wanted = (CLIENTS_PER_CACHE * caches.min(rules.nearby) as f64).max(fewest);
+        let points = sample(clients, wanted.min(SAMPLE_HEADROOM * most), seed);
         require!(
-            !points.is_empty() && points.len() as f64 <= most.max(1000.0),
+            !points.is_empty() && points.len() as f64 <= most.max(PROBES),
             "{} clients are too many for the search at this `k`; merge some and give them a weight",
             points.len()
         );
 
-        // Costs are relative to that at a usual distance, which keeps them within single precision.
-        let kth = |(client, _): &&(Point, f64)| {
-            nearest(*client)
-                .nth(k)
-                .map_or(reach * reach, |(_, squared)| squared)
-        };
-        let unit = if search.objective == Objective::Wait {
-            probes.iter().map(kth).sum::<f64>() / probes.len() as f64
-        } else {
-            reach * reach
-        };
-        let cost = |squared: f64| {
-            power_of_squared(squared.min(cap * cap) / unit.max(1e-12), search.exponent).min(1e20)
-                as f32
-        };
-        let per_weight = points.len() as f64 / points.iter().map(|(_, weight)| weight).sum::<f64>();
-        let (mut sites_of, mut seen) = (Lists::default(), vec![]);
-        sites_of
-            .links
-            .reserve((1.05 * length * points.len() as f64) as usize);
-        for block in points.chunks(1 << 14) {
-            let list = |(client, _): &(Point, f64)| {
-                nearest(*client)
-                    .take(depth + 1)
-                    .map(|(site, squared)| Link {
-                        other: site as u32,
-                        cost: cost(squared),
-                    })
-                    .collect()
-            };
-            for (mut list, (_, weight)) in block
-                .par_iter()
-                .map(list)
-                .collect::<Vec<Vec<Link>>>()
-                .into_iter()
-                .zip(block)
-            {
-                let beyond = if list.len() > depth {
-                    list.pop().map(|link| link.cost)
-                } else {
-                    None
-                };
-                let lacking = if search.objective == Objective::Wait {
-                    beyond.unwrap_or(cost(cap * cap))
-                } else {
-                    OUT_OF_RANGE
-                };
-                if !list.is_empty() {
-                    seen.push(((weight * per_weight) as f32, lacking));
-                    sites_of.links.extend(list);
-                    sites_of.ends.push(sites_of.links.len());
-                }
-            }
-        }
+        let (clients, sites_of) = rules.lists(&points, rules.squared_unit(&probes), length);
         let clients_of = sites_of.transposed(sites.len());
         let ordered = hilbert_order(sites.points())
             .into_iter()
@@ -196,10 +259,10 @@ impl Training {
         let (idle, useful) = ordered.partition(|&site| clients_of.of(site).is_empty());
         Ok(Self {
             objective: search.objective,
-            k,
+            k: search.k as usize,
             labels,
             caches,
-            clients: seen,
+            clients,
             sites_of,
             clients_of,
             useful,

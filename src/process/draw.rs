@@ -13,6 +13,8 @@ use crate::{Density, Result};
 
 /// Standard deviations beyond which a Gaussian offset (a chance of 1e-9) is not allowed for.
 const GAUSSIAN_REACH: f64 = 6.0;
+/// The mean count stays under the limit on sites, since the count itself is random.
+const MAX_SHARE_OF_LIMIT: f64 = 0.99;
 
 fn uniform(count: usize, rect: Rect, rng: &mut Stream) -> Vec<Point> {
     (0..count)
@@ -27,7 +29,7 @@ fn gaussian(deviation: f64, rng: &mut Stream) -> [f64; 2] {
 /// Refuses to draw more points than a layout may hold.
 fn check_count(mean: f64) -> Result<f64> {
     require!(
-        mean <= 0.99 * Sites::MAX as f64,
+        mean <= MAX_SHARE_OF_LIMIT * Sites::MAX as f64,
         "this would draw {mean:.1e} points, over the limit of {:.0e}; lower `density`, or the area that `window` and any range cover",
         Sites::MAX as f64
     );

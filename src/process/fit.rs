@@ -6,6 +6,18 @@ use super::{Curve, Process};
 use crate::numeric::minimise;
 use crate::{Density, Metres};
 
+/// The logarithm of the cluster size is sought between these, which span the sizes that can be drawn.
+const MIN_LN_SIZE: f64 = -7.0;
+const MAX_LN_SIZE: f64 = 13.0;
+/// The contrast may have several dips, so the logarithm of the spread is first scanned downwards from twice the largest distance, in so many steps of this length.
+const SCAN_STEPS: u32 = 30;
+const SCAN_STEP: f64 = 0.25;
+/// Beyond this many spreads K adds noise and no information, so a second fit stops there. It keeps at least a share of the curve, so as to have points to fit.
+const USEFUL_SPREADS: f64 = 5.0;
+const MIN_SHARE_OF_CURVE: f64 = 0.1;
+/// Clusters smaller than this are no clustering.
+const MIN_SIZE: f64 = 0.01;
+
 /// Rounds to three significant digits, which is more than a fit supports.
 fn rounded(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
@@ -29,20 +41,24 @@ pub fn fit_thomas(k: &Curve, density: Density) -> Option<Process> {
             used.map(|&(r, root)| (model(r).sqrt().sqrt() - root).powi(2))
                 .sum()
         };
-        let best_size =
-            |spread: f64| minimise(-7.0, 13.0, |ln_size| contrast(ln_size.exp(), spread)).exp();
-        let profile = |ln_spread: f64| contrast(best_size(ln_spread.exp()), ln_spread.exp());
-        let coarse = (0..=30).map(|step| (2.0 * largest).ln() - 0.25 * f64::from(step));
+        let best_size = |spread: f64| {
+            minimise(MIN_LN_SIZE, MAX_LN_SIZE, |ln_size| {
+                contrast(ln_size.exp(), spread)
+            })
+            .exp()
+        };
+        let at_best_size = |ln_spread: f64| contrast(best_size(ln_spread.exp()), ln_spread.exp());
+        let coarse =
+            (0..=SCAN_STEPS).map(|step| (2.0 * largest).ln() - SCAN_STEP * f64::from(step));
         let (start, _) = coarse
-            .map(|at| (at, profile(at)))
+            .map(|at| (at, at_best_size(at)))
             .min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let spread = minimise(start - 0.25, start + 0.25, profile).exp();
+        let spread = minimise(start - SCAN_STEP, start + SCAN_STEP, at_best_size).exp();
         Some((best_size(spread), spread))
     };
-    // Beyond a few spreads K adds noise and no information, so a second fit stops there.
     let (_, spread) = fit(largest)?;
-    let (size, spread) = fit((5.0 * spread).max(0.1 * largest))?;
-    (size >= 0.01).then_some(Process::Thomas {
+    let (size, spread) = fit((USEFUL_SPREADS * spread).max(MIN_SHARE_OF_CURVE * largest))?;
+    (size >= MIN_SIZE).then_some(Process::Thomas {
         size: rounded(size),
         spread: Metres(rounded(spread)),
     })

@@ -17,6 +17,15 @@ use crate::{Density, Metres, Progress, Result};
 /// Uniform patterns that the sites are ranked among. With the sites they make 100, so the level is exactly 5%.
 const SIMULATIONS: usize = 99;
 const REJECTED: usize = 5;
+/// The default largest distance: so many mean spacings, by when most patterns have shown their ties, but no more than Ripley's usual share of the shorter side.
+const DEFAULT_SPACINGS: f64 = 8.0;
+const MAX_SHARE_OF_SIDE: f64 = 0.25;
+/// G and F end at this many mean spacings, where they are all but 1 for a Poisson process.
+const NEAR_SPACINGS: f64 = 2.0;
+/// The standard deviation of a normal law over its median absolute deviation.
+const DEVIATION_PER_MAD: f64 = 1.4826;
+/// Where fewer pairs than this are expected, L takes a few coarse values that would drown all other distances.
+const MIN_PAIRS: f64 = 10.0;
 
 /// Settings of [`analyse`].
 #[derive(Debug, Clone)]
@@ -113,103 +122,131 @@ pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Resu
     );
     let density = Density::per_km2(count as f64 / region.area_km2())?;
     let (spacing, bounds) = (density.per_m2().sqrt().recip(), region.bounds());
-    let default = (8.0 * spacing).min(0.25 * bounds.width().min(bounds.height()));
+    let default =
+        (DEFAULT_SPACINGS * spacing).min(MAX_SHARE_OF_SIDE * bounds.width().min(bounds.height()));
     let largest = options.max_distance.map_or(default, Metres::get);
 
-    let l_of = |k: &Curve| {
-        k.values()
-            .iter()
-            .map(|k| (k / PI).sqrt())
-            .collect::<Vec<f64>>()
-    };
     let k = Observed::new(sites.points(), region, largest)?.k();
+    let mut curves = uniform_l_curves(count, region, largest, options)?;
+    curves.push(l_of(&k));
+    let shortest = (2.0 * MIN_PAIRS / (count as f64 * density.per_m2() * PI)).sqrt();
+    let test = EnvelopeTest::new(&curves, (shortest / k.step()).ceil() as usize);
+
+    let near = Observed::new(sites.points(), region, largest.min(NEAR_SPACINGS * spacing))?;
+    let k = Curve::from_values(k.step(), k.values()[..test.scales.len()].to_vec());
+    let is_clustered = test.verdict == Verdict::Clustered;
+    Ok(Pattern {
+        sites: count,
+        density,
+        l: Curve::from_values(k.step(), l_of(&k)),
+        l_low: Curve::from_values(k.step(), test.edge(-1.0)),
+        l_high: Curve::from_values(k.step(), test.edge(1.0)),
+        g: near.g()?,
+        f: near.f()?,
+        p_value: test.p_value,
+        verdict: test.verdict,
+        fit: is_clustered.then(|| fit_thomas(&k, density)).flatten(),
+        k,
+    })
+}
+
+fn l_of(k: &Curve) -> Vec<f64> {
+    k.values().iter().map(|k| (k / PI).sqrt()).collect()
+}
+
+/// L up to the `largest` distance, for each simulated pattern of `count` uniform points.
+fn uniform_l_curves(
+    count: usize,
+    region: &Region,
+    largest: f64,
+    options: &PatternOptions,
+) -> Result<Vec<Vec<f64>>> {
     let done = AtomicUsize::new(0);
     let simulate = |index: usize| {
         let mut rng = stream(options.seed, &[index as u64]);
         let points: Vec<Point> = (0..count).map(|_| region.random_point(&mut rng)).collect();
         let l = l_of(&Observed::new(&points, region, largest)?.k());
-        options
-            .progress
-            .report(done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64)?;
+        let share = done.fetch_add(1, Ordering::Relaxed) as f64 / SIMULATIONS as f64;
+        options.progress.report(share)?;
         Ok(l)
     };
-    let mut curves: Vec<Vec<f64>> = (0..SIMULATIONS)
-        .into_par_iter()
-        .map(simulate)
-        .collect::<Result<_>>()?;
-    curves.push(l_of(&k));
+    (0..SIMULATIONS).into_par_iter().map(simulate).collect()
+}
 
-    let steps = curves.iter().map(Vec::len).min().unwrap_or(0);
-    let mean_of = |value: &dyn Fn(&[f64]) -> f64| {
-        curves.iter().map(|l| value(l)).sum::<f64>() / curves.len() as f64
-    };
-    // The sites' own curve takes part here, as the test must treat all curves alike. The spread is the median
-    // absolute deviation, which a far-off curve cannot inflate; where most curves agree it is the standard deviation.
-    let centre_and_spread = |step: usize| {
+/// Where the curves lie at one step of distance.
+struct Scale {
+    centre: f64,
+    spread: f64,
+}
+
+impl Scale {
+    /// The spread comes from the median absolute deviation, which a far-off curve cannot inflate. Where most curves agree, it is the standard deviation.
+    fn at(step: usize, curves: &[Vec<f64>]) -> Self {
         let median = |mut values: Vec<f64>| {
             *values
                 .select_nth_unstable_by(SIMULATIONS / 2, f64::total_cmp)
                 .1
         };
         let centre = median(curves.iter().map(|l| l[step]).collect());
-        let robust = 1.4826 * median(curves.iter().map(|l| (l[step] - centre).abs()).collect());
-        (
-            centre,
-            if robust > 0.0 {
-                robust
-            } else {
-                mean_of(&|l| (l[step] - centre).powi(2)).sqrt()
-            },
-        )
-    };
-    // Where fewer than ten pairs are expected, L takes a few coarse values that would drown all other distances.
-    let first = (20.0 / (count as f64 * density.per_m2() * PI)).sqrt() / k.step();
-    let tested = (first.ceil() as usize).min(steps / 2)..steps;
-    let scales: Vec<(f64, f64)> = (0..steps).map(centre_and_spread).collect();
-    let extreme = |l: &Vec<f64>| {
-        let deviations = tested
-            .clone()
-            .filter(|&i| scales[i].1 > 0.0)
-            .map(|i| (l[i] - scales[i].0) / scales[i].1);
-        deviations.fold(
-            0.0,
-            |worst: f64, z| if z.abs() > worst.abs() { z } else { worst },
-        )
-    };
-    let own = extreme(&curves[SIMULATIONS]);
-    let mut strays: Vec<f64> = curves[..SIMULATIONS]
-        .iter()
-        .map(|l| extreme(l).abs())
-        .collect();
-    strays.sort_unstable_by(|a, b| b.total_cmp(a));
-    let rank = 1 + strays.iter().filter(|&&stray| stray >= own.abs()).count();
-    let verdict = match (rank <= REJECTED, own > 0.0) {
-        (false, _) => Verdict::Poisson,
-        (true, true) => Verdict::Clustered,
-        (true, false) => Verdict::Regular,
-    };
-    let edge = |sign: f64| {
-        let values = scales
+        let deviations = curves.iter().map(|l| l[step] - centre);
+        let robust = DEVIATION_PER_MAD * median(deviations.clone().map(f64::abs).collect());
+        let spread = if robust > 0.0 {
+            robust
+        } else {
+            let squares: f64 = deviations.map(|deviation| deviation.powi(2)).sum();
+            (squares / curves.len() as f64).sqrt()
+        };
+        Self { centre, spread }
+    }
+}
+
+/// The rank of the sites' curve among the simulated ones.
+struct EnvelopeTest {
+    /// They end where the first curve runs out of points far enough from the edge.
+    scales: Vec<Scale>,
+    /// The half-width of the envelope, in spreads.
+    critical: f64,
+    p_value: f64,
+    verdict: Verdict,
+}
+
+impl EnvelopeTest {
+    /// The sites' own curve is the last. It takes part in the scales, as the test must treat all curves alike. The steps before `first` are not tested, unless they are over half of all.
+    fn new(curves: &[Vec<f64>], first: usize) -> Self {
+        let steps = curves.iter().map(Vec::len).min().unwrap_or(0);
+        let scales: Vec<Scale> = (0..steps).map(|step| Scale::at(step, curves)).collect();
+        let extreme = |l: &Vec<f64>| {
+            let tested = l.iter().zip(&scales).skip(first.min(steps / 2));
+            tested
+                .filter(|(_, scale)| scale.spread > 0.0)
+                .map(|(value, scale)| (value - scale.centre) / scale.spread)
+                .fold(
+                    0.0,
+                    |worst: f64, z| if z.abs() > worst.abs() { z } else { worst },
+                )
+        };
+        let own = extreme(&curves[SIMULATIONS]);
+        let mut others: Vec<f64> = curves[..SIMULATIONS]
             .iter()
-            .map(|(centre, spread)| (centre + sign * strays[REJECTED - 1] * spread).max(0.0));
-        Curve::from_values(k.step(), values.collect())
-    };
-    let near = Observed::new(sites.points(), region, largest.min(2.0 * spacing))?;
-    // The curves end where the first of them runs out of points far enough from the edge.
-    let k = Curve::from_values(k.step(), k.values()[..steps].to_vec());
-    Ok(Pattern {
-        sites: count,
-        density,
-        l: Curve::from_values(k.step(), l_of(&k)),
-        l_low: edge(-1.0),
-        l_high: edge(1.0),
-        g: near.g()?,
-        f: near.f()?,
-        p_value: rank as f64 / curves.len() as f64,
-        verdict,
-        fit: (verdict == Verdict::Clustered)
-            .then(|| fit_thomas(&k, density))
-            .flatten(),
-        k,
-    })
+            .map(|l| extreme(l).abs())
+            .collect();
+        others.sort_unstable_by(|a, b| b.total_cmp(a));
+        let rank = 1 + others.iter().filter(|&&other| other >= own.abs()).count();
+        Self {
+            scales,
+            critical: others[REJECTED - 1],
+            p_value: rank as f64 / curves.len() as f64,
+            verdict: match (rank <= REJECTED, own > 0.0) {
+                (false, _) => Verdict::Poisson,
+                (true, true) => Verdict::Clustered,
+                (true, false) => Verdict::Regular,
+            },
+        }
+    }
+
+    /// The lower edge of the envelope for a `sign` of -1, and the upper for 1.
+    fn edge(&self, sign: f64) -> Vec<f64> {
+        let at = |scale: &Scale| (scale.centre + sign * self.critical * scale.spread).max(0.0);
+        self.scales.iter().map(at).collect()
+    }
 }

@@ -5,7 +5,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{invalid, positive, require};
+use crate::numeric::poisson_ceiling;
 use crate::{Density, Error, Metres, Result};
+
+/// Nearly all Gaussian offsets are shorter than this many standard deviations.
+const TIED_DEVIATIONS: f64 = 3.0;
+/// No road passes within this many spacings of a client with a chance of `exp(-40)`.
+const ROADLESS_SPACINGS: f64 = 20.0;
 
 /// A stationary point process. Its overall density is given when it is drawn.
 ///
@@ -100,8 +106,8 @@ impl Process {
     pub(crate) fn correlation_length(self) -> f64 {
         match self {
             Self::Poisson | Self::Binomial => 0.0,
-            Self::Thomas { spread, .. } => 3.0 * spread.get(),
-            Self::Hex { jitter } | Self::Square { jitter } => 3.0 * jitter.get(),
+            Self::Thomas { spread, .. } => TIED_DEVIATIONS * spread.get(),
+            Self::Hex { jitter } | Self::Square { jitter } => TIED_DEVIATIONS * jitter.get(),
             Self::MaternCluster { radius: length, .. }
             | Self::HardCore { distance: length }
             | Self::Roads { spacing: length } => length.get(),
@@ -110,17 +116,28 @@ impl Process {
 
     /// A radius within which a client has `count` sites, but for a chance of well under 1e-12.
     pub(crate) fn radius_holding(self, density: Density, count: f64) -> f64 {
-        let radius =
-            |count: f64, per_m2: f64| ((count + 10.0 * count.sqrt() + 40.0) / (PI * per_m2)).sqrt();
+        let radius = |count: f64, per_m2: f64| (poisson_ceiling(count) / (PI * per_m2)).sqrt();
         let (per_m2, length) = (density.per_m2(), self.correlation_length());
         match self {
             Self::Thomas { size, .. } | Self::MaternCluster { size, .. } => {
                 radius(2.0 * count / size.max(1.0), 0.5 * per_m2 / size.max(1.0)) + 2.0 * length
             }
-            Self::Roads { .. } => (20.0 * length).max(2.0 * radius(count, per_m2)),
+            Self::Roads { .. } => (ROADLESS_SPACINGS * length).max(2.0 * radius(count, per_m2)),
             _ => radius(count, per_m2) + 2.0 * length,
         }
     }
+}
+
+/// The names and values of a list such as `size=10,spread=200`.
+fn parameters(list: &str) -> Result<Vec<(&str, &str)>> {
+    let mut given = vec![];
+    for item in list.split(',').filter(|item| !item.trim().is_empty()) {
+        let (key, value) = item
+            .split_once('=')
+            .ok_or_else(|| invalid!("'{item}' is not NAME=VALUE"))?;
+        given.push((key.trim(), value.trim()));
+    }
+    Ok(given)
 }
 
 impl FromStr for Process {
@@ -130,13 +147,7 @@ impl FromStr for Process {
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.to_lowercase();
         let (name, list) = lower.split_once(':').unwrap_or((&lower, ""));
-        let mut given = vec![];
-        for item in list.split(',').filter(|item| !item.trim().is_empty()) {
-            let (key, value) = item
-                .split_once('=')
-                .ok_or_else(|| invalid!("'{item}' is not NAME=VALUE"))?;
-            given.push((key.trim(), value.trim()));
-        }
+        let mut given = parameters(list)?;
         let mut take = |key: &str, default: &'static str| {
             given
                 .iter()

@@ -1,4 +1,4 @@
-//! Ripley's K and the G and F functions, with the border (reduced-sample) correction.
+//! Ripley's K and the G and F functions, with the border (sums-sample) correction.
 //!
 //! At distance `r` only points at least `r` from the region's boundary count, so nothing outside can be missed. The
 //! correction is exact for any polygon.
@@ -16,6 +16,8 @@ const STEPS: usize = 100;
 /// Test locations for the F function: so many for each site, up to a limit.
 const LOCATIONS_PER_SITE: f64 = 128.0;
 const MAX_LOCATIONS: f64 = 250_000.0;
+/// Sites in one unit of parallel work, enough to repay its own sums.
+const SITES_PER_BLOCK: usize = 2048;
 
 /// A function of distance, at 101 even steps from 0.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,12 +50,12 @@ impl Curve {
 
 /// For each step, the weight of the points that count there, and the sum of what they observed.
 #[derive(Clone)]
-struct Reduced {
+struct BorderSums {
     observed: Vec<f64>,
     counted: Vec<f64>,
 }
 
-impl Reduced {
+impl BorderSums {
     fn new() -> Self {
         Self {
             observed: vec![0.0; STEPS + 1],
@@ -128,7 +130,7 @@ impl<'a> Observed<'a> {
     pub(super) fn k(&self) -> Curve {
         let per_step = 1.0 / self.step;
         let count = |points: &[Point]| {
-            let mut reduced = Reduced::new();
+            let mut sums = BorderSums::new();
             for &point in points {
                 let (border, mut rings) = (self.border(point), [0u32; STEPS + 2]);
                 self.sites
@@ -139,17 +141,20 @@ impl<'a> Observed<'a> {
                     });
                 // The point found itself.
                 let mut neighbours = -1.0;
-                reduced.add(border, 1.0, |step| {
+                sums.add(border, 1.0, |step| {
                     neighbours += f64::from(rings[step]);
                     neighbours
                 });
             }
-            reduced
+            sums
         };
         // The sums are whole numbers, so their order does not matter.
-        let total = self.sites.points().par_chunks(2048).map(count).reduce(
-            Reduced::new,
-            |mut total, part| {
+        let total = self
+            .sites
+            .points()
+            .par_chunks(SITES_PER_BLOCK)
+            .map(count)
+            .reduce(BorderSums::new, |mut total, part| {
                 total
                     .observed
                     .iter_mut()
@@ -161,8 +166,7 @@ impl<'a> Observed<'a> {
                     .zip(part.counted)
                     .for_each(|(sum, term)| *sum += term);
                 total
-            },
-        );
+            });
         total.curve(
             self.step,
             self.region.area_km2() * 1e6 / self.sites.len() as f64,
@@ -176,7 +180,7 @@ impl<'a> Observed<'a> {
         weight: impl Fn(usize) -> f64,
         rank: usize,
     ) -> Result<Curve> {
-        let mut reduced = Reduced::new();
+        let mut sums = BorderSums::new();
         nearest_distances(
             &self.sites,
             points,
@@ -185,10 +189,10 @@ impl<'a> Observed<'a> {
             |index, distances| {
                 let within =
                     |step: usize| f64::from(distances[rank - 1] <= step as f64 * self.step);
-                reduced.add(self.border(points[index]), weight(index), within);
+                sums.add(self.border(points[index]), weight(index), within);
             },
         )?;
-        Ok(reduced.curve(self.step, 1.0))
+        Ok(sums.curve(self.step, 1.0))
     }
 
     pub(super) fn g(&self) -> Result<Curve> {

@@ -1,11 +1,13 @@
 //! One client's walk from the nearest cache outwards.
 //!
 //! Each function returns the caches that the client uses, nearest first. It returns fewer than `k` if the sites cannot
-//! supply the file, however far the client goes.
+//! supply the file, however far the client goes. Distances are metres on the ground. From `k` fetches at distances `d_j`, the wait is `sum_j min(d_j, cap)^exponent`, and it is a miss if any `d_j` is beyond the range.
 //!
 //! ```
-//! # use cachescape::{coding::Placement, geometry::{Frame, Point, Sites}, retrieval::label_nearest};
-//! let sites = Sites::new(Frame::PLANAR, [10.0, 20.0, 30.0].map(|x| Point::new(x, 0.0)).to_vec())?;
+//! # use cachescape::geometry::{Frame, Point, Sites};
+//! # use cachescape::{coding::Placement, retrieval::label_nearest};
+//! let points = [10.0, 20.0, 30.0].map(|x| Point::new(x, 0.0));
+//! let sites = Sites::new(Frame::PLANAR, points.to_vec())?;
 //! let placement = Placement::from_names(&[vec!["a"], vec!["a"], vec!["b"]]);
 //! let used = label_nearest(&sites, &placement, Point::new(0.0, 0.0), 2)?;
 //! assert_eq!(used.iter().map(|fetch| fetch.distance.get()).collect::<Vec<_>>(), [10.0, 30.0]);

@@ -8,8 +8,11 @@ use super::gamma::{truncated_moment, upper};
 use crate::coding::Scheme;
 use crate::coding::chain::Usage;
 use crate::error::{non_negative, positive, require};
-use crate::numeric::integrate;
+use crate::numeric::{integrate, poisson_ceiling};
 use crate::{Density, Metres, Result};
+
+/// After this many lifetimes, the chance that a cache is still there is lost in rounding.
+const LIFETIMES_TO_VANISH: f64 = 36.0;
 
 /// A mean wait and a miss probability, both exact.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -60,11 +63,11 @@ impl Poisson {
         self.density.per_m2() * PI
     }
 
-    pub(super) fn in_cap(&self) -> f64 {
+    fn in_cap(&self) -> f64 {
         self.per_squared_metre() * self.cap * self.cap
     }
 
-    pub(super) fn in_range(&self) -> f64 {
+    fn in_range(&self) -> f64 {
         self.per_squared_metre() * self.range * self.range
     }
 
@@ -107,7 +110,7 @@ impl Poisson {
         if lifetimes == 0.0 {
             return Ok(at(availability));
         }
-        let gone = lifetimes.min(self.in_cap().max(self.in_range()).ln_1p() + 36.0);
+        let gone = lifetimes.min(self.in_cap().max(self.in_range()).ln_1p() + LIFETIMES_TO_VANISH);
         let panels = gone.ceil();
         let breaks: Vec<f64> = (0..=panels as u32)
             .map(|panel| gone * f64::from(panel) / panels)
@@ -123,13 +126,43 @@ impl Poisson {
         })
     }
 
-    /// The chain over as many caches as can lie within reach.
-    pub(super) fn usage(&self, scheme: Scheme, k: u32) -> Usage {
-        let mean = self.in_cap().max(self.in_range());
-        Usage::new(scheme, k, 1.0, (mean + 10.0 * mean.sqrt() + 40.0) as usize)
+    /// Theorems 3 and 5 of Altman et al. for `uncoded`, with the density thinned to the share `present`.
+    fn uncoded(&self, k: u32, present: f64) -> Expectation {
+        let k = f64::from(k);
+        let (in_cap, in_range) = (present * self.in_cap() / k, present * self.in_range() / k);
+        let half = 0.5 * self.exponent;
+        let wait =
+            k * self.cap_cost() * (truncated_moment(1.0, half, in_cap, half) + (-in_cap).exp());
+        let ln_found = if in_range > 1.0 {
+            (-(-in_range).exp()).ln_1p()
+        } else {
+            (-(-in_range).exp_m1()).ln()
+        };
+        Expectation {
+            wait,
+            miss: -(k * ln_found).exp_m1(),
+        }
     }
 
-    pub(super) fn by_chain(&self, usage: &Usage, present: f64) -> Expectation {
+    /// Theorems 3 and 5 of Altman et al. for `ideal`, with the density thinned to the share `present`.
+    pub(super) fn ideal(&self, k: u32, present: f64) -> Expectation {
+        let (k, d, half) = (f64::from(k), present * self.in_cap(), 0.5 * self.exponent);
+        let b = half + 1.0;
+        let parts = truncated_moment(k, b, d, half) / b + k * upper(k + 1.0, d)
+            - half / b * d * upper(k, d);
+        Expectation {
+            wait: self.cap_cost() * parts,
+            miss: upper(k, present * self.in_range()),
+        }
+    }
+
+    /// The chain over as many caches as can lie within reach.
+    fn usage(&self, scheme: Scheme, k: u32) -> Usage {
+        let mean = self.in_cap().max(self.in_range());
+        Usage::new(scheme, k, 1.0, poisson_ceiling(mean) as usize)
+    }
+
+    fn by_chain(&self, usage: &Usage, present: f64) -> Expectation {
         let (in_cap, in_range, half) = (
             present * self.in_cap(),
             present * self.in_range(),
@@ -161,6 +194,44 @@ impl Poisson {
         Expectation {
             wait: parts * self.cap_cost(),
             miss: miss.min(1.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_closed_forms_equal_the_chain() {
+        for (density, range, cap, exponent) in [
+            (18.324, 700.0, 700.0, 2.0),
+            (3.0, 1500.0, 400.0, 3.5),
+            (900.0, 90.0, 2e3, 0.5),
+        ] {
+            let model = Poisson::new(
+                Density::per_km2(density).unwrap(),
+                Metres(range),
+                Metres(cap),
+                exponent,
+            )
+            .unwrap();
+            for k in [1, 2, 7, 40, 200] {
+                for (scheme, closed) in [
+                    (Scheme::Uncoded, model.uncoded(k, 1.0)),
+                    (Scheme::Ideal, model.ideal(k, 1.0)),
+                ] {
+                    let chain = model.by_chain(&model.usage(scheme, k), 1.0);
+                    assert!(
+                        (closed.wait / chain.wait - 1.0).abs() < 1e-10,
+                        "{scheme} {k} {closed:?} {chain:?}"
+                    );
+                    assert!(
+                        (closed.miss / chain.miss - 1.0).abs() < 1e-10,
+                        "{scheme} {k} {closed:?} {chain:?}"
+                    );
+                }
+            }
         }
     }
 }

@@ -6,6 +6,7 @@
 mod churn;
 mod cli;
 mod common;
+mod conversions;
 mod evaluate;
 mod floors;
 mod geometry;

@@ -11,10 +11,22 @@ use crate::error::{positive, require};
 use crate::estimate::Stream;
 use crate::geometry::{Point, Region};
 
-pub(super) enum Ground<'a> {
+/// Devices move in the plane. Up to this scale, their distances are off by 0.1% at most.
+const MAX_PLANAR_SCALE: f64 = 1.001;
+
+/// A checked [`Area`] that has an edge.
+pub(super) enum Domain<'a> {
     Disc(f64),
-    /// With each edge and the length of the boundary up to its end.
-    Region(&'a Region, Vec<(f64, Point, Point)>),
+    Region(&'a Region, Vec<Edge>),
+}
+
+/// A straight part of a region's boundary.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    from: Point,
+    to: Point,
+    /// The length of the boundary up to its end.
+    end: f64,
 }
 
 pub(super) fn any_heading(rng: &mut Stream) -> Point {
@@ -26,7 +38,7 @@ pub(super) fn moved(from: Point, heading: Point, distance: f64) -> Point {
     Point::new(from.x + distance * heading.x, from.y + distance * heading.y)
 }
 
-impl<'a> Ground<'a> {
+impl<'a> Domain<'a> {
     pub(super) fn new(area: &'a Area) -> Result<Option<Self>> {
         Ok(match area {
             Area::Disc(radius) => {
@@ -39,13 +51,17 @@ impl<'a> Ground<'a> {
             Area::Region(region) => {
                 region.check_compact()?;
                 require!(
-                    region.frame().largest_scale(region.bounds()) < 1.001,
+                    region.frame().largest_scale(region.bounds()) < MAX_PLANAR_SCALE,
                     "`region` is too large a part of the globe for one cell"
                 );
                 let mut length = 0.0;
                 let edge = |ends: &[Point]| {
                     length += ends[0].squared_distance(ends[1]).sqrt();
-                    (length, ends[0], ends[1])
+                    Edge {
+                        from: ends[0],
+                        to: ends[1],
+                        end: length,
+                    }
                 };
                 Some(Self::Region(
                     region,
@@ -87,12 +103,12 @@ impl<'a> Ground<'a> {
         }
     }
 
-    /// Devices that enter per unit of time, for each device inside at unit speed: the flux of an isotropic crowd.
+    /// Devices that enter per unit of time, for each device inside at unit speed: the flux of isotropic movement.
     pub(super) fn entry_rate(&self) -> f64 {
         let (perimeter, area) = match self {
             Self::Disc(radius) => (TAU * radius, PI * radius * radius),
             Self::Region(region, edges) => (
-                edges.last().map_or(0.0, |edge| edge.0),
+                edges.last().map_or(0.0, |edge| edge.end),
                 region.area_km2() * 1e6,
             ),
         };
@@ -107,9 +123,13 @@ impl<'a> Ground<'a> {
                 (moved(Point::default(), inward, -radius), inward)
             }
             Self::Region(_, edges) => {
-                let along = rng.random::<f64>() * edges[edges.len() - 1].0;
-                let (end, a, b) = edges[edges
-                    .partition_point(|edge| edge.0 <= along)
+                let along = rng.random::<f64>() * edges[edges.len() - 1].end;
+                let Edge {
+                    from: a,
+                    to: b,
+                    end,
+                } = edges[edges
+                    .partition_point(|edge| edge.end <= along)
                     .min(edges.len() - 1)];
                 let length = a.squared_distance(b).sqrt();
                 (

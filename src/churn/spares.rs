@@ -3,27 +3,36 @@
 use rand::RngExt;
 use rand_distr::{Binomial, Exp1};
 
-use super::ground::Ground;
-use super::motion::{Device, Motion, Wander};
+use super::domain::Domain;
+use super::motion::{Device, Motion, RandomWaypoint};
 use crate::estimate::{Stream, poisson_count};
 use crate::geometry::Point;
 use crate::repair::Cell;
 
-/// Times must not fall from one call to the next.
-pub(super) trait Crowd<'a> {
+/// Devices this many standard deviations more numerous than the holders run out with a chance below 1e-18.
+const AMPLE_DEVIATIONS: f64 = 9.0;
+
+/// The devices that make requests and replace holders. Times must not fall from one call to the next.
+pub(super) trait SpareDevices<'a> {
     /// Where a random one is.
     fn anyone(&mut self, time: f64, rng: &mut Stream) -> Option<Point>;
 
-    /// Takes a random one out of the crowd.
+    /// Takes a random one away, to become a holder.
     fn recruit(&mut self, time: f64, rng: &mut Stream) -> Option<Device<'a>>;
 
     /// When the next device comes, after [`recruit`](Self::recruit) has found none.
     fn next_arrival(&mut self, time: f64, rng: &mut Stream) -> f64;
 
-    /// The number of devices that entered at the edge or began a track, and their stays added up.
-    fn stays(&self) -> (f64, f64) {
-        (0.0, 0.0)
+    fn stays(&self) -> Stays {
+        Stays::default()
     }
+}
+
+/// The stays of the devices that entered at the edge or began a track.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stays {
+    pub count: f64,
+    pub total: f64,
 }
 
 pub(super) fn exponential(mean: f64, rng: &mut Stream) -> f64 {
@@ -33,8 +42,8 @@ pub(super) fn exponential(mean: f64, rng: &mut Stream) -> f64 {
 /// Devices with exponential lifetimes, whose places are independent of all else. A random one is then like a new draw
 /// from the stationary state, so only their number is followed, and 100,000 of them cost no more than 100.
 pub(super) struct Memoryless<'a> {
-    ground: &'a Ground<'a>,
-    wander: Option<&'a Wander<'a>>,
+    domain: &'a Domain<'a>,
+    waypoints: Option<&'a RandomWaypoint<'a>>,
     devices: f64,
     lifetime: f64,
     /// The number of spare devices at a time, which may be that of an arrival still to come. `None` where the chance of
@@ -44,8 +53,8 @@ pub(super) struct Memoryless<'a> {
 
 impl<'a> Memoryless<'a> {
     pub(super) fn new(
-        ground: &'a Ground<'a>,
-        wander: Option<&'a Wander<'a>>,
+        domain: &'a Domain<'a>,
+        waypoints: Option<&'a RandomWaypoint<'a>>,
         cell: &Cell,
         holders: usize,
         rng: &mut Stream,
@@ -53,11 +62,11 @@ impl<'a> Memoryless<'a> {
         let Cell {
             devices, lifetime, ..
         } = *cell;
-        let may_run_out = devices < holders as f64 + 9.0 * devices.sqrt();
+        let may_run_out = devices < holders as f64 + AMPLE_DEVIATIONS * devices.sqrt();
         let spare = may_run_out.then(|| (poisson_count(devices, rng).max(holders) as u64, 0.0));
         Self {
-            ground,
-            wander,
+            domain,
+            waypoints,
             devices,
             lifetime,
             spare,
@@ -66,14 +75,14 @@ impl<'a> Memoryless<'a> {
 
     #[inline(always)]
     fn motion(&self, time: f64, rng: &mut Stream) -> Motion<'a> {
-        match self.wander {
-            Some(rules) => Motion::Wandering(rules, rules.stationary(time, rng)),
-            None => Motion::Still(self.ground.random_point(rng)),
+        match self.waypoints {
+            Some(rules) => Motion::BetweenWaypoints(rules, rules.stationary(time, rng)),
+            None => Motion::Still(self.domain.random_point(rng)),
         }
     }
 }
 
-impl<'a> Crowd<'a> for Memoryless<'a> {
+impl<'a> SpareDevices<'a> for Memoryless<'a> {
     #[inline(always)]
     fn anyone(&mut self, time: f64, rng: &mut Stream) -> Option<Point> {
         Some(self.motion(time, rng).position(time, rng))

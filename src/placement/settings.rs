@@ -1,0 +1,115 @@
+//! What the search is asked for.
+
+use std::time::Duration;
+
+use crate::coding::Scheme;
+use crate::effort::setters;
+use crate::error::{invalid, require};
+use crate::evaluate::Question;
+use crate::{Metres, Result};
+
+/// The most labels that the search handles: it keeps each in a byte.
+const MAX_LABELS: u32 = 255;
+
+/// What the search minimises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The mean wait.
+    #[default]
+    Wait,
+    /// The miss; of two plans that miss equally often, the one with the shorter wait.
+    Miss,
+}
+
+/// The settings of the search. The default is four uncoded parts and the least wait, with 700 m and exponent 2.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Search {
+    /// [`Scheme::Uncoded`] or [`Scheme::Mds`].
+    pub scheme: Scheme,
+    /// The distinct labels that a client needs.
+    pub k: u32,
+    /// A part beyond the range is a miss.
+    pub range: Metres,
+    /// A part costs no more than at this distance; `None` for the range.
+    pub cap: Option<Metres>,
+    /// A part costs its distance to this power.
+    pub exponent: f64,
+    /// What is minimised.
+    pub objective: Objective,
+    /// Only this many sites get a cache, and the search chooses which; `None` for all.
+    pub caches: Option<usize>,
+    /// The search cools faster if it must, to end in time. The plan then depends on the machine.
+    pub time_limit: Option<Duration>,
+}
+
+setters!(Search {
+    with_scheme(scheme: Scheme),
+    with_k(k: u32),
+    with_range(range: Metres),
+    with_cap(cap: Metres => optional),
+    with_exponent(exponent: f64),
+    with_objective(objective: Objective),
+    with_caches(caches: usize => optional),
+    with_time_limit(time_limit: Duration => optional),
+});
+
+impl Default for Search {
+    fn default() -> Self {
+        let (cap, objective, caches, time_limit) = Default::default();
+        Self {
+            scheme: Scheme::Uncoded,
+            k: 4,
+            range: Metres(700.0),
+            cap,
+            exponent: 2.0,
+            objective,
+            caches,
+            time_limit,
+        }
+    }
+}
+
+impl Search {
+    pub(super) fn question(&self, scheme: Scheme) -> Question {
+        Question {
+            schemes: vec![scheme],
+            k: vec![self.k],
+            ranges: vec![self.range],
+            cap: self.cap,
+            exponent: self.exponent,
+            ..Question::default()
+        }
+    }
+
+    /// The larger of the range and the cap. No site beyond it matters to a client.
+    pub fn reach(&self) -> Metres {
+        self.question(self.scheme).reach()
+    }
+
+    /// Checks the settings, without searching.
+    pub fn check(&self) -> Result<()> {
+        self.labels().map(drop)
+    }
+
+    /// Checks the settings, and returns the number of labels.
+    pub(super) fn labels(&self) -> Result<u32> {
+        self.question(self.scheme).cases()?;
+        let (k, scheme) = (self.k, self.scheme);
+        let labels = scheme.labels(k).ok_or_else(|| {
+            invalid!("`scheme` must be uncoded or mds:N for a search, not {scheme}")
+        })?;
+        require!(
+            labels <= MAX_LABELS,
+            "the search handles up to {MAX_LABELS} parts or pieces, not {labels}"
+        );
+        if let Some(caches) = self.caches {
+            require!(
+                caches >= k as usize,
+                "`caches` {caches} is fewer than `k` {k}, so no client could get the file"
+            );
+        }
+        Ok(labels)
+    }
+}
