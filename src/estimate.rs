@@ -53,7 +53,8 @@ impl Estimate {
         Self::of_ratio(values, &vec![1.0; values.len()])
     }
 
-    /// The ratio of two totals over two or more batches, with the standard error of the linearised ratio.
+    /// The ratio of two totals over two or more batches, with the standard error of the linearised
+    /// ratio.
     pub(crate) fn of_ratio(sums: &[f64], weights: &[f64]) -> Self {
         let count = sums.len() as f64;
         let weight: f64 = weights.iter().sum();
@@ -117,8 +118,9 @@ impl Estimate {
 
 /// An estimated probability that knows when it is too small to have been sampled.
 ///
-/// A rare miss comes from rare holes in the geometry. Clients that never fell into one give a tiny estimate with a tiny
-/// spread, and both are wrong. [`upper`](Self::upper) allows for what was not seen.
+/// A rare miss comes from rare holes in the geometry. Clients that never fell into one give a tiny
+/// estimate with a tiny spread, and both are wrong. [`upper`](Self::upper) allows for what was not
+/// seen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Probability {
     estimate: Estimate,
@@ -139,7 +141,8 @@ impl Probability {
         }
     }
 
-    /// A value that is exact but for an excess of up to `tolerance`. Beneath that it is only a bound.
+    /// A value that is exact but for an excess of up to `tolerance`. Beneath that it is only a
+    /// bound.
     pub(crate) fn within(value: f64, tolerance: f64) -> Self {
         if value > 0.0 && value < tolerance {
             Self {
@@ -175,12 +178,14 @@ impl Probability {
         }
     }
 
-    /// The estimate and its standard error. Near 0 and 1 the error is at least one over the number of trials.
+    /// The estimate and its standard error. Near 0 and 1 the error is at least one over the number
+    /// of trials.
     pub fn estimate(self) -> Estimate {
         self.estimate
     }
 
-    /// The estimate alone. Quote [`upper`](Self::upper) instead unless [`is_resolved`](Self::is_resolved).
+    /// The estimate alone. Quote [`upper`](Self::upper) instead unless
+    /// [`is_resolved`](Self::is_resolved).
     pub fn mean(self) -> f64 {
         self.estimate.mean
     }

@@ -18,7 +18,8 @@ pub(crate) fn gauss_nodes(from: f64, to: f64) -> impl Iterator<Item = (f64, f64)
     })
 }
 
-/// Integrates `N` non-negative functions over the panels between `breaks`, each to a relative `tolerance`.
+/// Integrates `N` non-negative functions over the panels between `breaks`, each to a relative
+/// `tolerance`.
 pub(crate) fn integrate<const N: usize>(
     breaks: &[f64],
     tolerance: f64,
@@ -108,7 +109,8 @@ pub(crate) fn harmonic(high: u32, low: u32) -> f64 {
     (low + 1..=high).map(|i| 1.0 / f64::from(i)).sum()
 }
 
-/// Ten standard deviations and forty above `count`. A Poisson number with either of the two as its mean passes the other with a chance of well under 1e-12.
+/// Ten standard deviations and forty above `count`. A Poisson number with either of the two as its
+/// mean passes the other with a chance of well under 1e-12.
 pub(crate) fn poisson_ceiling(count: f64) -> f64 {
     count + 10.0 * count.sqrt() + 40.0
 }

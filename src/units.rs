@@ -1,4 +1,5 @@
-//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each other.
+//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each
+//! other.
 
 use std::fmt;
 use std::str::FromStr;
@@ -18,6 +19,9 @@ use crate::{Error, Result};
 pub struct Metres(pub(crate) f64);
 
 impl Metres {
+    /// A distance from its number of metres.
+    ///
+    /// # Errors
     /// Fails unless the distance lies between 0 and 1e12 m.
     pub fn new(metres: f64) -> Result<Self> {
         require!(
@@ -65,6 +69,9 @@ impl Density {
     /// The setting of Altman, Avrachenkov and Goseling (2014): 18.324 sites per km².
     pub const SOURCE_PAPER: Self = Self(18.324);
 
+    /// A density from its number of sites per square kilometre.
+    ///
+    /// # Errors
     /// Fails unless the density lies between 1e-12 and 1e15 per km².
     pub fn per_km2(sites: f64) -> Result<Self> {
         positive("density", sites)?;

@@ -103,7 +103,8 @@ impl<'a> Domain<'a> {
         }
     }
 
-    /// Devices that enter per unit of time, for each device inside at unit speed: the flux of isotropic movement.
+    /// Devices that enter per unit of time, for each device inside at unit speed: the flux of
+    /// isotropic movement.
     pub(super) fn entry_rate(&self) -> f64 {
         let (perimeter, area) = match self {
             Self::Disc(radius) => (TAU * radius, PI * radius * radius),
@@ -115,7 +116,8 @@ impl<'a> Domain<'a> {
         perimeter / (PI * area)
     }
 
-    /// A uniform point of the edge, and a heading whose chance is in proportion to its cosine with the inward normal.
+    /// A uniform point of the edge, and a heading whose chance is in proportion to its cosine with
+    /// the inward normal.
     pub(super) fn entry(&self, rng: &mut Stream) -> (Point, Point) {
         let (point, inward) = match self {
             Self::Disc(radius) => {

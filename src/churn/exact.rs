@@ -12,11 +12,13 @@ use crate::numeric::{binomial_terms, integrate};
 use crate::repair::periodic::Periodic;
 use crate::repair::threshold::{Speed, Threshold, Variant};
 
-/// Exact values for devices in a disc, each `None` where no formula holds. They assume that spare devices never run out.
+/// Exact values for devices in a disc, each `None` where no formula holds. They assume that spare
+/// devices never run out.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Theory {
-    /// For static devices: under periodic repair that takes no time, or with a range that covers the disc.
+    /// For static devices: under periodic repair that takes no time, or with a range that covers
+    /// the disc.
     pub miss: Option<f64>,
     /// For static devices: under periodic repair that takes no time, or as for the cost.
     pub wait: Option<f64>,
@@ -44,8 +46,8 @@ fn lens(offset: f64, s: f64) -> f64 {
 
 /// The miss, and the wait over `range^exponent`, in the unit disc with repairs every `x` lifetimes.
 fn in_disc(code: StorageCode, x: f64, range: f64, exponent: f64) -> [f64; 2] {
-    // Of the n places that were filled at the last repair, a binomial number lie within a distance; the chain says what
-    // is left of that many.
+    // Of the n places that were filled at the last repair, a binomial number lie within a distance;
+    // the chain says what is left of that many.
     let usage = Usage::under_churn(Scheme::Ideal, code.k(), 1.0, x, code.n() as usize);
     let mean = |values: &[f64], share: f64| -> f64 {
         binomial_terms(code.n(), share.ln(), (-share).ln_1p())

@@ -1,4 +1,5 @@
-//! The devices that hold the file: what a download from them costs, and what it costs to replace one.
+//! The devices that hold the file: what a download from them costs, and what it costs to replace
+//! one.
 
 use super::Churn;
 use super::motion::Device;
@@ -110,7 +111,8 @@ impl<'a> Holders<'a> {
         self.in_range.truncate(count);
     }
 
-    /// The distances to the power of the exponent, over the `count` nearest in range or as many as there are.
+    /// The distances to the power of the exponent, over the `count` nearest in range or as many as
+    /// there are.
     #[inline(always)]
     fn nearest_sum(&mut self, count: usize) -> f64 {
         if self.in_range.len() > count {
@@ -205,7 +207,8 @@ impl<'a> Holders<'a> {
         self.bs * size
     }
 
-    /// Rebuilds vacant pieces on the newcomers, and returns the cost. With no strategy, only the survivors help.
+    /// Rebuilds vacant pieces on the newcomers, and returns the cost. With no strategy, only the
+    /// survivors help.
     pub(super) fn repair(
         &mut self,
         newcomers: &mut Vec<Device<'a>>,
@@ -235,7 +238,8 @@ impl<'a> Holders<'a> {
         cost
     }
 
-    /// The cost of a piece for a newcomer at `point`. The base station sends it if too few helpers are in range.
+    /// The cost of a piece for a newcomer at `point`. The base station sends it if too few helpers
+    /// are in range.
     fn rebuild_piece(
         &mut self,
         code: StorageCode,

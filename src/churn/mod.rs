@@ -1,4 +1,5 @@
-//! Devices that come, move and go, with downloads and repairs that pay by distance: an event-driven simulation.
+//! Devices that come, move and go, with downloads and repairs that pay by distance: an event-driven
+//! simulation.
 //!
 //! ```
 //! # use cachescape::{Effort, Stop, churn::{Churn, Policy}};
@@ -9,9 +10,10 @@
 //! ```
 //!
 //! The file has size 1, distances are in metres, and all times and rates share any one unit. Moving
-//! `s` file sizes over a distance `d` within range costs `d2d * s * (d / reference_distance)^exponent`.
-//! What no device in range can supply comes from the base station at `bs * s`. A request's wait is the
-//! sum of `min(d, range)^exponent` over the holders that it needs.
+//! `s` file sizes over a distance `d` within range costs
+//! `d2d * s * (d / reference_distance)^exponent`. What no device in range can supply comes from the
+//! base station at `bs * s`. A request's wait is the sum of `min(d, range)^exponent` over the
+//! holders that it needs.
 
 mod domain;
 mod exact;

@@ -11,13 +11,16 @@ use crate::error::{invalid, non_negative, positive, require};
 use crate::numeric::harmonic;
 use crate::repair::threshold::{Strategy, check_threshold};
 
-/// The most requests that are simulated for each holder and cycle. Requests change nothing, so their rate may be any, and a few say all that there is to say.
+/// The most requests that are simulated for each holder and cycle. Requests change nothing, so
+/// their rate may be any, and a few say all that there is to say.
 const MAX_REQUESTS_PER_HOLDER: f64 = 10.0;
-/// Under threshold repair, the file is lost and restored long before a repair of this many stays ends.
+/// Under threshold repair, the file is lost and restored long before a repair of this many stays
+/// ends.
 const MAX_REPAIR_STAYS: f64 = 10.0;
 /// An event takes one unit of work, and one more for so many holders.
 const HOLDERS_PER_WORK: f64 = 32.0;
-/// An event under an LDPC code runs the decoder, which takes this much work, and one more for so many symbols.
+/// An event under an LDPC code runs the decoder, which takes this much work, and one more for so
+/// many symbols.
 const DECODER_WORK: f64 = 10.0;
 const SYMBOLS_PER_WORK: f64 = 4.0;
 
@@ -31,7 +34,8 @@ pub(super) struct Model<'a> {
     pub devices: f64,
     /// The mean time between simulated requests.
     pub request_gap: f64,
-    /// A time after which the holders have largely been replaced: a whole number of intervals under periodic repair.
+    /// A time after which the holders have largely been replaced: a whole number of intervals under
+    /// periodic repair.
     pub cycle: f64,
     /// About how many events' worth of work a unit of time takes.
     pub work_rate: f64,
@@ -57,7 +61,8 @@ fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'
                 );
                 require!(
                     (1..holders).contains(&threshold),
-                    "`threshold` must be at least 1 and below the {holders} holders, not {threshold}"
+                    "`threshold` must be at least 1 and below the {holders} holders, not \
+                     {threshold}"
                 );
             }
             Ok((Stored::Symbols(code, nodes), holders as usize))
@@ -83,13 +88,15 @@ fn check_lengths(churn: &Churn) -> Result<()> {
     Ok(())
 }
 
-/// The length of a [`cycle`](Model::cycle), from the mean times that a device stays and that a repair takes.
+/// The length of a [`cycle`](Model::cycle), from the mean times that a device stays and that a
+/// repair takes.
 fn cycle(policy: Policy, holders: usize, stay: f64, repair_time: f64) -> Result<f64> {
     let cycle = match policy {
         Policy::Periodic(interval) if non_negative("interval", interval)? > 0.0 => {
             require!(
                 interval >= 1e-9 * stay,
-                "`interval` {interval} is under a billionth of a device's stay; give 0 for instant repair"
+                "`interval` {interval} is under a billionth of a device's stay; \
+                 give 0 for instant repair"
             );
             interval * ((stay + repair_time) / interval).ceil()
         }
@@ -101,7 +108,8 @@ fn cycle(policy: Policy, holders: usize, stay: f64, repair_time: f64) -> Result<
     };
     require!(
         cycle <= 1e4 * stay,
-        "repairs are over 10,000 stays apart, so the file is as good as never there; lower `interval` or raise `repair_rate`"
+        "repairs are over 10,000 stays apart, so the file is as good as never there; \
+         lower `interval` or raise `repair_rate`"
     );
     Ok(cycle)
 }

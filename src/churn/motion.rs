@@ -60,7 +60,8 @@ impl RandomWaypoint<'_> {
         }
     }
 
-    /// The leg that a device is on at `time`, in the stationary state: legs count in proportion to their duration.
+    /// The leg that a device is on at `time`, in the stationary state: legs count in proportion to
+    /// their duration.
     pub(super) fn stationary(&self, time: f64, rng: &mut Stream) -> Leg {
         let longest = self.domain.diameter() / self.slowest + self.pause;
         loop {

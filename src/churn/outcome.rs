@@ -22,9 +22,11 @@ pub struct Outcome {
     pub repair_cost: Estimate,
     /// What the requests would cost if the base station served them all.
     pub base_station_cost: f64,
-    /// How often the holders came to lack the file. For a trace it is the mean of one replay, rounded up.
+    /// How often the holders came to lack the file. For a trace it is the mean of one replay,
+    /// rounded up.
     pub losses: u64,
-    /// Losses per unit of time. Where fewer than ten were seen, its standard error is at least that of one.
+    /// Losses per unit of time. Where fewer than ten were seen, its standard error is at least that
+    /// of one.
     pub loss_rate: Estimate,
     /// The mean time from one loss to the next; `None` with fewer than ten losses.
     pub time_to_loss: Option<Estimate>,
@@ -57,7 +59,8 @@ struct Losses {
 impl Losses {
     /// `all` is the sum of the batches.
     fn new(batches: &[Tally], all: &Tally, recording: Option<Recording>) -> Self {
-        // Every replay of a trace meets the same departures, so all of them together have seen only one's losses.
+        // Every replay of a trace meets the same departures, so all of them together have seen only
+        // one's losses.
         let replays = recording.map_or(1.0, |recording| {
             (all.time / (recording.end - recording.start)).round()
         });
@@ -132,7 +135,8 @@ impl Outcome {
         })
     }
 
-    /// The largest of the standard errors that a precision refers to: absolute for miss, relative for wait and cost.
+    /// The largest of the standard errors that a precision refers to: absolute for miss, relative
+    /// for wait and cost.
     pub fn largest_error(&self) -> f64 {
         self.miss
             .estimate()

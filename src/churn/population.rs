@@ -98,7 +98,8 @@ impl<'a> Population<'a> {
         let legs = cell.lifetime / (walk + non_negative("pause", rules.pause)?);
         require!(
             (1e-12..=1e5).contains(&legs),
-            "at this `speed` a device walks {legs:.0e} legs in its `lifetime`; are both in the same unit of time?"
+            "at this `speed` a device walks {legs:.0e} legs in its `lifetime`; \
+             are both in the same unit of time?"
         );
         Ok(Self {
             movement: Movement::Memoryless(rules.domain, Some(rules)),

@@ -1,11 +1,12 @@
 //! The stretch of a trace in which the recording is whole.
 //!
-//! Devices report in turn, so their tracks begin one after another when the recording starts, and end one after
-//! another when it stops. Neither is an arrival or a departure.
+//! Devices report in turn, so their tracks begin one after another when the recording starts, and
+//! end one after another when it stops. Neither is an arrival or a departure.
 
 use crate::geometry::Track;
 
-/// A gap of more than this many usual ones is an outage, and says nothing about when the next report is due.
+/// A gap of more than this many usual ones is an outage, and says nothing about when the next
+/// report is due.
 const MAX_USUAL_GAPS: f64 = 10.0;
 /// The most of a recording that is left out at each end.
 const MAX_TRIMMED_SHARE: f64 = 1.0 / 3.0;
@@ -14,11 +15,13 @@ const MAX_TRIMMED_SHARE: f64 = 1.0 / 3.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Recording {
-    /// When every device that was there from the start had reported, and enough were there to hold the file.
+    /// When every device that was there from the start had reported, and enough were there to hold
+    /// the file.
     pub start: f64,
     /// The first last report of a device that stayed until the recording stopped.
     pub end: f64,
-    /// The share of the visits that the start or the end cuts short, which makes the mean stay too low.
+    /// The share of the visits that the start or the end cuts short, which makes the mean stay too
+    /// low.
     pub cut_share: f64,
 }
 

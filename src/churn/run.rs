@@ -187,7 +187,8 @@ impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {
     /// When a repair that is called for at `time` ends.
     fn end_of_repair(&self, time: f64, rng: &mut Stream) -> f64 {
         let (start, interval) = (self.span.start, self.interval());
-        // The factor keeps a multiple of the interval from being rounded into the interval before it.
+        // The factor keeps a multiple of the interval from being rounded into the interval before
+        // it.
         let intervals = ((time - start) / interval * (1.0 + 1e-15)).floor() + 1.0;
         let begins = if intervals.is_finite() {
             (start + intervals * interval).max(time)

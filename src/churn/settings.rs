@@ -25,8 +25,8 @@ pub enum Mobility {
     /// A device appears at a uniform point, and stays there for an exponential lifetime.
     #[default]
     Static,
-    /// A device enters at the edge, moves in straight legs, and leaves when it crosses the edge. The cell's lifetime
-    /// plays no part.
+    /// A device enters at the edge, moves in straight legs, and leaves when it crosses the edge.
+    /// The cell's lifetime plays no part.
     Direction {
         /// The speed.
         speed: f64,
@@ -40,8 +40,8 @@ pub enum Mobility {
         /// The time for which it rests at each point.
         pause: f64,
     },
-    /// Each device follows its track, and leaves at its end or at the edge. Only the [`Recording`] is measured. The
-    /// cell's number of devices and lifetime play no part.
+    /// Each device follows its track, and leaves at its end or at the edge. Only the [`Recording`]
+    /// is measured. The cell's number of devices and lifetime play no part.
     Trace(Vec<Track>),
 }
 
@@ -55,8 +55,8 @@ pub enum Policy {
     Threshold(u32, Strategy),
 }
 
-/// The settings of the simulation. The default is [`Cell::default`] with static devices in a disc of 500 m, a range of
-/// 700 m, and costs that grow with the square of the distance over 100 m.
+/// The settings of the simulation. The default is [`Cell::default`] with static devices in a disc
+/// of 500 m, a range of 700 m, and costs that grow with the square of the distance over 100 m.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Churn {
@@ -68,13 +68,15 @@ pub struct Churn {
     pub mobility: Mobility,
     /// The farthest that one device reaches another.
     pub range: Metres,
-    /// A bit costs the D2D price times `(distance / reference_distance)` to this power, which may be 0.
+    /// A bit costs the D2D price times `(distance / reference_distance)` to this power, which may
+    /// be 0.
     pub exponent: f64,
     /// The distance at which a bit costs the D2D price.
     pub reference_distance: Metres,
     /// A repair takes an exponential time of this rate; `None` for no time.
     pub repair_rate: Option<f64>,
-    /// The devices that an LDPC code is spread over; 24 by default. Other codes have one for each piece.
+    /// The devices that an LDPC code is spread over; 24 by default. Other codes have one for each
+    /// piece.
     pub holders: Option<u32>,
 }
 

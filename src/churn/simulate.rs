@@ -43,10 +43,12 @@ fn schedule(model: &Model, stop: Stop) -> Schedule {
     }
 }
 
-/// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of the trace.
+/// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of
+/// the trace.
 fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
     let after = |cycles: f64| match model.policy {
-        // The same product as a repair's time, so that the last repair of a span counts and the one before it does not.
+        // The same product as a repair's time, so that the last repair of a span counts and the one
+        // before it does not.
         Policy::Periodic(interval) if interval > 0.0 => {
             (cycles * model.cycle / interval).round() * interval
         }
@@ -90,13 +92,24 @@ fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
 
 impl Churn {
     /// Checks that a code and a policy suit these settings, without simulating.
+    ///
+    /// # Errors
+    /// Fails if a setting is out of range, if the devices are too few for the holders, if the area
+    /// is unbounded with no trace, or if the code does not allow the policy.
     pub fn check(&self, code: &Code, policy: Policy) -> Result<()> {
         Model::new(self, Domain::new(&self.area)?.as_ref(), code, policy).map(drop)
     }
 
-    /// Simulates until miss, wait and cost are precise enough, or at the default precision for at most about 1e8 events.
+    /// Simulates until miss, wait and cost are precise enough, or at the default precision for at
+    /// most about 1e8 events.
     ///
-    /// Standard errors come from 32 independent batches. The same seed gives the same bits on any number of threads.
+    /// Standard errors come from 32 independent batches. The same seed gives the same bits on any
+    /// number of threads.
+    ///
+    /// # Errors
+    /// Fails where [`check`](Self::check) does, if the effort's precision or number of samples is
+    /// out of range, or if no device was ever there to make a request. Ends with
+    /// [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so.
     pub fn simulate(&self, code: &Code, policy: Policy, effort: &Effort) -> Result<Outcome> {
         effort.check()?;
         let domain = Domain::new(&self.area)?;

@@ -9,10 +9,12 @@ use crate::estimate::{Stream, poisson_count};
 use crate::geometry::Point;
 use crate::repair::Cell;
 
-/// Devices this many standard deviations more numerous than the holders run out with a chance below 1e-18.
+/// Devices this many standard deviations more numerous than the holders run out with a chance below
+/// 1e-18.
 const AMPLE_DEVIATIONS: f64 = 9.0;
 
-/// The devices that make requests and replace holders. Times must not fall from one call to the next.
+/// The devices that make requests and replace holders. Times must not fall from one call to the
+/// next.
 pub(super) trait SpareDevices<'a> {
     /// Where a random one is.
     fn anyone(&mut self, time: f64, rng: &mut Stream) -> Option<Point>;
@@ -39,15 +41,16 @@ pub(super) fn exponential(mean: f64, rng: &mut Stream) -> f64 {
     mean * rng.sample::<f64, _>(Exp1)
 }
 
-/// Devices with exponential lifetimes, whose places are independent of all else. A random one is then like a new draw
-/// from the stationary state, so only their number is followed, and 100,000 of them cost no more than 100.
+/// Devices with exponential lifetimes, whose places are independent of all else. A random one is
+/// then like a new draw from the stationary state, so only their number is followed, and 100,000 of
+/// them cost no more than 100.
 pub(super) struct Memoryless<'a> {
     domain: &'a Domain<'a>,
     waypoints: Option<&'a RandomWaypoint<'a>>,
     devices: f64,
     lifetime: f64,
-    /// The number of spare devices at a time, which may be that of an arrival still to come. `None` where the chance of
-    /// running out is below 1e-18.
+    /// The number of spare devices at a time, which may be that of an arrival still to come. `None`
+    /// where the chance of running out is below 1e-18.
     spare: Option<(u64, f64)>,
 }
 

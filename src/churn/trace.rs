@@ -76,7 +76,10 @@ impl<'a> Trace<'a> {
         let start = (visits.iter().map(|visit| visit.arrives.max(whole.start)))
             .find(|&time| time < whole.end && present(time) >= holders)
             .ok_or_else(|| {
-                invalid!("the trace has too few devices: never {holders} at once inside the area to hold the file")
+                invalid!(
+                    "the trace has too few devices: \
+                     never {holders} at once inside the area to hold the file"
+                )
             })?;
         let end = whole.end.min(departures[departures.len() - 1]);
         let measured = |visit: &Visit| (visit.leaves.min(end) - visit.arrives.max(start)).max(0.0);

@@ -11,7 +11,8 @@ use super::trace::{Trace, Visit};
 use crate::estimate::{Stream, poisson_count};
 use crate::geometry::{Point, Track};
 
-/// The list of spare devices may grow by this many beyond its double before those who have left are swept out, so that a short list is not swept at every arrival.
+/// The list of spare devices may grow by this many beyond its double before those who have left are
+/// swept out, so that a short list is not swept at every arrival.
 const SWEEP_SLACK: usize = 64;
 
 /// The rules of random direction.
@@ -180,7 +181,8 @@ mod tests {
     use super::*;
     use crate::estimate::stream;
 
-    /// Four rings of equal area. The limit of 4.5 standard deviations gives a false alarm once in 20,000 seeds.
+    /// Four rings of equal area. The limit of 4.5 standard deviations gives a false alarm once in
+    /// 20,000 seeds.
     #[test]
     fn crossing_devices_stay_uniform_in_a_disc() {
         for turn_time in [None, Some(0.3)] {

@@ -17,8 +17,8 @@ pub(crate) struct Usage {
     pub lacking: Vec<f64>,
 }
 
-/// For a client with `0..k` parts: the chances that the next cache helps (g) and that it does not, both to full
-/// relative accuracy.
+/// For a client with `0..k` parts: the chances that the next cache helps (g) and that it does not,
+/// both to full relative accuracy.
 fn steps(scheme: Scheme, k: u32, availability: f64) -> Vec<(f64, f64)> {
     let step = |held: u32| {
         let (helps, useless) = match (scheme, scheme.labels(k)) {
@@ -83,7 +83,8 @@ impl Usage {
         usage
     }
 
-    /// The chain over exactly `len` caches, averaged over a repair interval of `lifetimes` mean lifetimes.
+    /// The chain over exactly `len` caches, averaged over a repair interval of `lifetimes` mean
+    /// lifetimes.
     pub(crate) fn under_churn(
         scheme: Scheme,
         k: u32,
@@ -111,12 +112,14 @@ impl Usage {
     }
 }
 
-/// A quadrature rule for the mean over an interval: times since the last repair, in lifetimes, and their weights.
+/// A quadrature rule for the mean over an interval: times since the last repair, in lifetimes, and
+/// their weights.
 fn ages(lifetimes: f64, k: u32, len: usize) -> Vec<(f64, f64)> {
     if lifetimes == 0.0 {
         return vec![(0.0, 1.0)];
     }
-    // After `sparse` lifetimes less than one of the caches is left, and after `gone` none that a sum could show.
+    // After `sparse` lifetimes less than one of the caches is left, and after `gone` none that a
+    // sum could show.
     let sparse = (len as f64 + 1.0).ln();
     let gone = lifetimes.min(sparse + 36.0);
     let mut nodes = vec![];
@@ -138,8 +141,8 @@ fn ages(lifetimes: f64, k: u32, len: usize) -> Vec<(f64, f64)> {
     nodes
 }
 
-/// A number of caches after which the chance of still being short is at most `tolerance`, by Chernoff's bound on the
-/// sum of the geometric waits for each part.
+/// A number of caches after which the chance of still being short is at most `tolerance`, by
+/// Chernoff's bound on the sum of the geometric waits for each part.
 pub(crate) fn depth(scheme: Scheme, k: u32, availability: f64, tolerance: f64) -> usize {
     let steps = steps(scheme, k, availability);
     let (helps, stays) = steps[steps.len() - 1];

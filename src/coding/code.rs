@@ -28,8 +28,12 @@ pub enum Code {
 }
 
 impl Code {
-    /// The number of devices that hold the code: `wanted` if that is possible, or by default one for each piece, and
-    /// 24 for an LDPC code.
+    /// The number of devices that hold the code: `wanted` if that is possible, or by default one
+    /// for each piece, and 24 for an LDPC code.
+    ///
+    /// # Errors
+    /// Fails if the code cannot be spread over `wanted` devices, or if it is a high-rate MSR code
+    /// that cannot exist.
     pub fn holders(&self, wanted: Option<u32>) -> Result<u32> {
         match self {
             Self::Storage(code) => {
@@ -78,7 +82,8 @@ impl FromStr for Code {
             ("ldpc", Some((n, k))) => Self::Ldpc(Ldpc::array(n as usize, k as usize)?),
             ("replication" | "mds" | "msr" | "mbr", _) => Self::Storage(text.parse()?),
             _ => {
-                let known = "replication:N, mds:N,K, msr:N,K,D, mbr:N,K,D, msr-high:T,Z, ldpc:N,K or alist:FILE";
+                let known = "replication:N, mds:N,K, msr:N,K,D, mbr:N,K,D, msr-high:T,Z, \
+                             ldpc:N,K or alist:FILE";
                 return Err(invalid!("'{text}' is not a code: {known}"));
             }
         };
@@ -114,7 +119,8 @@ impl Ldpc {
         self.n().div_ceil(holders.max(1) as usize)
     }
 
-    /// The consecutive symbols that a node holds, with `holders` nodes in all. The last nodes may hold fewer, or none.
+    /// The consecutive symbols that a node holds, with `holders` nodes in all. The last nodes may
+    /// hold fewer, or none.
     pub fn symbols_of(&self, node: u32, holders: u32) -> Range<usize> {
         let edge = |node: usize| self.n().min(node * self.run_length(holders));
         edge(node as usize)..edge(node as usize + 1)

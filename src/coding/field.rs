@@ -14,13 +14,15 @@ const POLYNOMIALS: [u32; 16] = [
     0x8003, 0x1100b,
 ];
 
-/// The finite field GF(q), for q a power of two from 2 to 65536. Its elements are `0..q`; addition is exclusive or.
+/// The finite field GF(q), for q a power of two from 2 to 65536. Its elements are `0..q`; addition
+/// is exclusive or.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Field {
     bits: u8,
 }
 
-/// Logarithms and powers. The logarithm of 0 points past all real powers into zeros, so a product needs no branch.
+/// Logarithms and powers. The logarithm of 0 points past all real powers into zeros, so a product
+/// needs no branch.
 #[derive(Debug)]
 struct Tables {
     log: Vec<u32>,
@@ -31,6 +33,9 @@ impl Field {
     /// The field of bytes.
     pub const GF256: Self = Self { bits: 8 };
 
+    /// The field with `order` elements.
+    ///
+    /// # Errors
     /// Fails unless `order` is 2, 4, ... 65536.
     pub fn new(order: u32) -> Result<Self> {
         require!(

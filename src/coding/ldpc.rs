@@ -28,6 +28,10 @@ impl Ldpc {
     pub const MAX_N: usize = 20_000;
 
     /// From the symbols of each check, counted from 0. Checks may be redundant.
+    ///
+    /// # Errors
+    /// Fails if there are too few or too many symbols or checks, if a check is empty, repeats a
+    /// symbol or names one past `n`, or if the checks leave no symbol free for data.
     pub fn new(n: usize, mut checks: Vec<Vec<usize>>) -> Result<Self> {
         require!(
             (2..=Self::MAX_N).contains(&n),
@@ -69,7 +73,11 @@ impl Ldpc {
         Ok(code)
     }
 
-    /// The triangular array code with `n = K*p` and `k = (K-j)*p`, for the largest prime `p` with `j < K <= p`.
+    /// The triangular array code with `n = K*p` and `k = (K-j)*p`, for the largest prime `p` with
+    /// `j < K <= p`.
+    ///
+    /// # Errors
+    /// Fails unless `0 < k < n <=` [`Self::MAX_N`], and there is such a prime.
     pub fn array(n: usize, k: usize) -> Result<Self> {
         require!(
             0 < k && k < n && n <= Self::MAX_N,
@@ -80,8 +88,9 @@ impl Ldpc {
             |&p: &usize| n.is_multiple_of(p) && k.is_multiple_of(p) && n / p <= p && is_prime(p);
         let p = (2..=k).rev().find(fits).ok_or_else(|| {
             invalid!(
-                "ldpc:{n},{k} is no array code: N and K must be multiples of a prime p with N <= p*p, \
-                 such as ldpc:184,138 or ldpc:908,454; give any other code as alist:FILE"
+                "ldpc:{n},{k} is no array code: N and K must be multiples of a prime p \
+                 with N <= p*p, such as ldpc:184,138 or ldpc:908,454; \
+                 give any other code as alist:FILE"
             )
         })?;
         let check = |row: usize| {
@@ -112,7 +121,8 @@ impl Ldpc {
         &self.checks_of[symbol]
     }
 
-    /// For each symbol, the sum of checks that has it as its lowest member, as a bit set, if there is one.
+    /// For each symbol, the sum of checks that has it as its lowest member, as a bit set, if there
+    /// is one.
     fn echelon(&self) -> Vec<Option<Vec<u64>>> {
         let mut rows: Vec<Option<Vec<u64>>> = vec![None; self.n()];
         for check in &self.checks {
@@ -137,6 +147,9 @@ impl Ldpc {
     }
 
     /// Encodes `k` bytes as `n` bytes, among which the data stand unchanged.
+    ///
+    /// # Errors
+    /// Fails unless there are exactly `k` bytes.
     pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
         require!(
             data.len() == self.k,
@@ -157,7 +170,8 @@ impl Ldpc {
         Ok(word)
     }
 
-    /// Whether the known symbols determine all others: by peeling, and by elimination on what that leaves.
+    /// Whether the known symbols determine all others: by peeling, and by elimination on what that
+    /// leaves.
     pub(crate) fn decodes(&self, known: impl Fn(usize) -> bool) -> bool {
         let mut erased: Vec<bool> = (0..self.n()).map(|symbol| !known(symbol)).collect();
         let mut left = erased.iter().filter(|&&erased| erased).count();
@@ -188,8 +202,8 @@ impl Ldpc {
         if left == 0 || left > unknowns.iter().filter(|&&count| count > 0).count() {
             return left == 0;
         }
-        // The erased symbols are determined if their columns are independent: as checks of the transposed code, they
-        // must have full rank.
+        // The erased symbols are determined if their columns are independent: as checks of the
+        // transposed code, they must have full rank.
         let columns = (0..self.n())
             .filter(|&symbol| erased[symbol])
             .map(|symbol| self.checks_of[symbol].clone());

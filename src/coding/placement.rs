@@ -8,7 +8,8 @@ use crate::Result;
 use crate::error::require;
 use crate::estimate::stream;
 
-/// The labels that each site holds: parts of the file, or coded pieces. A site may hold several, or none.
+/// The labels that each site holds: parts of the file, or coded pieces. A site may hold several, or
+/// none.
 ///
 /// ```
 /// # use cachescape::coding::Placement;
@@ -25,7 +26,8 @@ pub struct Placement {
 }
 
 impl Placement {
-    /// From the names that each site holds. Labels are numbered in the order of their names, numbers first.
+    /// From the names that each site holds. Labels are numbered in the order of their names,
+    /// numbers first.
     pub fn from_names<S: AsRef<str>>(sites: &[Vec<S>]) -> Self {
         fn order(name: &str) -> (u64, &str) {
             (name.parse().unwrap_or(u64::MAX), name)
@@ -48,6 +50,9 @@ impl Placement {
     }
 
     /// Gives each site one of `labels` labels at random; they are named 1 upwards.
+    ///
+    /// # Errors
+    /// Fails unless there are from 1 to a million labels.
     pub fn random(sites: usize, labels: u32, seed: u64) -> Result<Self> {
         require!(
             (1..=1_000_000).contains(&labels),
@@ -91,7 +96,8 @@ impl Placement {
         self.starts.len() - 1
     }
 
-    /// The labels that a site holds, as indices into [`names`](Self::names); none for a site that does not exist.
+    /// The labels that a site holds, as indices into [`names`](Self::names); none for a site that
+    /// does not exist.
     pub fn held_by(&self, site: usize) -> &[u32] {
         if site < self.sites() {
             &self.labels[self.starts[site]..self.starts[site + 1]]

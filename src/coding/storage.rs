@@ -20,7 +20,8 @@ pub enum Family {
     Mbr,
 }
 
-/// A file of size 1 as `n` pieces, of which any `k` give the file and any `helpers` rebuild a lost piece.
+/// A file of size 1 as `n` pieces, of which any `k` give the file and any `helpers` rebuild a lost
+/// piece.
 ///
 /// ```
 /// # use cachescape::coding::StorageCode;
@@ -41,6 +42,9 @@ impl StorageCode {
     pub const MAX_N: u32 = 1000;
 
     /// `n` whole copies; `n = 1` is a single uncoded copy.
+    ///
+    /// # Errors
+    /// Fails unless `n` is from 1 to [`Self::MAX_N`].
     pub fn replication(n: u32) -> Result<Self> {
         Self {
             family: Family::Replication,
@@ -52,6 +56,9 @@ impl StorageCode {
     }
 
     /// An MDS code, for `1 <= k < n`.
+    ///
+    /// # Errors
+    /// Fails outside those bounds, or if `n` is over [`Self::MAX_N`].
     pub fn mds(n: u32, k: u32) -> Result<Self> {
         Self {
             family: Family::Mds,
@@ -63,6 +70,9 @@ impl StorageCode {
     }
 
     /// An MSR code, for `1 <= k <= helpers < n`.
+    ///
+    /// # Errors
+    /// Fails outside those bounds, or if `n` is over [`Self::MAX_N`].
     pub fn msr(n: u32, k: u32, helpers: u32) -> Result<Self> {
         Self {
             family: Family::Msr,
@@ -74,6 +84,9 @@ impl StorageCode {
     }
 
     /// An MBR code, for `1 <= k <= helpers < n`.
+    ///
+    /// # Errors
+    /// Fails outside those bounds, or if `n` is over [`Self::MAX_N`].
     pub fn mbr(n: u32, k: u32, helpers: u32) -> Result<Self> {
         Self {
             family: Family::Mbr,
@@ -145,7 +158,8 @@ impl StorageCode {
         numerator / denominator
     }
 
-    /// What all holders store together, in file sizes. It is rounded once, so a whole number comes out exactly.
+    /// What all holders store together, in file sizes. It is rounded once, so a whole number comes
+    /// out exactly.
     pub fn total_storage(self) -> f64 {
         let (numerator, denominator) = self.piece_fraction();
         f64::from(self.n) * numerator / denominator
@@ -214,11 +228,16 @@ pub struct TradeoffPoint {
     pub repair_traffic: f64,
 }
 
-/// The `k` corners of the best possible curve, from the MSR point to the MBR point. It is straight between them.
+/// The `k` corners of the best possible curve, from the MSR point to the MBR point. It is straight
+/// between them.
+///
+/// # Errors
+/// Fails unless `1 <= k <= helpers <` [`StorageCode::MAX_N`].
 pub fn tradeoff(k: u32, helpers: u32) -> Result<Vec<TradeoffPoint>> {
     StorageCode::msr(helpers.saturating_add(1), k, helpers)?;
     let corner = |stored: u32| {
-        // The cut-set bound: with one unit from each helper and `stored` units a holder, the file has this many units.
+        // The cut-set bound: with one unit from each helper and `stored` units a holder, the file
+        // has this many units.
         let file = f64::from((0..k).map(|j| stored.min(helpers - j)).sum::<u32>());
         TradeoffPoint {
             piece_size: f64::from(stored) / file,

@@ -56,6 +56,9 @@ impl Stop {
         (DEFAULT_PRECISION / self.precision()).powi(2).max(1.0)
     }
 
+    /// Checks the rule, without sampling.
+    ///
+    /// # Errors
     /// Fails on a precision outside 1e-6..1 or a number of samples outside 1..1e12.
     pub fn check(self) -> Result<()> {
         match self {

@@ -1,6 +1,6 @@
 //! Parallel work whose results are added in a fixed order, so that no sum depends on the threads.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -24,16 +24,19 @@ pub(crate) fn in_order<U: Send, R: Send>(
 ) -> Result<()> {
     let in_flight = MAX_IN_FLIGHT.min(UNITS_PER_THREAD * rayon::current_num_threads());
     let done = AtomicUsize::new(0);
-    let is_cancelled = AtomicBool::new(false);
+    // Units after one that has failed are skipped, so the error is that of the first to fail.
+    let skip_from = AtomicU64::new(u64::MAX);
     let finish = |(index, unit)| {
-        if is_cancelled.load(Ordering::Relaxed) {
+        if index >= skip_from.load(Ordering::Relaxed) {
             return Err(Error::Cancelled);
         }
-        let result = work(index, unit)?;
+        let result = work(index, unit).inspect_err(|_| {
+            skip_from.fetch_min(index, Ordering::Relaxed);
+        })?;
         let share = (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64;
         progress
             .report(share)
-            .inspect_err(|_| is_cancelled.store(true, Ordering::Relaxed))?;
+            .inspect_err(|_| skip_from.store(0, Ordering::Relaxed))?;
         Ok((index, result))
     };
     let mut units = (0..).zip(units).peekable();
@@ -47,4 +50,23 @@ pub(crate) fn in_order<U: Send, R: Send>(
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_order_up_to_the_first_failure() {
+        let work = |index, unit: u64| match unit {
+            ..1500 => Ok(index + unit),
+            _ => Err(Error::Invalid(unit.to_string())),
+        };
+        let mut seen = vec![];
+        let outcome = in_order(0..2000, 2000, &Progress::default(), work, |_, sum| {
+            seen.push(sum)
+        });
+        assert_eq!(outcome, Err(Error::Invalid("1500".into())));
+        assert!(seen.into_iter().eq((0..3000).step_by(2)));
+    }
 }

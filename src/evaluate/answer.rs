@@ -11,6 +11,13 @@ use crate::{Effort, Estimate, Probability, Result};
 /// Answers every case of the question, in the order of [`Question::cases`].
 ///
 /// The same seed gives the same bits on any number of threads.
+///
+/// # Errors
+/// Fails where [`Question::cases`] does, or if the effort's precision or number of samples is out
+/// of range. Fails if the scene does not suit the question: its frames differ, its placement is
+/// absent or too small, or its distances are too long for the projection. Fails if the method does
+/// not suit them: theory needs a Poisson layout, and simulation a coded `k` of at most 2,048. Ends
+/// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so.
 pub fn evaluate(
     scene: &Scene,
     question: &Question,

@@ -1,4 +1,5 @@
-//! The `average` method: one pass over the clients fills a profile for each range, and each case weights one of them.
+//! The `average` method: one pass over the clients fills a profile for each range, and each case
+//! weights one of them.
 
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;

@@ -1,7 +1,7 @@
 //! The `simulate` method, and given placements: each client walks the caches and takes what helps.
 //!
-//! Nothing here uses the chain. A random placement is drawn anew for each client and case, and only for the caches
-//! that the client meets.
+//! Nothing here uses the chain. A random placement is drawn anew for each client and case, and only
+//! for the caches that the client meets.
 
 use fearless_simd::Level;
 use rand::{Rng, RngExt};
@@ -212,7 +212,8 @@ impl Measure for Literal<'_> {
             sums.count(group);
             let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
             for ((case, collected), totals) in cases {
-                // The kernel's distances do not say whose they are, which only a given placement needs to know.
+                // The kernel's distances do not say whose they are, which only a given placement
+                // needs to know.
                 let (slots, has_more) = match case.scheme {
                     Scheme::Placement => (&[][..], true),
                     _ => (slots, slots.len() == self.ahead),

@@ -20,10 +20,15 @@ const DRAWS: usize = 64;
 /// Points in one unit of work.
 const BLOCK: usize = 4096;
 
-/// For each case of the question, the wait and miss of a client at each point, averaged exactly over the random placements.
+/// For each case of the question, the wait and miss of a client at each point, averaged exactly
+/// over the random placements.
 ///
-/// For [`Scheme::Placement`], `placement` says what the sites hold. If its caches may be absent, each point is the mean
-/// of 64 draws from `seed`. A miss under [`TAIL_TOLERANCE`] is given as 0.
+/// For [`Scheme::Placement`], `placement` says what the sites hold. If its caches may be absent,
+/// each point is the mean of 64 draws from `seed`. A miss under [`TAIL_TOLERANCE`] is given as 0.
+///
+/// # Errors
+/// Fails where [`Question::cases`] does, if a point is not finite, if a placement that is needed is
+/// absent or does not suit the sites and `k`, or if the distances are too long for the projection.
 pub fn at_points(
     sites: &Sites,
     placement: Option<&Placement>,

@@ -11,7 +11,8 @@ use crate::units::{DistanceCost, power_of_squared};
 /// Each list grows as far as it is needed, and the rest counts as zero.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Profile {
-    /// At `j`, the capped cost of the cache of rank `j`, over the clients for whom it was looked at.
+    /// At `j`, the capped cost of the cache of rank `j`, over the clients for whom it was looked
+    /// at.
     pub cost_by_rank: Vec<Lanes>,
     /// At `n`, the weight of the clients for whom exactly `n` caches were looked at. All later
     /// caches cost them the cap.
@@ -34,7 +35,8 @@ impl Profile {
         self.cost_by_rank.len()
     }
 
-    /// Adds a client in each lane. `slots[j]` holds the squared distances to their caches of rank `j`.
+    /// Adds a client in each lane. `slots[j]` holds the squared distances to their caches of rank
+    /// `j`.
     #[inline(always)]
     pub(super) fn add_sorted<S: Simd>(
         &mut self,

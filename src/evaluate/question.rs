@@ -18,7 +18,8 @@ const WAIT_TOLERANCE: f64 = 1e-9;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for all cases.
+    /// The placement is averaged exactly and only clients and layouts are sampled, in one pass for
+    /// all cases.
     #[default]
     Average,
     /// Each client meets a placement of its own, and runs the literal query with real elimination.
@@ -29,7 +30,8 @@ pub enum Method {
 
 /// Every combination of schemes, `k`, ranges, availabilities and repair intervals.
 ///
-/// The default is that of Altman, Avrachenkov and Goseling (2014): uncoded and coded over GF(256), `k` from 1 to 20, 700 m, exponent 2.
+/// The default is that of Altman, Avrachenkov and Goseling (2014): uncoded and coded over GF(256),
+/// `k` from 1 to 20, 700 m, exponent 2.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Question {
@@ -39,7 +41,8 @@ pub struct Question {
     pub k: Vec<u32>,
     /// A part beyond the range is a miss.
     pub ranges: Vec<Metres>,
-    /// A part costs no more than at this distance, where the client turns to the origin. `None`: each case's range.
+    /// A part costs no more than at this distance, where the client turns to the origin. `None`:
+    /// each case's range.
     pub cap: Option<Metres>,
     /// A part costs its distance to this power (a).
     pub exponent: f64,
@@ -107,7 +110,12 @@ struct Repairs {
 }
 
 impl Question {
-    /// Checks the question and lists its cases: by scheme, then range, availability, interval and `k`.
+    /// Checks the question and lists its cases: by scheme, then range, availability, interval and
+    /// `k`.
+    ///
+    /// # Errors
+    /// Fails if a list is empty, a value is out of range, a scheme does not allow a `k`, or only
+    /// one of `lifetime` and `intervals` is given. Fails too beyond 100,000 cases or 1,000 ranges.
     pub fn cases(&self) -> Result<Vec<Case>> {
         let repairs = self.repairs()?;
         let count = self.checked_count(repairs.len())?;
@@ -208,7 +216,8 @@ impl Case {
         DistanceCost::new(self.range, self.cap, self.exponent)
     }
 
-    /// The wait and miss of a client who has fetched parts from these distances, and lacks the rest.
+    /// The wait and miss of a client who has fetched parts from these distances, and lacks the
+    /// rest.
     pub(crate) fn outcome_of(&self, fetched: impl Iterator<Item = Metres>) -> Expectation {
         let lacking = std::iter::repeat(f64::INFINITY);
         let distances = fetched
@@ -226,8 +235,9 @@ impl Case {
         self.availability * (-self.lifetimes).exp()
     }
 
-    /// How many of the nearest caches to look at, so that the miss is off by at most `tolerance`, and the wait by at
-    /// most a billionth of what a part costs at one metre (or at the cap, if that is less).
+    /// How many of the nearest caches to look at, so that the miss is off by at most `tolerance`,
+    /// and the wait by at most a billionth of what a part costs at one metre (or at the cap, if
+    /// that is less).
     pub(super) fn depth(&self, tolerance: f64) -> usize {
         let tolerance =
             tolerance.min(WAIT_TOLERANCE / (f64::from(self.k) * self.cost().at_cap().max(1.0)));

@@ -1,4 +1,5 @@
-//! Fills in the rows: in one exact pass where nothing is random, and otherwise in rounds until each is precise enough.
+//! Fills in the rows: in one exact pass where nothing is random, and otherwise in rounds until each
+//! is precise enough.
 
 use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
@@ -28,7 +29,8 @@ const MAX_STRATIFIED_FIRST_ROUND: f64 = 1_048_576.0;
 /// falls faster than with the square root of their number.
 const INDEPENDENT_EXPONENT: f64 = 2.0;
 const STRATIFIED_EXPONENT: f64 = 1.6;
-/// Rows that cost their own walks grow in small steps, so that each drops out soon after it is done.
+/// Rows that cost their own walks grow in small steps, so that each drops out soon after it is
+/// done.
 const MAX_GROWTH_OF_WALKS: f64 = 4.0;
 
 /// How a case learns what the caches hold. Cases of one kind share their clients.
@@ -113,7 +115,8 @@ impl<'a> PendingRow<'a> {
         let trials = clients as f64 * sampler.independence(&case);
         let wait = Estimate::of_ratio(&self.totals.wait.0, &weight.0);
         let ceiling = f64::from(case.k) * case.cost().at_cap();
-        // Where nearly every client pays the cap for every part, the few who do not may have gone unseen.
+        // Where nearly every client pays the cap for every part, the few who do not may have gone
+        // unseen.
         let unseen = case.availability > 0.0 && (1.0 - wait.mean() / ceiling) * trials < 1.0;
         self.row.wait = if unseen {
             wait.with_error_of_at_least(ceiling / trials)

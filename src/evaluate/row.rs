@@ -14,14 +14,16 @@ pub struct Row {
     pub wait: Estimate,
     /// The chance that a part lies beyond the range.
     pub miss: Probability,
-    /// The exact result for Poisson caches at the scene's density. `None` for a given placement, or with no density.
+    /// The exact result for Poisson caches at the scene's density. `None` for a given placement, or
+    /// with no density.
     pub poisson: Option<Expectation>,
     /// The clients behind the estimate; 0 for theory.
     pub clients: u64,
 }
 
 impl Row {
-    /// The larger of the standard errors that a precision refers to: relative for wait, absolute for miss.
+    /// The larger of the standard errors that a precision refers to: relative for wait, absolute
+    /// for miss.
     pub fn largest_error(&self) -> f64 {
         self.wait
             .relative_error()

@@ -1,4 +1,5 @@
-//! Draws clients, and layouts where they are random, so that the sixteen lanes of the sums are independent batches.
+//! Draws clients, and layouts where they are random, so that the sixteen lanes of the sums are
+//! independent batches.
 
 use super::Case;
 use super::average::TAIL_TOLERANCE;
@@ -12,7 +13,8 @@ use crate::{Density, Progress, Result};
 
 /// Given clients in one unit of work.
 const POINTS_PER_BLOCK: usize = 16_384;
-/// Sites under the window of a process, unless its margin asks for more. So small a tree stays in the cache.
+/// Sites under the window of a process, unless its margin asks for more. So small a tree stays in
+/// the cache.
 const SITES_PER_LAYOUT: f64 = 4096.0;
 /// The most sites under such a window, which bounds the memory that each thread takes.
 const MAX_SITES_PER_LAYOUT: f64 = 1e6;
@@ -22,7 +24,8 @@ const MARGINS_PER_SIDE: f64 = 8.0;
 const MAX_SHRINKAGE: f64 = 16.0;
 /// Fewer clients than this do not repay the drawing of a layout.
 const MIN_CLIENTS_PER_LAYOUT: f64 = 64.0;
-/// Sites are drawn a little beyond the margin, since a metre on the ground may be more in the plane.
+/// Sites are drawn a little beyond the margin, since a metre on the ground may be more in the
+/// plane.
 const MARGIN_SLACK: f64 = 1.001;
 
 pub(super) enum Sampler<'a> {
@@ -234,8 +237,8 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// The share of the clients that count as independent trials of a rare miss. Clients of one random layout who lie
-    /// within range of each other see the same holes.
+    /// The share of the clients that count as independent trials of a rare miss. Clients of one
+    /// random layout who lie within range of each other see the same holes.
     pub(super) fn independence(&self, case: &Case) -> f64 {
         let of_points =
             |points: &ClientPoints| points.effective_count() / points.points().len() as f64;

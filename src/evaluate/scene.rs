@@ -7,7 +7,8 @@ use crate::geometry::{Clients, Sites};
 use crate::process::Process;
 use crate::{Density, Metres, Result};
 
-/// A process is drawn in the plane. Up to this scale, its density on the ground is off by 0.1% at most.
+/// A process is drawn in the plane. Up to this scale, its density on the ground is off by 0.1% at
+/// most.
 const MAX_PLANAR_SCALE: f64 = 1.0005;
 
 #[derive(Debug, Clone, Copy)]
@@ -41,8 +42,8 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// A point process, drawn anew for every batch. All clients of a stationary process fare alike, so `clients` may
-    /// be `None`; a window that suits the sampling is then chosen.
+    /// A point process, drawn anew for every batch. All clients of a stationary process fare alike,
+    /// so `clients` may be `None`; a window that suits the sampling is then chosen.
     pub fn process(process: Process, density: Density, clients: Option<&'a Clients>) -> Self {
         Self {
             layout: Layout::Random {
@@ -71,8 +72,8 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// The density of the Poisson process that results are compared with: by default that of the process, or of the
-    /// sites among the clients (see [`Clients::density_of`]).
+    /// The density of the Poisson process that results are compared with: by default that of the
+    /// process, or of the sites among the clients (see [`Clients::density_of`]).
     pub fn density(&self) -> Option<Density> {
         self.density
     }

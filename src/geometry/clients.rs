@@ -27,7 +27,11 @@ pub struct ClientPoints {
 }
 
 impl ClientPoints {
-    /// Equal points add up and weightless ones are dropped. Fails on a negative weight, or if no weight is left.
+    /// Equal points add up and weightless ones are dropped.
+    ///
+    /// # Errors
+    /// Fails if a point is not finite, if a weight is negative or not finite, if no weight is left,
+    /// or if the clients are too many.
     pub fn new(frame: Frame, clients: impl IntoIterator<Item = (Point, f64)>) -> Result<Self> {
         let mut all = vec![];
         for (point, weight) in clients {
@@ -79,8 +83,8 @@ impl ClientPoints {
         &self.weights
     }
 
-    /// At most `count` weighted points that stand for all. They are picked at even steps of the summed weight, so a
-    /// client with more than one step of it is never passed over.
+    /// At most `count` weighted points that stand for all. They are picked at even steps of the
+    /// summed weight, so a client with more than one step of it is never passed over.
     pub(crate) fn thinned(&self, count: usize) -> Vec<(Point, f64)> {
         let all = self
             .points
@@ -151,7 +155,8 @@ impl Clients {
         }
     }
 
-    /// The density of sites inside the region, or inside the hull of the points; `None` if no site is there.
+    /// The density of sites inside the region, or inside the hull of the points; `None` if no site
+    /// is there.
     ///
     /// # Errors
     /// Fails if the sites are in another frame.
@@ -218,7 +223,8 @@ impl Clients {
         counted / probes.iter().map(|(_, weight)| weight).sum::<f64>()
     }
 
-    /// Checks that the sites share the clients' plane and that distances up to `reach` are accurate in it.
+    /// Checks that the sites share the clients' plane and that distances up to `reach` are accurate
+    /// in it.
     pub(crate) fn check_against(&self, sites: &Sites, reach: f64) -> Result<()> {
         self.frame().check_same(sites.frame())?;
         sites.check_accuracy(self.bounds(), reach)

@@ -6,13 +6,15 @@ use std::f64::consts::PI;
 use super::{Point, Sites};
 use crate::Metres;
 
-/// The neighbour whose distance gives the density around a site. Nearer ones are often on the same mast.
+/// The neighbour whose distance gives the density around a site. Nearer ones are often on the same
+/// mast.
 const NEIGHBOUR: usize = 16;
 /// Among few sites a nearer one must do, but one nearer than this says too little.
 const MIN_NEIGHBOUR: usize = 4;
 /// The sites at which that distance is measured.
 const PROBES: usize = 2000;
-/// The share of sites that lie at the local spacing or closer. It covers a city's suburbs, and leaves room for strays.
+/// The share of sites that lie at the local spacing or closer. It covers a city's suburbs, and
+/// leaves room for strays.
 const DENSER_SHARE: f64 = 0.75;
 /// A square with fewer sites than this joins no cluster.
 const MIN_SITES_IN_SQUARE: usize = 3;
@@ -21,8 +23,9 @@ const MIN_SITES_IN_SQUARE: usize = 3;
 type Square = (i64, i64);
 
 impl Sites {
-    /// The mean spacing, `1/sqrt(density)`, that three quarters of the sites have around them or beat. Unlike the
-    /// spacing in their hull it does not depend on far strays. `None` if the sites are too few or too close to tell.
+    /// The mean spacing, `1/sqrt(density)`, that three quarters of the sites have around them or
+    /// beat. Unlike the spacing in their hull it does not depend on far strays. `None` if the sites
+    /// are too few or too close to tell.
     pub(crate) fn local_spacing(&self) -> Option<Metres> {
         let rank = NEIGHBOUR.min(self.len() / 3);
         if rank < MIN_NEIGHBOUR {
@@ -43,7 +46,8 @@ impl Sites {
         (spacing > 0.0).then_some(Metres(spacing))
     }
 
-    /// The sites of the largest cluster: a patch of touching squares of `side` metres, each with several sites.
+    /// The sites of the largest cluster: a patch of touching squares of `side` metres, each with
+    /// several sites.
     pub(crate) fn largest_cluster(&self, side: f64) -> Vec<Point> {
         let square_of = |site: &Point| {
             (

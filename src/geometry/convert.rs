@@ -72,7 +72,8 @@ fn rings_of(
 }
 
 impl Region {
-    /// The union of a [`Polygon`] or a [`MultiPolygon`] whose coordinates are metres in `frame`. Holes are kept.
+    /// The union of a [`Polygon`] or a [`MultiPolygon`] whose coordinates are metres in `frame`.
+    /// Holes are kept.
     ///
     /// ```
     /// # use cachescape::geometry::{Frame, Region, geo};
@@ -90,10 +91,12 @@ impl Region {
         Self::from_polygons(frame, &rings_of(&polygons.into(), in_metres)?)
     }
 
-    /// As [`from_geo`](Self::from_geo), for longitudes and latitudes that are projected into `frame`. Edges are straight in degrees, and take the short way round the globe.
+    /// As [`from_geo`](Self::from_geo), for longitudes and latitudes that are projected into
+    /// `frame`. Edges are straight in degrees, and take the short way round the globe.
     ///
     /// # Errors
-    /// Fails if the frame is planar, if a corner is no longitude and latitude, or if no area is enclosed.
+    /// Fails if the frame is planar, if a corner is no longitude and latitude, or if no area is
+    /// enclosed.
     pub fn from_geo_degrees(frame: Frame, polygons: impl Into<MultiPolygon>) -> Result<Self> {
         let project = |ring: &LineString| {
             let corners: Result<Vec<LonLat>> = ring.coords().map(|&at| at.try_into()).collect();
@@ -118,7 +121,8 @@ impl Region {
 
     /// The polygons with their holes, in longitudes and latitudes; `None` in a planar frame.
     ///
-    /// Only the corners are converted, and a polygon that crosses the antimeridian is not cut there.
+    /// Only the corners are converted, and a polygon that crosses the antimeridian is not cut
+    /// there.
     pub fn to_geo_degrees(&self) -> Option<MultiPolygon> {
         let unproject = |at: Coord| self.frame().unproject(at.into()).map(Coord::from).ok_or(());
         self.to_geo().try_map_coords(unproject).ok()

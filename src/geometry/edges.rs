@@ -24,7 +24,8 @@ fn envelope(rect: Rect) -> AABB<[f64; 2]> {
     AABB::from_corners([rect.min.x, rect.min.y], [rect.max.x, rect.max.y])
 }
 
-/// Twice the signed area of a triangle: positive if `point` lies to the left of the line from `a` to `b`.
+/// Twice the signed area of a triangle: positive if `point` lies to the left of the line from `a`
+/// to `b`.
 fn side(a: Point, b: Point, point: Point) -> f64 {
     (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x)
 }

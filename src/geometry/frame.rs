@@ -11,8 +11,9 @@ const TOLERANCE: f64 = 1e-3;
 
 /// A plane in metres: either plain, or a stereographic projection of the WGS84 ellipsoid.
 ///
-/// The projection is conformal, so near any point it only magnifies. Every distance is divided by the magnification
-/// at the client, and every area by its square, which keeps a continent as accurate as a city.
+/// The projection is conformal, so near any point it only magnifies. Every distance is divided by
+/// the magnification at the client, and every area by its square, which keeps a continent as
+/// accurate as a city.
 ///
 /// ```
 /// # use cachescape::geometry::{Frame, LonLat};
@@ -123,7 +124,10 @@ impl Frame {
         self.0.as_ref()
     }
 
-    /// Degrees to metres. Fails for a planar frame.
+    /// Degrees to metres.
+    ///
+    /// # Errors
+    /// Fails for a planar frame.
     pub fn project(&self, position: LonLat) -> Result<Point> {
         let projection = self
             .0
@@ -144,7 +148,8 @@ impl Frame {
             .map_or(1.0, |projection| projection.scale(point))
     }
 
-    /// Square metres on the ground per square metre of the plane: the factor for areas and squared distances.
+    /// Square metres on the ground per square metre of the plane: the factor for areas and squared
+    /// distances.
     #[inline(always)]
     pub(crate) fn area_factor(&self, point: Point) -> f64 {
         let scale = self.scale(point);
@@ -165,7 +170,8 @@ impl Frame {
         }
     }
 
-    /// Refuses clients in `rect` whose distances of up to `reach` metres could be over 0.1% off the geodesic.
+    /// Refuses clients in `rect` whose distances of up to `reach` metres could be over 0.1% off the
+    /// geodesic.
     pub(crate) fn check_accuracy(&self, rect: Rect, reach: f64) -> Result<()> {
         let Some(projection) = self.0 else {
             return Ok(());
@@ -176,11 +182,13 @@ impl Frame {
             .map(|corner| corner.squared_distance(origin))
             .into_iter()
             .fold(0.0, f64::max);
-        // The tangent of half the angle from the centre, which is also the scale's relative slope per Earth radius.
+        // The tangent of half the angle from the centre, which is also the scale's relative slope
+        // per Earth radius.
         let slope = farthest.sqrt() / projection.diameter;
         require!(
             slope < 1.5,
-            "the clients spread over too much of the globe for one map; choose a part with `bbox`, `where` or `region`"
+            "the clients spread over too much of the globe for one map; \
+             choose a part with `bbox`, `where` or `region`"
         );
         let angle = reach / EQUATORIAL_RADIUS;
         let error = 0.5 * (slope + 0.004) * angle + angle * angle / 12.0;

@@ -119,7 +119,8 @@ impl<'a> Grid<'a> {
         )
     }
 
-    /// Draws the clients of a block, one group at a time. Each weighs as much as the ground that it stands for.
+    /// Draws the clients of a block, one group at a time. Each weighs as much as the ground that it
+    /// stands for.
     pub(crate) fn groups(&self, block: Block, mut rng: Stream) -> impl Iterator<Item = Group> {
         self.squares(block, 1).map(move |cell| {
             let bounds = self.rect(cell);

@@ -22,7 +22,8 @@ pub(super) const fn step(orientation: usize, x: usize, y: usize) -> (usize, usiz
     )
 }
 
-/// Four steps at once, by orientation and four bits of each coordinate: the rank, shifted above the new orientation.
+/// Four steps at once, by orientation and four bits of each coordinate: the rank, shifted above the
+/// new orientation.
 const FOUR_STEPS: [u16; 1024] = {
     let mut table = [0; 1024];
     let mut entry = 0;

@@ -1,8 +1,9 @@
 //! The batched nearest-neighbour kernel: sorted distances for sixteen clients at a time.
 //!
-//! One R*-tree query fetches the candidates of a tile of groups. The tile is then quartered until single groups remain,
-//! and each quarter keeps only the candidates that can still matter to it, roughly sorted by distance from its centre.
-//! A group meets its candidates in that order, so each sinks only a few slots into every lane's sorted list.
+//! One R*-tree query fetches the candidates of a tile of groups. The tile is then quartered until
+//! single groups remain, and each quarter keeps only the candidates that can still matter to it,
+//! roughly sorted by distance from its centre. A group meets its candidates in that order, so each
+//! sinks only a few slots into every lane's sorted list.
 
 use std::ops::ControlFlow;
 
@@ -16,12 +17,15 @@ use crate::error::require;
 
 /// The most groups that share one query of the tree.
 const TILE_GROUPS: usize = 64;
-/// Slots of minus infinity before each list, at which an insertion stops without a test of its index.
+/// Slots of minus infinity before each list, at which an insertion stops without a test of its
+/// index.
 const GUARD: usize = 4;
 
-/// Receives a group and its squared distances on the ground: slot `j` holds each lane's `j`-th nearest.
+/// Receives a group and its squared distances on the ground: slot `j` holds each lane's `j`-th
+/// nearest.
 ///
-/// Every distance within reach is there, up to the depth. What follows in a lane is some value beyond reach.
+/// Every distance within reach is there, up to the depth. What follows in a lane is some value
+/// beyond reach.
 type Visit<'v> = dyn FnMut(&Group, &[Lanes]) + 'v;
 
 pub(crate) struct Kernel<'a> {
@@ -72,7 +76,8 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Visits the groups in order. They should follow a space-filling curve; if not, it is only slower.
+    /// Visits the groups in order. They should follow a space-filling curve; if not, it is only
+    /// slower.
     pub(crate) fn run(&mut self, mut groups: impl Iterator<Item = Group>, visit: &mut Visit) {
         if self.depth == 0 {
             return groups.for_each(|group| visit(&group, &[]));
@@ -191,7 +196,8 @@ fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], area_factor: &Lanes) {
     }
 }
 
-/// Merges the candidates, two at a time, into every lane's sorted list, and returns how many slots are filled.
+/// Merges the candidates, two at a time, into every lane's sorted list, and returns how many slots
+/// are filled.
 #[inline(always)]
 fn insert_all<S: Simd>(
     simd: S,
@@ -259,7 +265,8 @@ fn insert_all<S: Simd>(
             (slots[GUARD + filled], slots[GUARD + filled + 1]) = (far, far);
             filled = most.min(filled + 2);
         }
-        // With two values merged in, slot j becomes max(old[j-2], min(old[j-1], high), min(old[j], low)).
+        // With two values merged in, slot j becomes max(old[j-2], min(old[j-1], high), min(old[j],
+        // low)).
         let mut top = GUARD + filled - 1;
         let (mut old0, mut old1) = (slots[top].load(simd), slots[top - 1].load(simd));
         loop {
@@ -282,11 +289,16 @@ fn insert_all<S: Simd>(
     filled
 }
 
-/// The distances in metres from each client to its `k` nearest sites, in rising order, on one thread.
+/// The distances in metres from each client to its `k` nearest sites, in rising order, on one
+/// thread.
 ///
-/// `visit` gets the client's index and its distances, which are fewer than `k` only if the sites are. Clients are
-/// visited in spatial order. This is the kernel behind [`evaluate`](crate::evaluate::evaluate), and it gives the same
-/// bits as [`Sites::nearest_iter`]. Fails if a client is not a finite point.
+/// `visit` gets the client's index and its distances, which are fewer than `k` only if the sites
+/// are. Clients are visited in spatial order. This is the kernel behind
+/// [`evaluate`](crate::evaluate::evaluate), and it gives the same bits as [`Sites::nearest_iter`].
+///
+/// # Errors
+/// Fails if a client is not a finite point, if there are 2^32 clients or more, or if the processor
+/// lacks the instructions.
 pub fn nearest_distances(
     sites: &Sites,
     clients: &[Point],

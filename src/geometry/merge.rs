@@ -4,8 +4,8 @@ use super::{Point, Sites};
 
 /// Groups the sites, and returns the groups' centroids and each site's group.
 ///
-/// In the sites' order, each one that is still free takes all free sites within `radius` metres of itself. Members take
-/// no further sites, so a street of masts does not chain into one.
+/// In the sites' order, each one that is still free takes all free sites within `radius` metres of
+/// itself. Members take no further sites, so a street of masts does not chain into one.
 pub(crate) fn merge_within(sites: &Sites, radius: f64) -> (Vec<Point>, Vec<u32>) {
     const FREE: u32 = u32::MAX;
     let mut group_of = vec![FREE; sites.len()];

@@ -10,10 +10,12 @@
 //! # Ok::<(), cachescape::Error>(())
 //! ```
 //!
-//! The distance on the ground from a client `c` to a site `s` is `|s - c| / scale(c)` metres, where [`Frame::scale`] is the magnification of the projection. Areas are in km².
+//! The distance on the ground from a client `c` to a site `s` is `|s - c| / scale(c)` metres, where
+//! [`Frame::scale`] is the magnification of the projection. Areas are in km².
 //!
-//! Degrees are [`LonLat`] and metres are [`Point`]. A [`Frame`] turns one into the other, and every [`Sites`],
-//! [`Region`] and [`ClientPoints`] remembers the frame that it is in, so that two frames cannot be mixed. Points and regions convert to and from the types of [`geo`].
+//! Degrees are [`LonLat`] and metres are [`Point`]. A [`Frame`] turns one into the other, and every
+//! [`Sites`], [`Region`] and [`ClientPoints`] remembers the frame that it is in, so that two frames
+//! cannot be mixed. Points and regions convert to and from the types of [`geo`].
 
 mod clients;
 mod cluster;

@@ -14,15 +14,16 @@ pub(super) struct Tile {
 }
 
 impl Tile {
-    /// How far from the centre a useful site can lie, if the centre has `depth` sites within `full`. A client then has
-    /// them within one radius more.
+    /// How far from the centre a useful site can lie, if the centre has `depth` sites within
+    /// `full`. A client then has them within one radius more.
     #[inline(always)]
     fn limit(&self, full: f64) -> f64 {
         (self.reach.min(full + self.radius) + self.radius) * SLACK
     }
 }
 
-/// The buffers of a counting sort by squared distance, which spreads evenly scattered sites evenly over its buckets.
+/// The buffers of a counting sort by squared distance, which spreads evenly scattered sites evenly
+/// over its buckets.
 #[derive(Default)]
 pub(super) struct Sorter {
     squared: Vec<f64>,
@@ -31,12 +32,14 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    /// Keeps the candidates that a client of the tile may need, roughly from the nearest to its centre outwards.
+    /// Keeps the candidates that a client of the tile may need, roughly from the nearest to its
+    /// centre outwards.
     #[inline(always)]
     pub(super) fn narrow(&mut self, candidates: &[Point], tile: &Tile, kept: &mut Vec<Point>) {
         let count = candidates.len();
         self.squared.resize(count, 0.0);
-        // Squared distances are not negative, so their bits order as they do, and integer extremes vectorise.
+        // Squared distances are not negative, so their bits order as they do, and integer extremes
+        // vectorise.
         let (mut least, mut most) = (u64::MAX, 0);
         for (squared, site) in self.squared.iter_mut().zip(candidates) {
             *squared = site.squared_distance(tile.centre);
@@ -56,7 +59,8 @@ impl Sorter {
         }
         let width = ((most - least) / count as f64).max(1e-200);
         let per_width = 1.0 / width;
-        // Adding 2^52 rounds to a whole number in the low bits, which vectorises where a cast does not.
+        // Adding 2^52 rounds to a whole number in the low bits, which vectorises where a cast does
+        // not.
         let bucket_of = |squared: f64| {
             ((squared - least) * per_width + 4_503_599_627_370_496.0).to_bits() as u32
         };

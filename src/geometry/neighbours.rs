@@ -6,7 +6,10 @@ use crate::error::require;
 
 /// The `k` nearest sites of each client, nearest first, on one thread.
 ///
-/// `visit` gets the client's index and its neighbours, which are fewer than `k` only if the sites are. Clients are visited in spatial order. The neighbours are the first `k` of [`Sites::nearest_iter`], with the same bits and the same order among equal distances. Where only the distances are needed, [`nearest_distances`](super::nearest_distances) is faster.
+/// `visit` gets the client's index and its neighbours, which are fewer than `k` only if the sites
+/// are. Clients are visited in spatial order. The neighbours are the first `k` of
+/// [`Sites::nearest_iter`], with the same bits and the same order among equal distances. Where only
+/// the distances are needed, [`nearest_distances`](super::nearest_distances) is faster.
 ///
 /// ```
 /// # use cachescape::geometry::{Frame, Point, Sites, nearest_sites};
@@ -37,7 +40,8 @@ pub fn nearest_sites(
         .iter()
         .try_for_each(|client| client.checked().map(drop))?;
     let mut neighbours = Vec::with_capacity(k.min(sites.len()));
-    // In this order, one client after another reads the same nodes of the tree, which stay in the cache.
+    // In this order, one client after another reads the same nodes of the tree, which stay in the
+    // cache.
     for client in hilbert_order(clients) {
         neighbours.clear();
         neighbours.extend(sites.nearest_iter(clients[client as usize])?.take(k));

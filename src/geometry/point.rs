@@ -11,7 +11,10 @@ pub struct LonLat {
 }
 
 impl LonLat {
-    /// Longitude first. Fails outside -180..180 and -90..90.
+    /// Longitude first.
+    ///
+    /// # Errors
+    /// Fails outside -180..180 and -90..90.
     pub fn new(lon: f64, lat: f64) -> Result<Self> {
         require!(
             lon.abs() <= 180.0 && lat.abs() <= 90.0,
@@ -83,7 +86,10 @@ impl Rect {
         max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
-    /// From the lower left to the upper right corner. Fails if that encloses nothing.
+    /// From the lower left to the upper right corner.
+    ///
+    /// # Errors
+    /// Fails if that encloses nothing.
     pub fn new(min: Point, max: Point) -> Result<Self> {
         let (min, max) = (min.checked()?, max.checked()?);
         require!(

@@ -14,7 +14,8 @@ use crate::{Error, Result};
 
 /// How many mean site spacings the default region stays inside the hull of the sites.
 const INSET_SPACINGS: f64 = 3.0;
-/// An edge that is straight in degrees bends in the plane; it is followed in steps of this many degrees.
+/// An edge that is straight in degrees bends in the plane; it is followed in steps of this many
+/// degrees.
 const DEGREE_STEP: f64 = 0.02;
 
 /// One or more polygons with holes.
@@ -45,8 +46,9 @@ fn line_string(points: &[Point]) -> LineString {
         .collect()
 }
 
-/// Closes the hairline gaps that neighbouring districts leave between them. They have next to no area, but each would
-/// count as an edge: a device would leave the cell there, and the border correction would discard the sites near it.
+/// Closes the hairline gaps that neighbouring districts leave between them. They have next to no
+/// area, but each would count as an edge: a device would leave the cell there, and the border
+/// correction would discard the sites near it.
 fn without_slivers(union: MultiPolygon) -> MultiPolygon {
     let area = union.unsigned_area();
     let half_width = (2e-4 * area.sqrt()).min(5.0);
@@ -66,8 +68,11 @@ fn no_area() -> Error {
 }
 
 impl Region {
-    /// The union of polygons, each given as its outer ring followed by its holes. Hairline gaps between them
-    /// are closed if that changes the area by under 0.05%. Fails if no area is left.
+    /// The union of polygons, each given as its outer ring followed by its holes. Hairline gaps
+    /// between them are closed if that changes the area by under 0.05%.
+    ///
+    /// # Errors
+    /// Fails if a corner is not a finite point, or if no area is left.
     pub fn from_polygons(frame: Frame, polygons: &[Vec<Vec<Point>>]) -> Result<Self> {
         let mut parts = vec![];
         for rings in polygons {
@@ -84,7 +89,8 @@ impl Region {
                 .filter(|hole| hole.len() >= 3)
                 .map(|hole| line_string(hole))
                 .collect();
-            // A union with nothing untangles a ring that crosses itself and gives every ring one winding.
+            // A union with nothing untangles a ring that crosses itself and gives every ring one
+            // winding.
             parts.extend(Polygon::new(line_string(outer), holes).union(&MultiPolygon::empty()));
         }
         let union = unary_union(&parts);
@@ -99,6 +105,9 @@ impl Region {
     }
 
     /// A rectangle in the plane.
+    ///
+    /// # Errors
+    /// Fails if the rectangle is too thin to have an area.
     pub fn rectangle(frame: Frame, rect: Rect) -> Result<Self> {
         let outline = Polygon::new(line_string(&rect.corners()), vec![]);
         Ok(Self {
@@ -107,7 +116,12 @@ impl Region {
         })
     }
 
-    /// The area between two meridians and two parallels. A west beyond the east crosses the antimeridian.
+    /// The area between two meridians and two parallels. A west beyond the east crosses the
+    /// antimeridian.
+    ///
+    /// # Errors
+    /// Fails if the frame is planar, or if the area is empty or spans 180 degrees of longitude or
+    /// more.
     pub fn between(frame: Frame, south_west: LonLat, north_east: LonLat) -> Result<Self> {
         let (west, south, north) = (south_west.lon, south_west.lat, north_east.lat);
         let east = if north_east.lon < west {
@@ -160,16 +174,27 @@ impl Region {
         Ok(points)
     }
 
-    /// The convex hull of points. Fails if they lie on one line.
+    /// The convex hull of points.
+    ///
+    /// # Errors
+    /// Fails if a point is not finite, or if all lie on one line.
     pub fn hull(frame: Frame, points: &[Point]) -> Result<Self> {
         Self::from_valid(frame, &hull(points)?.into())
     }
 
-    /// The default client region: the sites' convex hull, shrunk by three mean site spacings to keep clients from the
-    /// data's edge, but to no less than a quarter of its area. It depends on the sites alone.
+    /// The default client region: the sites' convex hull, shrunk by three mean site spacings to
+    /// keep clients from the data's edge, but to no less than a quarter of its area. It depends on
+    /// the sites alone.
+    ///
+    /// # Errors
+    /// Fails if the sites are fewer than three, or lie on one line.
     pub fn inside_hull(sites: &Sites) -> Result<Self> {
         let hull = hull(sites.points()).map_err(|_| {
-            invalid!("the sites ({}) span no area to put clients in; give `window`, `region` or `clients`", sites.len())
+            invalid!(
+                "the sites ({}) span no area to put clients in; \
+                 give `window`, `region` or `clients`",
+                sites.len()
+            )
         })?;
         let area = hull.unsigned_area();
         let is_large_enough = |inset: f64| hull.buffer(-inset).unsigned_area() >= 0.25 * area;
@@ -213,7 +238,8 @@ impl Region {
         &self.frame
     }
 
-    /// The closed rings of the boundary, with the inside on their left: each outer ring, then its holes.
+    /// The closed rings of the boundary, with the inside on their left: each outer ring, then its
+    /// holes.
     pub fn rings(&self) -> &[Vec<Point>] {
         &self.rings
     }
@@ -242,7 +268,8 @@ impl Region {
         self.plane_area / self.bounds().area()
     }
 
-    /// For a rectangle within the bounds: whether it lies wholly inside or wholly outside, or `None` if it may not.
+    /// For a rectangle within the bounds: whether it lies wholly inside or wholly outside, or
+    /// `None` if it may not.
     pub(crate) fn covers(&self, rect: Rect) -> Option<bool> {
         if self.is_rectangle {
             Some(true)

@@ -42,7 +42,10 @@ impl Sites {
     /// The most sites that one layout may have.
     pub const MAX: usize = 20_000_000;
 
-    /// Indexes the points as they are: equal points stay separate sites. Fails on NaN and beyond [`Self::MAX`].
+    /// Indexes the points as they are: equal points stay separate sites.
+    ///
+    /// # Errors
+    /// Fails on NaN and beyond [`Self::MAX`].
     pub fn new(frame: Frame, points: Vec<Point>) -> Result<Self> {
         require!(
             points.len() <= Self::MAX,
@@ -90,7 +93,10 @@ impl Sites {
         &self.tree
     }
 
-    /// Every site, from the nearest to `client` outwards. Fails if the client is not a finite point.
+    /// Every site, from the nearest to `client` outwards.
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
     pub fn nearest_iter(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
         let walk = self.nearest_iter_squared(client.checked()?);
         Ok(walk.map(|(site, squared)| Neighbour {
@@ -107,7 +113,8 @@ impl Sites {
         self.nearest_iter(client)
     }
 
-    /// The sites at most `radius` from `client` on the ground, nearest first, and by index among equal distances.
+    /// The sites at most `radius` from `client` on the ground, nearest first, and by index among
+    /// equal distances.
     ///
     /// ```
     /// # use cachescape::{Metres, geometry::{Frame, Point, Sites}};
@@ -120,7 +127,8 @@ impl Sites {
     /// # Errors
     /// Fails if the client is not a finite point.
     pub fn within_distance(&self, client: Point, radius: Metres) -> Result<Vec<Neighbour>> {
-        // The search is a little wider, so that rounding loses no site whose distance is the radius.
+        // The search is a little wider, so that rounding loses no site whose distance is the
+        // radius.
         let wider = radius.get() * (1.0 + 1e-12);
         let mut found = vec![];
         self.within(client.checked()?, wider, |site, squared| {
@@ -144,7 +152,8 @@ impl Sites {
             .map(move |(site, squared)| (site, squared * area_factor))
     }
 
-    /// Visits the sites within `radius` metres on the ground, in no order, with their squared distances.
+    /// Visits the sites within `radius` metres on the ground, in no order, with their squared
+    /// distances.
     pub(crate) fn within(&self, centre: Point, radius: f64, mut visit: impl FnMut(usize, f64)) {
         let area_factor = self.frame.area_factor(centre);
         let _ = self.tree.near(
@@ -160,8 +169,8 @@ impl Sites {
         );
     }
 
-    /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are georeferenced.
-    /// Empty for fewer than two sites.
+    /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are
+    /// georeferenced. Empty for fewer than two sites.
     pub fn spacings(&self) -> Vec<Metres> {
         let on_earth = |point: Point| {
             self.frame
@@ -185,7 +194,8 @@ impl Sites {
             .collect()
     }
 
-    /// Refuses clients in `rect` if distances of up to `reach` metres would not be within 0.1% of the geodesic.
+    /// Refuses clients in `rect` if distances of up to `reach` metres would not be within 0.1% of
+    /// the geodesic.
     pub(crate) fn check_accuracy(&self, rect: Rect, reach: f64) -> Result<()> {
         self.frame
             .check_accuracy(rect, reach.min(rect.union(self.bounds).diagonal()))

@@ -9,6 +9,9 @@ use crate::error::require;
 pub struct Track(Vec<(f64, Point)>);
 
 impl Track {
+    /// A track through positions at their times.
+    ///
+    /// # Errors
     /// Fails unless there is a position, and the times are finite and strictly rising.
     pub fn new(fixes: Vec<(f64, Point)>) -> Result<Self> {
         require!(!fixes.is_empty(), "a track needs at least one position");

@@ -9,7 +9,8 @@ use super::{Point, Rect};
 
 type Leaf = GeomWithData<[f64; 2], u32>;
 
-/// Wider nodes than rstar's default: the tree builds faster, takes less memory, and suits queries for whole tiles.
+/// Wider nodes than rstar's default: the tree builds faster, takes less memory, and suits queries
+/// for whole tiles.
 #[derive(Debug, Clone)]
 struct Wide;
 
@@ -95,7 +96,8 @@ impl Tree {
         descend(self.0.root(), rect, limit, &mut visit)
     }
 
-    /// The `count` smallest squared distances from a point that are at most `limit`, in rising order.
+    /// The `count` smallest squared distances from a point that are at most `limit`, in rising
+    /// order.
     pub(crate) fn nearest<'a, 's>(
         &'a self,
         from: Point,

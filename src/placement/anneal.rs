@@ -1,4 +1,5 @@
-//! Annealing by heat bath: each site in turn draws its label anew, with chances that favour the better ones.
+//! Annealing by heat bath: each site in turn draws its label anew, with chances that favour the
+//! better ones.
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -21,9 +22,11 @@ const HOT: f32 = 0.12;
 const COLD: f32 = 0.008;
 /// The most passes at zero temperature.
 const QUENCHES: usize = 12;
-/// Successive restarts begin this many times hotter, in case the usual start is too cold to leave a poor plan.
+/// Successive restarts begin this many times hotter, in case the usual start is too cold to leave a
+/// poor plan.
 const HEAT_OF_RESTARTS: [f32; 4] = [1.0, 1.0, 4.0, 16.0];
-/// A problem of up to so many sites is cheap to solve many times over, and then its optimum is found. It gets as many restarts as make the second number of sites in all, and at most 64.
+/// A problem of up to so many sites is cheap to solve many times over, and then its optimum is
+/// found. It gets as many restarts as make the second number of sites in all, and at most 64.
 const SMALL_PROBLEM: usize = 64;
 const SITES_OF_ALL_RESTARTS: usize = 512;
 const MAX_RESTARTS: usize = 64;
@@ -32,20 +35,23 @@ const MEDIUM_PROBLEM: usize = 800;
 /// A problem of up to so many sites settles in few sweeps, and gains more from its restarts.
 const TINY_PROBLEM: usize = 16;
 const TINY_SWEEPS: usize = SWEEPS / 8;
-/// Choosing the sites too takes this many times the sweeps, as a sweep tries one move for each cache.
+/// Choosing the sites too takes this many times the sweeps, as a sweep tries one move for each
+/// cache.
 const SWEEPS_FACTOR_FOR_CHOOSING: usize = 3;
-/// The partial credit at the start (see [`State::gains`]), and how fast it fades. It is gone after two thirds of the sweeps, so that the rest see the true objective.
+/// The partial credit at the start (see [`State::gains`]), and how fast it fades. It is gone after
+/// two thirds of the sweeps, so that the rest see the true objective.
 const PARTIAL_CREDIT: f32 = 0.5;
 const CREDIT_FADE: f32 = 1.5;
-/// The share of the time limit that cooling may take. The rest is for the passes at zero temperature.
+/// The share of the time limit that cooling may take. The rest is for the passes at zero
+/// temperature.
 const COOLING_SHARE: f32 = 0.9;
 /// A clock this far ahead of the sweeps, as a share of the whole, has hurried the search.
 const HURRY_MARGIN: f32 = 0.1;
 /// A gain must be larger by this factor to count as better, or rounding would keep labels changing.
 const CLEARLY_MORE: f32 = 1.0 + 1e-6;
 
-/// What a cache is worth at each site, were its label always new to the clients. Temperatures follow it, so that a city
-/// centre and its outskirts freeze together.
+/// What a cache is worth at each site, were its label always new to the clients. Temperatures
+/// follow it, so that a city centre and its outskirts freeze together.
 fn site_values(training: &Training) -> Vec<f32> {
     let sparseness = (training.useful.len() as f32 / training.caches as f32).max(1.0);
     let taken = (training.k as f32 * sparseness) as usize;
@@ -66,8 +72,8 @@ fn site_values(training: &Training) -> Vec<f32> {
     site_values
 }
 
-/// An index with a chance in proportion to `exp(gain / temperature)`; at zero temperature `current`, unless another is
-/// clearly better.
+/// An index with a chance in proportion to `exp(gain / temperature)`; at zero temperature
+/// `current`, unless another is clearly better.
 fn draw(gains: &[f32], current: usize, temperature: f32, rng: &mut Stream) -> usize {
     let best = (0..gains.len()).fold(current, |best, at| {
         if gains[at] > gains[best] * CLEARLY_MORE {
@@ -133,7 +139,8 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// A site that might take over the cache of `site`: a neighbour, one near another cache, or one near any client.
+    /// A site that might take over the cache of `site`: a neighbour, one near another cache, or one
+    /// near any client.
     fn move_target(&mut self, site: usize) -> Option<usize> {
         let (training, rng) = (self.training, &mut self.rng);
         if self.occupied.len() == training.useful.len() {
@@ -150,7 +157,8 @@ impl<'a> Annealer<'a> {
             }
             _ => training.clients_of.of(site).choose(rng)?.other as usize,
         };
-        // The nearer of a client's sites are likelier, or a long list would make every move a long one.
+        // The nearer of a client's sites are likelier, or a long list would make every move a long
+        // one.
         let list = training.sites_of.of(client);
         let target = list[(rng.random::<f32>().powi(2) * list.len() as f32) as usize % list.len()]
             .other as usize;

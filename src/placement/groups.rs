@@ -1,6 +1,7 @@
 //! A start for the search where few sites get a cache: groups of `k` neighbours, chosen greedily.
 //!
-//! Nobody is served until `k` caches stand together, so moving one cache at a time cannot take a group to a better place.
+//! Nobody is served until `k` caches stand together, so moving one cache at a time cannot take a
+//! group to a better place.
 
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -25,8 +26,8 @@ fn served_by<'a>(training: &'a Training, group: &'a [u32]) -> impl Iterator<Item
         .map(|client| client as usize)
 }
 
-/// Sites for the caches, `k` at a time, each group serving the most clients that are not served yet. The groups tried
-/// are the clients' nearest `k` sites. There may be fewer sites than caches.
+/// Sites for the caches, `k` at a time, each group serving the most clients that are not served
+/// yet. The groups tried are the clients' nearest `k` sites. There may be fewer sites than caches.
 pub(super) fn greedy_groups(training: &Training) -> Vec<usize> {
     let nearest = |client: usize| {
         let mut group: Vec<u32> = training
@@ -40,7 +41,8 @@ pub(super) fn greedy_groups(training: &Training) -> Vec<usize> {
         Some(group)
     };
     let groups: BTreeSet<Vec<u32>> = (0..training.clients.len()).filter_map(nearest).collect();
-    // A group's gain only falls, so an old one is a bound. The bits of a positive number order as it does.
+    // A group's gain only falls, so an old one is a bound. The bits of a positive number order as
+    // it does.
     let mut by_gain: BinaryHeap<(u32, &[u32])> =
         groups.iter().map(|group| (u32::MAX, &group[..])).collect();
     let mut unserved: Vec<f32> = training

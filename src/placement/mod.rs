@@ -13,7 +13,10 @@
 //! # Ok::<(), cachescape::Error>(())
 //! ```
 //!
-//! Each cache gets one label. Let `d_1 <= ... <= d_k` be the distances in metres from a client to the nearest holders of its `k` nearest distinct labels. The search lowers the mean over the clients of either the wait, `sum_j min(d_j, cap)^exponent` in metres^exponent, or the miss, which is 1 where `d_k > range`.
+//! Each cache gets one label. Let `d_1 <= ... <= d_k` be the distances in metres from a client to
+//! the nearest holders of its `k` nearest distinct labels. The search lowers the mean over the
+//! clients of either the wait, `sum_j min(d_j, cap)^exponent` in metres^exponent, or the miss,
+//! which is 1 where `d_k > range`.
 
 mod anneal;
 mod groups;

@@ -11,13 +11,15 @@ use crate::evaluate::{Method, Row, Scene, evaluate};
 use crate::geometry::{Clients, Point, Sites};
 use crate::{Effort, Estimate, Probability, Result, Stop};
 
-/// The fewest random choices of sites that are averaged, and the most, whose rows must fit in memory.
+/// The fewest random choices of sites that are averaged, and the most, whose rows must fit in
+/// memory.
 const MIN_CHOICES: u64 = 32;
 const MAX_CHOICES: u64 = 1_000_000;
 /// With fewer clients of a region, making a choice of sites would cost more than judging it.
 const MIN_CLIENTS_PER_CHOICE: u64 = 4096;
 
-/// Three answers for the same clients. In a region these are drawn anew, so the search never saw them.
+/// Three answers for the same clients. In a region these are drawn anew, so the search never saw
+/// them.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
@@ -31,6 +33,10 @@ pub struct Scores {
 
 impl Search {
     /// Scores a placement with the search's `k`, range, cap and exponent.
+    ///
+    /// # Errors
+    /// Fails where [`check`](Self::check) or [`evaluate`] does, such as for a placement that was
+    /// made for other sites.
     pub fn score(
         &self,
         sites: &Sites,

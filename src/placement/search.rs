@@ -23,7 +23,14 @@ pub struct Plan {
 pub type PlacementPlan = Plan;
 
 impl Search {
-    /// Finds a placement. With no time limit, the same seed gives the same plan on any number of threads.
+    /// Finds a placement. With no time limit, the same seed gives the same plan on any number of
+    /// threads.
+    ///
+    /// # Errors
+    /// Fails where [`check`](Self::check) does, if there are fewer sites than `k` or `caches`, if
+    /// the clients are in another frame or too widely spread for it, or if they are too many to fit
+    /// in memory. Ends with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback
+    /// says so.
     pub fn run(&self, sites: &Sites, clients: &Clients, effort: &Effort) -> Result<Plan> {
         let (started, labels) = (Instant::now(), self.labels()?);
         let count = sites.len();

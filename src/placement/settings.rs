@@ -22,7 +22,8 @@ pub enum Objective {
     Miss,
 }
 
-/// The settings of the search. The default is four uncoded parts and the least wait, with 700 m and exponent 2.
+/// The settings of the search. The default is four uncoded parts and the least wait, with 700 m and
+/// exponent 2.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Search {
@@ -89,6 +90,10 @@ impl Search {
     }
 
     /// Checks the settings, without searching.
+    ///
+    /// # Errors
+    /// Fails if a value is out of range, if the scheme is neither uncoded nor MDS or has over 255
+    /// labels, or if there are fewer `caches` than `k`.
     pub fn check(&self) -> Result<()> {
         self.labels().map(drop)
     }

@@ -1,4 +1,5 @@
-//! A placement under search, kept so that one site's alternatives are priced without walking any client's list.
+//! A placement under search, kept so that one site's alternatives are priced without walking any
+//! client's list.
 
 use super::Objective;
 use super::training::{Client, Link, OUT_OF_RANGE, Training};
@@ -14,7 +15,8 @@ struct Removal<F> {
 }
 
 impl<F: Fn(Link) -> f32> Removal<F> {
-    /// What a label then costs the client of `link`, whose nearest and second nearest holders cost `first` and `second`.
+    /// What a label then costs the client of `link`, whose nearest and second nearest holders cost
+    /// `first` and `second`.
     #[inline(always)]
     fn cost_of(&self, label: usize, link: Link, first: &[f32], second: &[f32]) -> f32 {
         if self.label == Some(label) && first[label] == (self.cost)(link) {
@@ -30,7 +32,8 @@ pub(super) struct State<'a> {
     pub labels: Vec<Option<u8>>,
     /// The labels, padded for vector instructions.
     width: usize,
-    /// For each client, the cost from the nearest holder of each label, and then from the second nearest.
+    /// For each client, the cost from the nearest holder of each label, and then from the second
+    /// nearest.
     costs: Vec<f32>,
     /// For each client, the cost from the cache that is being moved; NaN otherwise.
     moving: Vec<f32>,
@@ -98,8 +101,8 @@ impl<'a> State<'a> {
 
     /// How much lower the objective is with each label on `site` than with no cache there.
     ///
-    /// Under [`Objective::Miss`], a client who still lacks parts earns `partial_credit` times the squared share that it has. That
-    /// gives the search a slope where the miss alone is flat.
+    /// Under [`Objective::Miss`], a client who still lacks parts earns `partial_credit` times the
+    /// squared share that it has. That gives the search a slope where the miss alone is flat.
     pub(super) fn gains(
         &self,
         site: usize,
@@ -136,7 +139,8 @@ impl<'a> State<'a> {
             .for_each(|link| self.moving[link.other as usize] = f32::NAN);
     }
 
-    /// The gains of `site` without the cache of `gone`, whose cost for a client of `site` is `gone_cost`.
+    /// The gains of `site` without the cache of `gone`, whose cost for a client of `site` is
+    /// `gone_cost`.
     fn gains_without(
         &self,
         site: usize,

@@ -9,7 +9,8 @@ use crate::estimate::subseed;
 use crate::geometry::{Clients, Grid, Point, Sites, hilbert_order};
 use crate::units::DistanceCost;
 
-/// Sampled clients for each cache, and the fewest in all. Fewer let the search fit the sample instead of the region.
+/// Sampled clients for each cache, and the fewest in all. Fewer let the search fit the sample
+/// instead of the region.
 const CLIENTS_PER_CACHE: f64 = 24.0;
 const MIN_CLIENTS: f64 = 24_000.0;
 /// The memory that the lists and the state may take.
@@ -21,7 +22,8 @@ pub(super) const OUT_OF_RANGE: f32 = 2.0;
 const SAMPLE_HEADROOM: f64 = 0.95;
 /// However long the lists are, this share of [`MIN_CLIENTS`] is sampled.
 const MIN_SHARE_OF_CLIENTS: f64 = 0.1;
-/// Clients that are looked at beforehand, to estimate the length of a list and a usual distance. Of given clients, every so many are taken, up to the second number.
+/// Clients that are looked at beforehand, to estimate the length of a list and a usual distance. Of
+/// given clients, every so many are taken, up to the second number.
 const PROBES: f64 = 1000.0;
 const MAX_PROBES: usize = 2000;
 /// Clients whose lists are made in parallel before they are packed, which bounds the memory for it.
@@ -94,12 +96,14 @@ pub(super) struct Training {
     pub idle: Vec<usize>,
 }
 
-/// The length of a client's list if every site has a cache. A good plan has all labels among the nearest `2k` caches or so, and this leaves room to spare.
+/// The length of a client's list if every site has a cache. A good plan has all labels among the
+/// nearest `2k` caches or so, and this leaves room to spare.
 fn usual_depth(k: u32) -> f64 {
     f64::from(3 * k + 6)
 }
 
-/// The memory for one client: two links for each site of its list, two costs for each label, and the client itself.
+/// The memory for one client: two links for each site of its list, two costs for each label, and
+/// the client itself.
 fn bytes_per_client(list_length: f64, labels: usize) -> f64 {
     16.0 * list_length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0
 }
@@ -160,7 +164,8 @@ impl<'a> ListRules<'a> {
         probes.iter().map(length).sum::<usize>() as f64 / probes.len() as f64
     }
 
-    /// The square of a usual distance. Costs are relative to it, which keeps them within single precision.
+    /// The square of a usual distance. Costs are relative to it, which keeps them within single
+    /// precision.
     fn squared_unit(&self, probes: &[Point]) -> f64 {
         let squared_reach = self.reach * self.reach;
         let past_kth = |&probe: &Point| {

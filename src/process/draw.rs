@@ -1,4 +1,5 @@
-//! Drawing a process in a window. Whatever can reach into the window is drawn around it, so there is no edge effect.
+//! Drawing a process in a window. Whatever can reach into the window is drawn around it, so there
+//! is no edge effect.
 
 use std::f64::consts::{PI, TAU};
 
@@ -30,7 +31,8 @@ fn gaussian(deviation: f64, rng: &mut Stream) -> [f64; 2] {
 fn check_count(mean: f64) -> Result<f64> {
     require!(
         mean <= MAX_SHARE_OF_LIMIT * Sites::MAX as f64,
-        "this would draw {mean:.1e} points, over the limit of {:.0e}; lower `density`, or the area that `window` and any range cover",
+        "this would draw {mean:.1e} points, over the limit of {:.0e}; \
+         lower `density`, or the area that `window` and any range cover",
         Sites::MAX as f64
     );
     Ok(mean)
@@ -38,6 +40,10 @@ fn check_count(mean: f64) -> Result<f64> {
 
 impl Process {
     /// The sites of one realisation that fall in `window`. The same seed gives the same sites.
+    ///
+    /// # Errors
+    /// Fails where [`check`](Self::check) does, or if about [`Sites::MAX`] points or more would be
+    /// drawn.
     pub fn draw(self, density: Density, window: Rect, seed: u64) -> Result<Vec<Point>> {
         self.check(density)?;
         let (per_m2, rng) = (density.per_m2(), &mut stream(seed, &[]));
@@ -65,9 +71,11 @@ impl Process {
         Ok(points)
     }
 
-    /// One realisation up to `margin` metres around `window`, whose law does not depend on the margin.
+    /// One realisation up to `margin` metres around `window`, whose law does not depend on the
+    /// margin.
     ///
-    /// The fixed number of a binomial process is that of the window. Beyond it the sites go on as a Poisson process.
+    /// The fixed number of a binomial process is that of the window. Beyond it the sites go on as a
+    /// Poisson process.
     pub(crate) fn draw_around(
         self,
         density: Density,
@@ -106,7 +114,8 @@ fn clusters(
     Ok(points)
 }
 
-/// A proposal stays if no earlier one lies within `distance`. The order of drawing serves as Matérn's random marks.
+/// A proposal stays if no earlier one lies within `distance`. The order of drawing serves as
+/// Matérn's random marks.
 fn hard_core(per_m2: f64, distance: f64, window: Rect, rng: &mut Stream) -> Result<Vec<Point>> {
     let (disc, around) = (PI * distance * distance, window.grown(distance));
     let mean = check_count(-(-per_m2 * disc).ln_1p() / disc * around.area())?;
@@ -128,7 +137,8 @@ fn hard_core(per_m2: f64, distance: f64, window: Rect, rng: &mut Stream) -> Resu
         .collect())
 }
 
-/// Rows of sites, with every other row moved along by `stagger` steps, and all nearest neighbours one step apart.
+/// Rows of sites, with every other row moved along by `stagger` steps, and all nearest neighbours
+/// one step apart.
 fn lattice(
     per_m2: f64,
     stagger: f64,

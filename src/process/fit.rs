@@ -6,13 +6,16 @@ use super::{Curve, Process};
 use crate::numeric::minimise;
 use crate::{Density, Metres};
 
-/// The logarithm of the cluster size is sought between these, which span the sizes that can be drawn.
+/// The logarithm of the cluster size is sought between these, which span the sizes that can be
+/// drawn.
 const MIN_LN_SIZE: f64 = -7.0;
 const MAX_LN_SIZE: f64 = 13.0;
-/// The contrast may have several dips, so the logarithm of the spread is first scanned downwards from twice the largest distance, in so many steps of this length.
+/// The contrast may have several dips, so the logarithm of the spread is first scanned downwards
+/// from twice the largest distance, in so many steps of this length.
 const SCAN_STEPS: u32 = 30;
 const SCAN_STEP: f64 = 0.25;
-/// Beyond this many spreads K adds noise and no information, so a second fit stops there. It keeps at least a share of the curve, so as to have points to fit.
+/// Beyond this many spreads K adds noise and no information, so a second fit stops there. It keeps
+/// at least a share of the curve, so as to have points to fit.
 const USEFUL_SPREADS: f64 = 5.0;
 const MIN_SHARE_OF_CURVE: f64 = 0.1;
 /// Clusters smaller than this are no clustering.
@@ -23,8 +26,9 @@ fn rounded(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-/// The Thomas process whose K function, `pi r² + size/density * (1 - exp(-r²/(4 spread²)))`, is nearest to `k` in the
-/// squared difference of fourth roots. `None` if the curve shows no clustering.
+/// The Thomas process whose K function, `pi r² + size/density * (1 - exp(-r²/(4 spread²)))`, is
+/// nearest to `k` in the squared difference of fourth roots. `None` if the curve shows no
+/// clustering.
 pub fn fit_thomas(k: &Curve, density: Density) -> Option<Process> {
     let points: Vec<(f64, f64)> = k
         .points()

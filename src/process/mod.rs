@@ -12,7 +12,9 @@
 //! # Ok::<(), cachescape::Error>(())
 //! ```
 //!
-//! Densities are per km² and lengths in metres. Ripley's `K(r)`, in m², is the mean number of other sites within `r` of a site, over the density. For a Poisson process it is `pi r²`, so that `L(r) = sqrt(K(r) / pi)` is `r`. Clustered sites lie above that, and regular ones below.
+//! Densities are per km² and lengths in metres. Ripley's `K(r)`, in m², is the mean number of other
+//! sites within `r` of a site, over the density. For a Poisson process it is `pi r²`, so that
+//! `L(r) = sqrt(K(r) / pi)` is `r`. Clustered sites lie above that, and regular ones below.
 
 mod draw;
 mod fit;

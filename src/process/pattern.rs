@@ -14,24 +14,28 @@ use crate::estimate::stream;
 use crate::geometry::{Point, Region, Sites};
 use crate::{Density, Metres, Progress, Result};
 
-/// Uniform patterns that the sites are ranked among. With the sites they make 100, so the level is exactly 5%.
+/// Uniform patterns that the sites are ranked among. With the sites they make 100, so the level is
+/// exactly 5%.
 const SIMULATIONS: usize = 99;
 const REJECTED: usize = 5;
-/// The default largest distance: so many mean spacings, by when most patterns have shown their ties, but no more than Ripley's usual share of the shorter side.
+/// The default largest distance: so many mean spacings, by when most patterns have shown their
+/// ties, but no more than Ripley's usual share of the shorter side.
 const DEFAULT_SPACINGS: f64 = 8.0;
 const MAX_SHARE_OF_SIDE: f64 = 0.25;
 /// G and F end at this many mean spacings, where they are all but 1 for a Poisson process.
 const NEAR_SPACINGS: f64 = 2.0;
 /// The standard deviation of a normal law over its median absolute deviation.
 const DEVIATION_PER_MAD: f64 = 1.4826;
-/// Where fewer pairs than this are expected, L takes a few coarse values that would drown all other distances.
+/// Where fewer pairs than this are expected, L takes a few coarse values that would drown all other
+/// distances.
 const MIN_PAIRS: f64 = 10.0;
 
 /// Settings of [`analyse`].
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct PatternOptions {
-    /// The largest distance for K and L. The default is eight mean spacings, or a quarter of the region's shorter side.
+    /// The largest distance for K and L. The default is eight mean spacings, or a quarter of the
+    /// region's shorter side.
     pub max_distance: Option<Metres>,
     /// The seed of the simulated patterns; 1 by default.
     pub seed: u64,
@@ -107,7 +111,14 @@ pub struct Pattern {
 
 /// Compares the sites inside `region` with 99 patterns of as many uniform points.
 ///
-/// The statistic is the largest deviation of L from the median of all 100 curves, scaled by their spread there.
+/// The statistic is the largest deviation of L from the median of all 100 curves, scaled by their
+/// spread there.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than ten sites are inside,
+/// if the region fills under 0.1% of its bounds, or if the largest distance is 0 or too long for
+/// the projection. Ends with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback
+/// says so.
 pub fn analyse(sites: &Sites, region: &Region, options: &PatternOptions) -> Result<Pattern> {
     sites.frame().check_same(region.frame())?;
     region.check_compact()?;
@@ -180,7 +191,8 @@ struct Scale {
 }
 
 impl Scale {
-    /// The spread comes from the median absolute deviation, which a far-off curve cannot inflate. Where most curves agree, it is the standard deviation.
+    /// The spread comes from the median absolute deviation, which a far-off curve cannot inflate.
+    /// Where most curves agree, it is the standard deviation.
     fn at(step: usize, curves: &[Vec<f64>]) -> Self {
         let median = |mut values: Vec<f64>| {
             *values
@@ -211,7 +223,8 @@ struct EnvelopeTest {
 }
 
 impl EnvelopeTest {
-    /// The sites' own curve is the last. It takes part in the scales, as the test must treat all curves alike. The steps before `first` are not tested, unless they are over half of all.
+    /// The sites' own curve is the last. It takes part in the scales, as the test must treat all
+    /// curves alike. The steps before `first` are not tested, unless they are over half of all.
     fn new(curves: &[Vec<f64>], first: usize) -> Self {
         let steps = curves.iter().map(Vec::len).min().unwrap_or(0);
         let scales: Vec<Scale> = (0..steps).map(|step| Scale::at(step, curves)).collect();

@@ -67,6 +67,10 @@ pub enum Process {
 
 impl Process {
     /// Checks the parameters, and that the process can reach the density.
+    ///
+    /// # Errors
+    /// Fails if a cluster size is out of range, if a length other than a jitter is 0, or if a hard
+    /// core is too wide for the density.
     pub fn check(self, density: Density) -> Result<()> {
         match self {
             Self::Thomas {
@@ -92,7 +96,8 @@ impl Process {
                 );
                 require!(
                     wanted < largest,
-                    "`process` {self} cannot reach `density` {wanted}; the largest it can is {} per km2",
+                    "`process` {self} cannot reach `density` {wanted}; \
+                     the largest it can is {} per km2",
                     (largest * step).floor() / step
                 );
             }

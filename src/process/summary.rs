@@ -1,7 +1,7 @@
 //! Ripley's K and the G and F functions, with the border (sums-sample) correction.
 //!
-//! At distance `r` only points at least `r` from the region's boundary count, so nothing outside can be missed. The
-//! correction is exact for any polygon.
+//! At distance `r` only points at least `r` from the region's boundary count, so nothing outside
+//! can be missed. The correction is exact for any polygon.
 
 use rayon::prelude::*;
 
@@ -63,7 +63,8 @@ impl BorderSums {
         }
     }
 
-    /// Adds a point that is `border` steps from the boundary, with its observation at each step in turn.
+    /// Adds a point that is `border` steps from the boundary, with its observation at each step in
+    /// turn.
     fn add(&mut self, border: f64, weight: f64, mut observation: impl FnMut(usize) -> f64) {
         for step in 0..=(border as usize).min(STEPS) {
             self.observed[step] += weight * observation(step);
@@ -207,18 +208,31 @@ impl<'a> Observed<'a> {
     }
 }
 
-/// Ripley's K in m², up to `largest`: the mean number of other sites within `r` of a site, over the density.
-/// It is `pi r²` for a Poisson process. Only the sites inside `region` are used.
+/// Ripley's K in m², up to `largest`: the mean number of other sites within `r` of a site, over the
+/// density. It is `pi r²` for a Poisson process. Only the sites inside `region` are used.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn ripley_k(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Ok(Observed::of(sites, region, largest)?.k())
 }
 
-/// The G function: the share of sites with another site within `r`. It is `1 - exp(-lambda pi r²)` for Poisson.
+/// The G function: the share of sites with another site within `r`. It is `1 - exp(-lambda pi r²)`
+/// for Poisson.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn nearest_neighbour(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Observed::of(sites, region, largest)?.g()
 }
 
 /// The F function: the share of the area with a site within `r`. It equals G for a Poisson process.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn empty_space(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Observed::of(sites, region, largest)?.f()
 }

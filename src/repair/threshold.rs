@@ -2,10 +2,22 @@
 //!
 //! ```
 //! # use cachescape::repair::threshold::{Speed, Strategy, Threshold, Variant};
-//! let model = Threshold::new("msr:10,4,6".parse()?, Strategy::Distributed, 10.0, Speed::Rate(10.0), Variant::Printed)?;
+//! let (code, speed) = ("msr:10,4,6".parse()?, Speed::Rate(10.0));
+//! let model = Threshold::new(code, Strategy::Distributed, 10.0, speed, Variant::Printed)?;
 //! assert!((model.at(6)?.cycle_loss - 0.0566).abs() < 1e-4);
 //! # Ok::<(), cachescape::Error>(())
 //! ```
+//!
+//! Of `n` holders, `k` give the file and `d` rebuild a piece of size `alpha` by moving `gamma`. A
+//! repair from `tau` holders moves, in file sizes,
+//!
+//! ```text
+//! distributed:  k*alpha*max(d - tau, 0) + gamma*(n - max(d, tau))
+//! centralized:  alpha*(k + n - tau - 1)
+//! ```
+//!
+//! The holders take `lifetime * (1/n + ... + 1/(tau + 1))` to fall from `n` to `tau`. Times and
+//! rates are in the unit of the lifetime.
 
 use std::ops::Range;
 
@@ -16,12 +28,16 @@ use crate::numeric::harmonic;
 
 /// The most states for which the loss within a horizon is computed; the work grows with their cube.
 const MAX_STATES: usize = 260;
+/// Terms of a Taylor series beyond those that reach every state. The next is under `1/20!` of the
+/// sum.
+const EXTRA_TERMS: usize = 20;
 
 /// Who rebuilds the lost pieces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Each newcomer its own: from `k` pieces until there are enough helpers, and by regeneration after that.
+    /// Each newcomer its own: from `k` pieces until there are enough helpers, and by regeneration
+    /// after that.
     #[default]
     Distributed,
     /// One newcomer decodes the file and sends every other its piece.
@@ -37,7 +53,8 @@ pub enum Speed {
     Instant,
     /// An exponential time of this rate (mu).
     Rate(f64),
-    /// An exponential time whose mean is the repair's traffic over this many file sizes per unit of time.
+    /// An exponential time whose mean is the repair's traffic over this many file sizes per unit of
+    /// time.
     Bandwidth(f64),
 }
 
@@ -48,7 +65,7 @@ pub enum Variant {
     /// The repair goes on.
     #[default]
     Continuing,
-    /// The repair is abandoned for good, as in the source's chain.
+    /// The repair is abandoned for good, as in Shivaramaiah's chain.
     Printed,
 }
 
@@ -72,7 +89,8 @@ pub struct Outcome {
     pub repair_traffic: f64,
     /// Traffic per unit of time if nobody leaves during a repair (r).
     pub traffic_rate: f64,
-    /// Traffic per unit of time over the file's whole life, with holders leaving during repairs too.
+    /// Traffic per unit of time over the file's whole life, with holders leaving during repairs
+    /// too.
     pub lifetime_traffic_rate: f64,
     /// The chance that the file is lost before the next repair ends.
     pub cycle_loss: f64,
@@ -94,6 +112,10 @@ pub(crate) fn check_threshold(code: StorageCode, threshold: u32) -> Result<()> {
 
 impl Threshold {
     /// Holders leave after an exponential time whose mean is `lifetime` (1/lambda).
+    ///
+    /// # Errors
+    /// Fails if the code has no spare piece, or if the lifetime, rate or bandwidth is not from
+    /// 1e-50 to 1e50.
     pub fn new(
         code: StorageCode,
         strategy: Strategy,
@@ -155,6 +177,9 @@ impl Threshold {
         }
     }
 
+    /// The traffic and loss at one threshold.
+    ///
+    /// # Errors
     /// Fails unless the threshold is one of [`thresholds`](Self::thresholds).
     pub fn at(&self, threshold: u32) -> Result<Outcome> {
         check_threshold(self.code, threshold)?;
@@ -189,7 +214,8 @@ impl Threshold {
         })
     }
 
-    /// The threshold with the least [`traffic_rate`](Outcome::traffic_rate); of equal ones, the lowest.
+    /// The threshold with the least [`traffic_rate`](Outcome::traffic_rate); of equal ones, the
+    /// lowest.
     pub fn best_threshold(&self) -> u32 {
         let outcomes = self
             .thresholds()
@@ -206,8 +232,13 @@ impl Threshold {
 
     /// The chance that the file is lost within `horizon`, starting with all `n` holders.
     ///
-    /// This is an entry of the chain's matrix exponential, summed from terms that are never negative, so a chance of
-    /// 1e-70 keeps its digits. `1 - exp(-horizon/mttdl)` is far off at short horizons.
+    /// This is an entry of the chain's matrix exponential, summed from terms that are never
+    /// negative, so a chance of 1e-70 keeps its digits. `1 - exp(-horizon/mttdl)` is far off at
+    /// short horizons.
+    ///
+    /// # Errors
+    /// Fails where [`at`](Self::at) does, if the horizon is not from 0 to 1e100, or if `n - k` is
+    /// over 258.
     pub fn loss_within(&self, threshold: u32, horizon: f64) -> Result<f64> {
         check_threshold(self.code, threshold)?;
         require!(
@@ -224,59 +255,69 @@ impl Threshold {
         if self.speed == Speed::Instant {
             return Ok(0.0);
         }
-        let rates_of = |left: u32| {
-            (
-                f64::from(left) / self.lifetime,
-                self.repair_rate(left, threshold),
-            )
+        let rates_of = |left: u32| Rates {
+            leaving: f64::from(left) / self.lifetime,
+            repairing: self.repair_rate(left, threshold),
         };
-        let rates: Vec<(f64, f64)> = std::iter::once((0.0, 0.0))
+        let rates: Vec<Rates> = std::iter::once(Rates::default())
             .chain((self.code.k()..=self.code.n()).map(rates_of))
             .collect();
-        let fastest = rates
-            .iter()
-            .map(|(leaving, repairing)| leaving + repairing)
-            .fold(0.0, f64::max);
-        let squarings = (1.0 + fastest * horizon).log2().ceil() as i32;
-        let step = horizon * 0.5_f64.powi(squarings);
-        let normalised = |row: Vec<f64>| {
-            let sum: f64 = row.iter().sum();
-            row.into_iter()
-                .map(|entry| entry / sum)
-                .collect::<Vec<f64>>()
-        };
-        let series = |start: usize| {
-            let mut term: Vec<f64> = (0..states).map(|state| f64::from(state == start)).collect();
-            let mut sum = term.clone();
-            for order in 1..=states + 20 {
-                let mut next = vec![0.0; states];
-                for (state, (mass, (leaving, repairing))) in term.iter().zip(&rates).enumerate() {
-                    let mass = mass * step / order as f64;
-                    next[state] += mass * (fastest - (leaving + repairing));
-                    next[state.saturating_sub(1)] += mass * leaving;
-                    next[states - 1] += mass * repairing;
-                }
-                sum.iter_mut()
-                    .zip(&next)
-                    .for_each(|(sum, term)| *sum += term);
-                term = next;
-            }
-            normalised(sum)
-        };
-        let mut matrix: Vec<Vec<f64>> = (0..states).map(series).collect();
-        for _ in 0..squarings {
-            let times_matrix = |row: &Vec<f64>| {
-                let mut product = vec![0.0; states];
-                for (factor, other) in row.iter().zip(&matrix) {
-                    product
-                        .iter_mut()
-                        .zip(other)
-                        .for_each(|(sum, entry)| *sum += factor * entry);
-                }
-                normalised(product)
-            };
-            matrix = matrix.iter().map(times_matrix).collect();
-        }
-        Ok(matrix[states - 1][0])
+        Ok(transitions(&rates, horizon)[states - 1][0])
     }
+}
+
+/// The rates at which a state moves to the one below it, and to the last.
+#[derive(Clone, Copy, Default)]
+struct Rates {
+    leaving: f64,
+    repairing: f64,
+}
+
+/// The chance of getting from each state to each in `time`: a Taylor series for a short step,
+/// squared until it is long enough.
+fn transitions(rates: &[Rates], time: f64) -> Vec<Vec<f64>> {
+    let states = rates.len();
+    let total = |rates: &Rates| rates.leaving + rates.repairing;
+    let fastest = rates.iter().map(total).fold(0.0, f64::max);
+    let squarings = (1.0 + fastest * time).log2().ceil() as i32;
+    let step = time * 0.5_f64.powi(squarings);
+    let series = |start: usize| {
+        let mut term: Vec<f64> = (0..states).map(|state| f64::from(state == start)).collect();
+        let mut sum = term.clone();
+        for order in 1..=states + EXTRA_TERMS {
+            let mut next = vec![0.0; states];
+            for (state, (mass, rates)) in term.iter().zip(rates).enumerate() {
+                let mass = mass * step / order as f64;
+                next[state] += mass * (fastest - total(rates));
+                next[state.saturating_sub(1)] += mass * rates.leaving;
+                next[states - 1] += mass * rates.repairing;
+            }
+            add_scaled(&mut sum, 1.0, &next);
+            term = next;
+        }
+        normalised(sum)
+    };
+    let mut matrix: Vec<Vec<f64>> = (0..states).map(series).collect();
+    for _ in 0..squarings {
+        let times_matrix = |row: &Vec<f64>| {
+            let mut product = vec![0.0; states];
+            for (&factor, other) in row.iter().zip(&matrix) {
+                add_scaled(&mut product, factor, other);
+            }
+            normalised(product)
+        };
+        matrix = matrix.iter().map(times_matrix).collect();
+    }
+    matrix
+}
+
+fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}
+
+fn normalised(row: Vec<f64>) -> Vec<f64> {
+    let sum: f64 = row.iter().sum();
+    row.into_iter().map(|entry| entry / sum).collect()
 }

@@ -1,7 +1,9 @@
 //! One client's walk from the nearest cache outwards.
 //!
-//! Each function returns the caches that the client uses, nearest first. It returns fewer than `k` if the sites cannot
-//! supply the file, however far the client goes. Distances are metres on the ground. From `k` fetches at distances `d_j`, the wait is `sum_j min(d_j, cap)^exponent`, and it is a miss if any `d_j` is beyond the range.
+//! Each function returns the caches that the client uses, nearest first. It returns fewer than `k`
+//! if the sites cannot supply the file, however far the client goes. Distances are metres on the
+//! ground. From `k` fetches at distances `d_j`, the wait is `sum_j min(d_j, cap)^exponent`, and it
+//! is a miss if any `d_j` is beyond the range.
 //!
 //! ```
 //! # use cachescape::geometry::{Frame, Point, Sites};
@@ -47,6 +49,9 @@ impl Fetch {
 }
 
 /// The `k` nearest caches: retrieval under `ideal` coding.
+///
+/// # Errors
+/// Fails if `k` is not from 1 to [`Scheme::MAX_K`], or if the client is not a finite point.
 pub fn nearest_k(sites: &Sites, client: Point, k: u32) -> Result<Vec<Fetch>> {
     Scheme::Ideal.check(k)?;
     Ok(sites
@@ -56,7 +61,12 @@ pub fn nearest_k(sites: &Sites, client: Point, k: u32) -> Result<Vec<Fetch>> {
         .collect())
 }
 
-/// The nearest holder of each of the first `k` distinct labels met. A site with several labels may supply several.
+/// The nearest holder of each of the first `k` distinct labels met. A site with several labels may
+/// supply several.
+///
+/// # Errors
+/// Fails where [`nearest_k`] does, or if the placement is for other sites or has fewer than `k`
+/// labels.
 pub fn label_nearest(
     sites: &Sites,
     placement: &Placement,
@@ -81,7 +91,11 @@ pub fn label_nearest(
 
 /// The nearest caches that raise the rank, until it is `k`, by Gaussian elimination over `field`.
 ///
-/// `coefficients` writes the `k` coefficients that a site holds. Fails if one is not an element of the field.
+/// `coefficients` writes the `k` coefficients that a site holds.
+///
+/// # Errors
+/// Fails if `k` is not from 1 to 2,048, if the client is not a finite point, or if a coefficient is
+/// not an element of the field.
 pub fn until_full_rank(
     sites: &Sites,
     field: Field,
@@ -115,7 +129,12 @@ pub fn until_full_rank(
     Ok(used)
 }
 
-/// Retrieval from the random placement of `scheme` that `seed` stands for; it is the same for every client.
+/// Retrieval from the random placement of `scheme` that `seed` stands for; it is the same for every
+/// client.
+///
+/// # Errors
+/// Fails if the scheme is a given placement or does not allow `k`, if a coded `k` is over 2,048, or
+/// if the client is not a finite point.
 pub fn from_random_placement(
     sites: &Sites,
     scheme: Scheme,

@@ -12,7 +12,8 @@ pub(super) fn upper(a: f64, x: f64) -> f64 {
     if x > 0.0 { gamma_ur(a, x) } else { 1.0 }
 }
 
-/// `Gamma(j + shift) / Gamma(j) * P(j + shift, x) / x^power`, which is moderate where its factors are not.
+/// `Gamma(j + shift) / Gamma(j) * P(j + shift, x) / x^power`, which is moderate where its factors
+/// are not.
 pub(super) fn truncated_moment(j: f64, shift: f64, x: f64, power: f64) -> f64 {
     let share = lower(j + shift, x);
     if share == 0.0 {

@@ -10,10 +10,15 @@
 //! # Ok::<(), cachescape::Error>(())
 //! ```
 //!
-//! At a density `lambda`, the number of caches within `r` metres is Poisson with the mean `mu = lambda pi r²`. With `r` the range, a file of `k` parts is missed with the chance `1 - (1 - exp(-mu/k))^k` if uncoded, and `Q(k, mu)` under ideal coding, where `Q` is the regularised upper incomplete gamma function. The wait is the sum of `min(distance, cap)^exponent` over the parts, in metres^exponent.
+//! At a density `lambda`, the number of caches within `r` metres is Poisson with the mean
+//! `mu = lambda pi r²`. With `r` the range, a file of `k` parts is missed with the chance
+//! `1 - (1 - exp(-mu/k))^k` if uncoded, and `Q(k, mu)` under ideal coding, where `Q` is the
+//! regularised upper incomplete gamma function. The wait is the sum of
+//! `min(distance, cap)^exponent` over the parts, in metres^exponent.
 //!
-//! [`Poisson::expect`] is exact for every random scheme. The closed Gamma forms of Altman, Avrachenkov and Goseling,
-//! "Distributed Storage in the Plane" (2014), stand beside it under their theorem numbers.
+//! [`Poisson::expect`] is exact for every random scheme. The closed Gamma forms of Altman,
+//! Avrachenkov and Goseling, "Distributed Storage in the Plane" (2014), stand beside it under their
+//! theorem numbers.
 
 mod closed;
 mod gamma;

@@ -43,6 +43,10 @@ pub struct Poisson {
 
 impl Poisson {
     /// A part at distance `d` costs `min(d, cap)^exponent`, and is a miss beyond `range`.
+    ///
+    /// # Errors
+    /// Fails unless the range, the cap and the exponent are above 0, and `cap^exponent` lies
+    /// between 1e-100 and 1e100.
     pub fn new(density: Density, range: Metres, cap: Metres, exponent: f64) -> Result<Self> {
         let (range, cap) = (positive("range", range.get())?, positive("cap", cap.get())?);
         positive("exponent", exponent)?;
@@ -76,12 +80,19 @@ impl Poisson {
     }
 
     /// The wait and miss with every cache present.
+    ///
+    /// # Errors
+    /// Fails if the scheme does not allow `k`, or is a given placement.
     pub fn expect(&self, scheme: Scheme, k: u32) -> Result<Expectation> {
         self.expect_under_churn(scheme, k, 1.0, 0.0)
     }
 
-    /// The wait and miss when a cache is present with chance `availability` just after a repair, and repairs come every
-    /// `lifetimes` mean lifetimes of a cache (0 for no churn).
+    /// The wait and miss when a cache is present with chance `availability` just after a repair,
+    /// and repairs come every `lifetimes` mean lifetimes of a cache (0 for no churn).
+    ///
+    /// # Errors
+    /// Fails where [`expect`](Self::expect) does, if the availability is not from 0 to 1, or if
+    /// `lifetimes` is negative or not finite.
     pub fn expect_under_churn(
         &self,
         scheme: Scheme,
@@ -99,7 +110,8 @@ impl Poisson {
             "`availability` must lie between 0 and 1, not {availability}"
         );
         non_negative("interval", lifetimes)?;
-        // Absent caches thin a Poisson process to another, so one run of the chain serves every availability.
+        // Absent caches thin a Poisson process to another, so one run of the chain serves every
+        // availability.
         let usage =
             (!matches!(scheme, Scheme::Uncoded | Scheme::Ideal)).then(|| self.usage(scheme, k));
         let at = |present: f64| match (&usage, scheme) {
@@ -126,7 +138,8 @@ impl Poisson {
         })
     }
 
-    /// Theorems 3 and 5 of Altman et al. for `uncoded`, with the density thinned to the share `present`.
+    /// Theorems 3 and 5 of Altman et al. for `uncoded`, with the density thinned to the share
+    /// `present`.
     fn uncoded(&self, k: u32, present: f64) -> Expectation {
         let k = f64::from(k);
         let (in_cap, in_range) = (present * self.in_cap() / k, present * self.in_range() / k);
@@ -144,7 +157,8 @@ impl Poisson {
         }
     }
 
-    /// Theorems 3 and 5 of Altman et al. for `ideal`, with the density thinned to the share `present`.
+    /// Theorems 3 and 5 of Altman et al. for `ideal`, with the density thinned to the share
+    /// `present`.
     pub(super) fn ideal(&self, k: u32, present: f64) -> Expectation {
         let (k, d, half) = (f64::from(k), present * self.in_cap(), 0.5 * self.exponent);
         let b = half + 1.0;

@@ -140,7 +140,8 @@ fn intervals_hold_the_truth_95_times_in_100() {
     );
 }
 
-/// One helper is the nearest of the others, and two uniform points of a disc are `radius²` apart in the mean square.
+/// One helper is the nearest of the others, and two uniform points of a disc are `radius²` apart in
+/// the mean square.
 #[test]
 fn a_bit_costs_its_distance_over_the_reference_distance() {
     let mut churn = Churn::default();
@@ -166,7 +167,8 @@ fn a_bit_costs_its_distance_over_the_reference_distance() {
     );
 }
 
-/// In any shape, and with any turns, the mean stay is pi times the area over the perimeter and the speed (Cauchy).
+/// In any shape, and with any turns, the mean stay is pi times the area over the perimeter and the
+/// speed (Cauchy).
 #[test]
 fn crossing_devices_stay_as_long_as_cauchy_says() {
     let corners = [
@@ -203,8 +205,8 @@ fn crossing_devices_stay_as_long_as_cauchy_says() {
     }
 }
 
-/// On a line of length 1 the walker's density is 6x(1-x), so two of them are 1/10 apart in the mean square. With long
-/// pauses they are uniform, and 1/6 apart.
+/// On a line of length 1 the walker's density is 6x(1-x), so two of them are 1/10 apart in the mean
+/// square. With long pauses they are uniform, and 1/6 apart.
 #[test]
 fn waypoint_devices_gather_in_the_middle() {
     let strip =
@@ -256,7 +258,8 @@ fn a_trace_is_followed_and_ends_at_the_edge() {
     agrees(outcome.wait, 250_000.0 / 3.0, "wait in the disc");
 }
 
-/// With instant repair, a departure finds no spare device if at most `n` devices were there, itself included.
+/// With instant repair, a departure finds no spare device if at most `n` devices were there, itself
+/// included.
 #[test]
 fn repairs_wait_when_spare_devices_run_short() {
     let mut churn = flat();
@@ -325,7 +328,8 @@ fn an_ldpc_download_succeeds_when_the_symbols_in_range_decode() {
     agrees(parity.cost, mds.cost.mean(), "cost");
 }
 
-/// Forty devices that stand still and report every ten units, each at its own moment. Those in `leaving` go at time 50.
+/// Forty devices that stand still and report every ten units, each at its own moment. Those in
+/// `leaving` go at time 50.
 fn standing(leaving: std::ops::Range<u32>, step: usize) -> Churn {
     let track = |device: u32| {
         let times = (0..=if leaving.contains(&device) { 50 } else { 100 }).step_by(step);

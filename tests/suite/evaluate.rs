@@ -74,7 +74,8 @@ fn intervals_on_poisson_layouts_hold_the_truth_95_times_in_100() {
     }
 }
 
-/// On a square lattice of side `s`, the nearest site's mean squared distance is `s²/6`, and a range of `s/2` covers pi/4.
+/// On a square lattice of side `s`, the nearest site's mean squared distance is `s²/6`, and a range
+/// of `s/2` covers pi/4.
 #[test]
 fn intervals_on_fixed_sites_hold_the_truth_95_times_in_100() {
     let sites = planar(
@@ -177,7 +178,8 @@ fn fewer_sites_than_parts_is_a_certain_miss() {
     }
 }
 
-/// The mean of many placements, through the public queries, checks the chain by a route that shares nothing with it.
+/// The mean of many placements, through the public queries, checks the chain by a route that shares
+/// nothing with it.
 #[test]
 fn the_average_is_the_mean_of_literal_retrievals() {
     let (sites, client) = (
@@ -343,34 +345,108 @@ proptest! {
 
     /// Ranges are round, so that lattice sites lie exactly on them.
     #[test]
-    fn the_profile_equals_a_linear_scan(sites in points(200), clients in points(150), k in 1..40_u32, range in 1..6, cap in 1..9, exponent in prop::sample::select(vec![0.5, 1.0, 2.0, 3.0, 4.0])) {
+    fn the_profile_equals_a_linear_scan(
+        sites in points(200),
+        clients in points(150),
+        k in 1..40_u32,
+        range in 1..6,
+        cap in 1..9,
+        exponent in prop::sample::select(vec![0.5, 1.0, 2.0, 3.0, 4.0]),
+    ) {
         prop_assume!(!clients.is_empty());
         let (range, cap) = (100.0 * f64::from(range), 100.0 * f64::from(cap));
         let mut question = question("ideal", &[k], range);
         (question.cap, question.exponent) = (Some(m(cap)), exponent);
-        let nearest = |client: &Point| scan(&sites, *client).into_iter().chain(std::iter::repeat(f64::INFINITY)).take(k as usize).collect::<Vec<_>>();
-        let mean = |value: &dyn Fn(Vec<f64>) -> f64| clients.iter().map(nearest).map(value).sum::<f64>() / clients.len() as f64;
+        let nearest = |client: &Point| {
+            scan(&sites, *client)
+                .into_iter()
+                .chain(std::iter::repeat(f64::INFINITY))
+                .take(k as usize)
+                .collect::<Vec<_>>()
+        };
+        let mean = |value: &dyn Fn(Vec<f64>) -> f64| {
+            clients.iter().map(nearest).map(value).sum::<f64>() / clients.len() as f64
+        };
         let (indexed, given) = (planar(sites.clone()), given(&clients));
         for method in [Method::Average, Method::Simulate] {
-            let row = evaluate(&Scene::sites(&indexed, &given), &question, method, &effort(Stop::Samples(1), 1)).unwrap()[0];
-            close(row.wait.mean(), mean(&|distances| distances.iter().map(|distance| distance.min(cap).powf(exponent)).sum()), 1e-11, "wait");
-            close(row.miss.mean(), mean(&|distances| f64::from(distances[k as usize - 1] > range)), 1e-11, "miss");
+            let row = evaluate(
+                &Scene::sites(&indexed, &given),
+                &question,
+                method,
+                &effort(Stop::Samples(1), 1),
+            )
+            .unwrap()[0];
+            close(
+                row.wait.mean(),
+                mean(&|distances| {
+                    distances
+                        .iter()
+                        .map(|distance| distance.min(cap).powf(exponent))
+                        .sum()
+                }),
+                1e-11,
+                "wait",
+            );
+            close(
+                row.miss.mean(),
+                mean(&|distances| f64::from(distances[k as usize - 1] > range)),
+                1e-11,
+                "miss",
+            );
         }
     }
 
     #[test]
-    fn a_given_placement_equals_brute_force(sites in points(60), clients in points(40), masks in prop::collection::vec(0..32_u32, 60), k in 1..6_usize, range in 1..6, cap in 1..9) {
-        let held: Vec<Vec<String>> = masks[..sites.len()].iter().map(|mask| (0..5).filter(|bit| mask >> bit & 1 == 1 && mask % 3 > 0).map(|bit| format!("p{bit}")).collect()).collect();
+    fn a_given_placement_equals_brute_force(
+        sites in points(60),
+        clients in points(40),
+        masks in prop::collection::vec(0..32_u32, 60),
+        k in 1..6_usize,
+        range in 1..6,
+        cap in 1..9,
+    ) {
+        let held: Vec<Vec<String>> = masks[..sites.len()]
+            .iter()
+            .map(|mask| {
+                (0..5)
+                    .filter(|bit| mask >> bit & 1 == 1 && mask % 3 > 0)
+                    .map(|bit| format!("p{bit}"))
+                    .collect()
+            })
+            .collect();
         let placement = Placement::from_names(&held);
         prop_assume!(!clients.is_empty() && k <= placement.names().len());
         let (range, cap) = (100.0 * f64::from(range), 100.0 * f64::from(cap));
         let mut question = question("placement", &[k as u32], range);
         question.cap = Some(m(cap));
-        let weighted = || clients.iter().zip(1..).map(|(&client, weight)| (client, f64::from(weight)));
+        let weighted = || {
+            clients
+                .iter()
+                .zip(1..)
+                .map(|(&client, weight)| (client, f64::from(weight)))
+        };
         let total: f64 = weighted().map(|(_, weight)| weight).sum();
-        let (wait, miss) = weighted().map(|(client, weight)| (brute_force(&sites, &held, client, k, (range, cap)), weight / total)).fold((0.0, 0.0), |sum, (one, share)| (sum.0 + share * one.0, sum.1 + share * one.1));
-        let (indexed, given) = (planar(sites.clone()), ClientPoints::new(Frame::PLANAR, weighted()).unwrap().into());
-        let row = evaluate(&Scene::sites(&indexed, &given).with_placement(&placement), &question, Method::Average, &Effort::default()).unwrap()[0];
+        let (wait, miss) = weighted()
+            .map(|(client, weight)| {
+                (
+                    brute_force(&sites, &held, client, k, (range, cap)),
+                    weight / total,
+                )
+            })
+            .fold((0.0, 0.0), |sum, (one, share)| {
+                (sum.0 + share * one.0, sum.1 + share * one.1)
+            });
+        let (indexed, given) = (
+            planar(sites.clone()),
+            ClientPoints::new(Frame::PLANAR, weighted()).unwrap().into(),
+        );
+        let row = evaluate(
+            &Scene::sites(&indexed, &given).with_placement(&placement),
+            &question,
+            Method::Average,
+            &Effort::default(),
+        )
+        .unwrap()[0];
         prop_assert_eq!(row.case.scheme, Scheme::Placement);
         close(row.wait.mean(), wait, 1e-11, "wait");
         close(row.miss.mean(), miss, 1e-11, "miss");

@@ -72,18 +72,42 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn the_kernel_gives_the_bits_of_a_linear_scan(sites in points(300), clients in points(200), k in prop_oneof![0..4_usize, 4..70_usize, Just(500)]) {
+    fn the_kernel_gives_the_bits_of_a_linear_scan(
+        sites in points(300),
+        clients in points(200),
+        k in prop_oneof![0..4_usize, 4..70_usize, Just(500)],
+    ) {
         kernel_equals_scan(&planar(sites), &clients, k);
     }
 
     #[test]
-    fn walking_outwards_equals_a_linear_scan(points in points(300), x in -100.0..1100.0, y in -100.0..1100.0) {
+    fn walking_outwards_equals_a_linear_scan(
+        points in points(300),
+        x in -100.0..1100.0,
+        y in -100.0..1100.0,
+    ) {
         let (sites, client) = (planar(points.clone()), Point::new(x, y));
         let walk: Vec<Neighbour> = sites.outwards(client).unwrap().collect();
-        prop_assert_eq!(walk.iter().map(|site| site.distance.get()).collect::<Vec<_>>(), scan(&points, client));
-        prop_assert!(walk.iter().all(|site| distance(points[site.site], client) == site.distance.get()));
-        let spacings = points.iter().filter_map(|&site| scan(&points, site).get(1).copied());
-        prop_assert!(sites.spacings().iter().map(|spacing| spacing.get()).eq(spacings));
+        prop_assert_eq!(
+            walk.iter()
+                .map(|site| site.distance.get())
+                .collect::<Vec<_>>(),
+            scan(&points, client)
+        );
+        prop_assert!(
+            walk.iter()
+                .all(|site| distance(points[site.site], client) == site.distance.get())
+        );
+        let spacings = points
+            .iter()
+            .filter_map(|&site| scan(&points, site).get(1).copied());
+        prop_assert!(
+            sites
+                .spacings()
+                .iter()
+                .map(|spacing| spacing.get())
+                .eq(spacings)
+        );
     }
 }
 
@@ -143,7 +167,8 @@ fn distances_follow_the_geodesic_over_a_continent_near_the_pole_and_across_the_a
     }
 }
 
-/// One site misses all clients but those in its disc, whose share is the disc's over the true area, wherever it is.
+/// One site misses all clients but those in its disc, whose share is the disc's over the true area,
+/// wherever it is.
 #[test]
 fn clients_are_uniform_by_true_area() {
     for (west, south, east, north, range) in [
@@ -219,7 +244,8 @@ fn a_region_is_the_union_of_its_polygons_less_their_holes() {
     .map(|(x, y)| region.contains(Point::new(x, y)));
     assert_eq!(inside, [true, false, true, false, true]);
 
-    // A site in the middle of the hole reaches 150 m: all of its disc is in the region but for the hole.
+    // A site in the middle of the hole reaches 150 m: all of its disc is in the region but for the
+    // hole.
     let (sites, clients) = (
         planar(vec![Point::new(200.0, 200.0)]),
         Clients::from(region),

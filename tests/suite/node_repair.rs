@@ -112,7 +112,8 @@ fn codes() -> impl Strategy<Value = Ldpc> {
     ]
 }
 
-/// The traffic of every way to give each own symbol a check or the base station, in some order that works.
+/// The traffic of every way to give each own symbol a check or the base station, in some order that
+/// works.
 fn all_plans(
     code: &Ldpc,
     left: &[usize],
@@ -178,22 +179,52 @@ proptest! {
         lost in prop::collection::vec(0..9_u32, 1..4),
         bs_helpers: bool,
     ) {
-        let words: Vec<Vec<u8>> = data.chunks(138).map(|data| code.encode(&data[..code.k()]).unwrap()).collect();
+        let words: Vec<Vec<u8>> = data
+            .chunks(138)
+            .map(|data| code.encode(&data[..code.k()]).unwrap())
+            .collect();
         let stored = |symbol: usize| words.iter().map(|word| word[symbol]).collect::<Vec<u8>>();
-        prop_assert!(code.checks().iter().all(|check| check.iter().fold(0, |sum, &symbol| sum ^ words[0][symbol]) == 0));
+        prop_assert!(
+            code.checks()
+                .iter()
+                .all(|check| check.iter().fold(0, |sum, &symbol| sum ^ words[0][symbol]) == 0)
+        );
         let holders = if code.n() > 100 { 3 * holders } else { holders };
         let lost: Vec<u32> = lost.into_iter().map(|node| node % holders).collect();
-        let gone: BTreeSet<usize> = lost.iter().flat_map(|&node| code.symbols_of(node, holders)).collect();
-        for algorithm in [Algorithm::Greepair, Algorithm::FewestBs, Algorithm::Cheapest] {
+        let gone: BTreeSet<usize> = lost
+            .iter()
+            .flat_map(|&node| code.symbols_of(node, holders))
+            .collect();
+        for algorithm in [
+            Algorithm::Greepair,
+            Algorithm::FewestBs,
+            Algorithm::Cheapest,
+        ] {
             let mut model = NodeRepair::default();
-            (model.holders, model.algorithm, model.bs_helpers, model.prices) = (Some(holders), algorithm, bs_helpers, Prices::new(1.0, 6.0).unwrap());
-            let (plan, own, mut moved) = (model.plan(&code, lost[0], &lost).unwrap(), code.symbols_of(lost[0], holders), (0, 0));
+            (
+                model.holders,
+                model.algorithm,
+                model.bs_helpers,
+                model.prices,
+            ) = (
+                Some(holders),
+                algorithm,
+                bs_helpers,
+                Prices::new(1.0, 6.0).unwrap(),
+            );
+            let (plan, own, mut moved) = (
+                model.plan(&code, lost[0], &lost).unwrap(),
+                code.symbols_of(lost[0], holders),
+                (0, 0),
+            );
             let rebuilt = plan.carry_out(&code, |symbol, from| {
                 if from == Source::Device {
                     assert!(!gone.contains(&symbol), "no device has symbol {symbol}");
                     moved.0 += 1;
                 } else {
-                    assert!(own.contains(&symbol) || (bs_helpers && algorithm != Algorithm::Greepair));
+                    assert!(
+                        own.contains(&symbol) || (bs_helpers && algorithm != Algorithm::Greepair)
+                    );
                     moved.1 += 1;
                 }
                 stored(symbol)
@@ -204,17 +235,42 @@ proptest! {
     }
 
     #[test]
-    fn the_optima_equal_a_search_over_every_order_and_choice(code in codes(), lost in prop::collection::vec(0..100_u32, 1..4), bs_helpers: bool, price in 1..12_usize) {
+    fn the_optima_equal_a_search_over_every_order_and_choice(
+        code in codes(),
+        lost in prop::collection::vec(0..100_u32, 1..4),
+        bs_helpers: bool,
+        price in 1..12_usize,
+    ) {
         let holders = code.n().div_ceil(4) as u32;
         let lost: Vec<u32> = lost.into_iter().map(|node| node % holders).collect();
-        let is_lost = |symbol: usize| lost.iter().any(|&node| code.symbols_of(node, holders).contains(&symbol));
-        let all = all_plans(&code, &code.symbols_of(lost[0], holders).collect::<Vec<_>>(), &is_lost, bs_helpers, &BTreeSet::new(), (0, 0));
+        let is_lost = |symbol: usize| {
+            lost.iter()
+                .any(|&node| code.symbols_of(node, holders).contains(&symbol))
+        };
+        let all = all_plans(
+            &code,
+            &code.symbols_of(lost[0], holders).collect::<Vec<_>>(),
+            &is_lost,
+            bs_helpers,
+            &BTreeSet::new(),
+            (0, 0),
+        );
         let mut model = NodeRepair::default();
-        (model.holders, model.bs_helpers, model.prices) = (Some(holders), bs_helpers, Prices::new(1.0, price as f64).unwrap());
+        (model.holders, model.bs_helpers, model.prices) = (
+            Some(holders),
+            bs_helpers,
+            Prices::new(1.0, price as f64).unwrap(),
+        );
         model.algorithm = Algorithm::FewestBs;
-        prop_assert_eq!(Some(&counts(&model.plan(&code, lost[0], &lost).unwrap())), all.iter().min_by_key(|(d2d, bs)| (*bs, *d2d)));
+        prop_assert_eq!(
+            Some(&counts(&model.plan(&code, lost[0], &lost).unwrap())),
+            all.iter().min_by_key(|(d2d, bs)| (*bs, *d2d))
+        );
         model.algorithm = Algorithm::Cheapest;
-        prop_assert_eq!(Some(&counts(&model.plan(&code, lost[0], &lost).unwrap())), all.iter().min_by_key(|(d2d, bs)| (d2d + price * bs, *bs)));
+        prop_assert_eq!(
+            Some(&counts(&model.plan(&code, lost[0], &lost).unwrap())),
+            all.iter().min_by_key(|(d2d, bs)| (d2d + price * bs, *bs))
+        );
     }
 }
 

@@ -165,7 +165,8 @@ fn a_rebuilt_node_helps_the_next() {
 fn links_between_sites_cost_their_distance_to_the_power_and_may_be_relayed() {
     let folder = Folder::new();
     folder.write("line.csv", "x,y\n1300,0\n1000,0\n1100,0\n");
-    // Sites 1 and 2 are 300 m apart, but two hops cost 100² + 200². Each of the three failures must be served.
+    // Sites 1 and 2 are 300 m apart, but two hops cost 100² + 200². Each of the three failures must
+    // be served.
     let row =
         &folder.rows("repair overlay --sites line.csv --failures 2 --k 1 --packets 1 --out out")[0];
     close(

@@ -131,7 +131,8 @@ fn on_500_poisson_sites_the_search_closes_85_percent_of_the_gap() {
     }
 }
 
-/// No client is served until four caches stand together, so the miss alone gives the search no slope.
+/// No client is served until four caches stand together, so the miss alone gives the search no
+/// slope.
 #[test]
 fn a_few_caches_among_many_sites_gather_to_serve_someone() {
     let (sites, clients) = (
@@ -159,7 +160,8 @@ fn a_few_caches_among_many_sites_gather_to_serve_someone() {
     );
 }
 
-/// The area that three far-apart groups serve, each a site with its three nearest, by counting squares of 20 m.
+/// The area that three far-apart groups serve, each a site with its three nearest, by counting
+/// squares of 20 m.
 fn best_three_groups(sites: &[Point], range: f64) -> f64 {
     let served = |&site: &Point| {
         let mut group = sites.to_vec();
@@ -186,14 +188,17 @@ fn best_three_groups(sites: &[Point], range: f64) -> f64 {
     take() + take() + take()
 }
 
-/// Two caches on four sites are six choices. With one part, each client pays for the nearer of the two.
+/// Two caches on four sites are six choices. With one part, each client pays for the nearer of the
+/// two.
 #[test]
 fn the_random_row_of_a_few_caches_reaches_the_precision() {
     let folder = Folder::new();
     folder.write("sites.csv", "x,y\n1000,0\n1100,0\n1300,0\n1900,0\n");
     folder.write("clients.csv", "x,y\n1000,0\n");
-    let rows =
-        folder.rows("place --sites sites.csv --clients clients.csv --k 1 --caches 2 --range 200 --precision 0.01");
+    let rows = folder.rows(
+        "place --sites sites.csv --clients clients.csv --k 1 --caches 2 --range 200 \
+         --precision 0.01",
+    );
     within_errors(
         (rows[0].num("wait"), rows[0].num("wait_se")),
         (2.0 * 1e4 + 4e4) / 6.0,
@@ -256,7 +261,11 @@ fn a_plan_for_a_file_of_features_gets_positions_and_loses_no_property() {
     let folder = Folder::new();
     let feature = |index: u32| {
         format!(
-            r#"{{"type":"Feature","properties":{{"part":"old","lon":0}},"geometry":{{"type":"Point","coordinates":[8.00{index},50.00{}]}}}}"#,
+            concat!(
+                r#"{{"type":"Feature","properties":{{"part":"old","lon":0}},"#,
+                r#""geometry":{{"type":"Point","coordinates":[8.00{},50.00{}]}}}}"#
+            ),
+            index,
             index * index % 7
         )
     };

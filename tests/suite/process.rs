@@ -19,8 +19,8 @@ const ALL: [&str; 9] = [
     "roads",
 ];
 
-/// 4.5 standard errors are exceeded once in 50,000 comparisons with 100 values or more; all of this file's together
-/// raise a false alarm about once in 1,000 runs.
+/// 4.5 standard errors are exceeded once in 50,000 comparisons with 100 values or more; all of this
+/// file's together raise a false alarm about once in 1,000 runs.
 #[track_caller]
 fn mean_is(values: impl Iterator<Item = f64>, truth: f64, what: impl std::fmt::Debug) {
     let values: Vec<f64> = values.collect();
@@ -89,7 +89,8 @@ fn integral(from: f64, to: f64, f: impl Fn(f64) -> f64) -> f64 {
         / 2000.0
 }
 
-/// Pairs are counted by brute force from the inner sites and divided by the true density, which leaves no bias.
+/// Pairs are counted by brute force from the inner sites and divided by the true density, which
+/// leaves no bias.
 #[test]
 fn every_random_process_has_its_known_k_function() {
     let (per_m2, r) = (12e-6, 250.0_f64);
@@ -148,7 +149,8 @@ fn every_random_process_has_its_known_k_function() {
     );
 }
 
-/// A lattice's cell has a known second moment, and a jittered site's neighbour a known mean squared distance.
+/// A lattice's cell has a known second moment, and a jittered site's neighbour a known mean squared
+/// distance.
 #[test]
 fn lattices_have_their_contact_laws_and_their_jitter() {
     let mut question = question("ideal", &[1], 100.0);
@@ -167,7 +169,8 @@ fn lattices_have_their_contact_laws_and_their_jitter() {
         agrees(row.wait, moment * 1e5, process);
         share_agrees(row.miss, 1.0 - PI * 1e4 * 1e-5, process);
     }
-    // Rows of a square lattice of step 1000 m stay apart under a jitter of 20 m, so a site's offset can be read off.
+    // Rows of a square lattice of step 1000 m stay apart under a jitter of 20 m, so a site's offset
+    // can be read off.
     let squared_offset = |seed| {
         let sites = drawn("square:jitter=20", 1.0, 5000.0, seed);
         let gap = sites.points()[7].y - sites.points()[14].y;

@@ -53,7 +53,8 @@ fn cost_and_loss_meet_the_reference() {
                 ),
             }
         }
-        // Propositions 1 to 3: the two ends of a range cost the same where lambda/mu is the proposition's bound.
+        // Propositions 1 to 3: the two ends of a range cost the same where lambda/mu is the
+        // proposition's bound.
         let (n, k, d) = (code.n(), code.k(), code.helpers());
         for (column, strategy, low, high) in [
             ("prop1_bound", Strategy::Distributed, d, n - 1),

@@ -1,9 +1,19 @@
-//! The closed forms for one node's repair. Equation numbers are the source's.
+//! The closed forms for one node's repair. Equation numbers are those of Haytaoglu, Kaya and
+//! Arslan.
 
-use super::Traffic;
 use crate::Result;
 use crate::coding::{Code, Family, Ldpc, StorageCode};
 use crate::error::require;
+
+/// What one repair moves, in file sizes.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// From other devices.
+    pub d2d: f64,
+    /// From the base station.
+    pub bs: f64,
+}
 
 pub(super) fn traffic(code: &Code, holders: u32, lost: u32) -> Result<Traffic> {
     match code {
@@ -13,7 +23,7 @@ pub(super) fn traffic(code: &Code, holders: u32, lost: u32) -> Result<Traffic> {
     }
 }
 
-/// `symbols` from devices and `bs` from the base station, of a file of `file` symbols.
+/// `d2d` symbols from devices and `bs` from the base station, of a file of `file` symbols.
 fn share(d2d: u32, bs: u32, file: u32) -> Traffic {
     Traffic {
         d2d: f64::from(d2d) / f64::from(file),

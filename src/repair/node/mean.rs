@@ -14,7 +14,8 @@ use crate::{Effort, Estimate, Result, Stop};
 
 /// Independent batches, whose spread gives the standard error.
 const BATCHES: usize = 32;
-/// Repairs of each batch in the first round. They are few, since one plan may take an integer program.
+/// Repairs of each batch in the first round. They are few, since one plan may take an integer
+/// program.
 const FIRST_REPAIRS: f64 = 32.0;
 /// For the same reason, the sample grows in smaller steps than others do.
 const MAX_GROWTH: f64 = 8.0;
@@ -22,11 +23,13 @@ const MAX_GROWTH: f64 = 8.0;
 /// much work as its node has symbols, and an optimum the square of that.
 const GREEDY_BUDGET: f64 = 2e7;
 const OPTIMUM_BUDGET: f64 = 6e7;
-/// The budget allows at least enough plans for a usable error bar, and no more than are ever needed.
+/// The budget allows at least enough plans for a usable error bar, and no more than are ever
+/// needed.
 const MIN_PLAN_LIMIT: f64 = 2e3;
 const MAX_PLAN_LIMIT: f64 = 1e6;
 
-/// The mean traffic of one node's repair, in file sizes. It is exact for the formulas, and sampled for LDPC plans.
+/// The mean traffic of one node's repair, in file sizes. It is exact for the formulas, and sampled
+/// for LDPC plans.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MeanTraffic {
     /// The mean of each batch; one batch if it is exact.
@@ -89,8 +92,15 @@ impl NodeRepair {
 
     /// The mean traffic when repairs come every `interval`.
     ///
-    /// LDPC plans are sampled until the cost at [`prices`](Self::prices) is precise enough, or at the default precision
-    /// up to a limit of 2,000 to a million plans, which falls as a node's symbols grow in number.
+    /// LDPC plans are sampled until the cost at [`prices`](Self::prices) is precise enough, or at
+    /// the default precision up to a limit of 2,000 to a million plans, which falls as a node's
+    /// symbols grow in number.
+    ///
+    /// # Errors
+    /// Fails where [`with_lost`](Self::with_lost) or [`plan`](Self::plan) does, if the interval or
+    /// the lifetime is out of range, or if the effort's precision or number of samples is out of
+    /// range. Ends with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says
+    /// so.
     pub fn mean(&self, code: &Code, interval: f64, effort: &Effort) -> Result<MeanTraffic> {
         effort.check()?;
         let holders = code.holders(self.holders)?;

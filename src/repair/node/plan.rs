@@ -44,6 +44,10 @@ pub struct Plan {
     pub(super) steps: Vec<Step>,
 }
 
+/// A name for [`Plan`] that can be imported beside
+/// [`PlacementPlan`](crate::placement::PlacementPlan).
+pub type RepairPlan = Plan;
+
 impl Plan {
     /// The steps, in order.
     pub fn steps(&self) -> &[Step] {
@@ -58,8 +62,10 @@ impl Plan {
         })
     }
 
-    /// Runs the steps on real bytes, which `download` supplies, and returns the node's symbols in order.
+    /// Runs the steps on real bytes, which `download` supplies, and returns the node's symbols in
+    /// order.
     ///
+    /// # Errors
     /// Fails if the symbols differ in length, or if the plan was made for another code.
     pub fn carry_out(
         &self,

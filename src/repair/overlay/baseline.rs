@@ -9,22 +9,27 @@ use crate::coding::tradeoff;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Baseline {
-    /// The mean cost of a repair, with each failed node reading from its `degree` cheapest survivors.
+    /// The mean cost of a repair, with each failed node reading from its `degree` cheapest
+    /// survivors.
     pub repair_cost: f64,
     /// The cost of storage.
     pub storage_cost: f64,
 }
 
-/// The regenerating codes with the requirements' `k` and with `degree` helpers, from the least repair cost to the least
-/// storage. There are none unless `k <= degree <= nodes - failures`. The budget is ignored.
+/// The regenerating codes with the requirements' `k` and with `degree` helpers, from the least
+/// repair cost to the least storage. There are none unless `k <= degree <= nodes - failures`. The
+/// budget is ignored.
+///
+/// # Errors
+/// Fails if the requirements are out of range for the network.
 pub fn regenerating_baseline(network: &Network, needs: &Requirements) -> Result<Vec<Baseline>> {
     let n = Problem::new(network, needs)?.nodes();
     let (failures, helpers) = (needs.failures, needs.degree);
     if !(needs.k..=n - failures).contains(&helpers) {
         return Ok(vec![]);
     }
-    // The patterns in which a failed node uses its `rank`-th cheapest other: that one survives, and so many cheaper ones
-    // have failed that it moves up among the first `helpers`.
+    // The patterns in which a failed node uses its `rank`-th cheapest other: that one survives, and
+    // so many cheaper ones have failed that it moves up among the first `helpers`.
     let uses = |rank: usize| -> f64 {
         let splits = (0..failures)
             .flat_map(|cheaper| (0..failures - cheaper).map(move |dearer| (cheaper, dearer)));

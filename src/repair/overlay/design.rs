@@ -7,6 +7,9 @@ use super::problem::Problem;
 use super::subsets::touch;
 use crate::{Error, Result};
 
+/// The share by which the solver's rounding may overstep a constraint.
+const TOLERANCE: f64 = 1e-6;
+
 /// Packets that are copied to several nodes.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -79,7 +82,7 @@ impl Design {
     ) -> Result<Self> {
         blocks.sort_by(|a, b| a.nodes.cmp(&b.nodes));
         sets.sort();
-        let (needs, packets) = (&problem.needs, f64::from(problem.needs.packets));
+        let packets = f64::from(problem.needs.packets);
         let (mut repair_cost, mut storage_cost) = (0.0, 0.0);
         for block in &blocks {
             let edge = problem.edge(&block.nodes);
@@ -87,50 +90,45 @@ impl Design {
             storage_cost += block.packets * edge.storage;
         }
         let (repair_cost, storage_cost) = (repair_cost / packets, storage_cost / packets);
+        let design = Self {
+            blocks,
+            sets,
+            repair_cost,
+            storage_cost,
+            status: Status::Feasible,
+        };
+        match design.flaw(problem) {
+            Some(flaw) => Err(Error::Solver(format!("in its answer {flaw}"))),
+            None => Ok(design),
+        }
+    }
+
+    /// The first requirement that the design does not meet.
+    fn flaw(&self, problem: &Problem) -> Option<&'static str> {
+        let Self { blocks, sets, .. } = self;
+        let (needs, packets) = (&problem.needs, f64::from(problem.needs.packets));
         let distinct: BTreeSet<&Vec<usize>> = sets.iter().collect();
         let is_sized = |block: &Block| {
-            block.packets <= packets && (needs.relaxed || block.packets.fract() == 0.0)
+            block.nodes.len() == needs.failures + 1
+                && block.packets <= packets
+                && (needs.relaxed || block.packets.fract() == 0.0)
         };
-        let checks = [
-            (
-                blocks
-                    .iter()
-                    .all(|block| block.nodes.len() == needs.failures + 1 && is_sized(block)),
-                "a block has a wrong size",
-            ),
-            (
-                overloaded(&blocks, problem).is_empty(),
-                "a node holds too many blocks",
-            ),
-            (
-                distinct.len() == problem.sets && sets.iter().all(|set| set.len() == needs.k),
-                "the retrieval sets are not as many as asked",
-            ),
-            (
-                needs.fixed_sets.iter().all(|set| distinct.contains(set)),
-                "a fixed set is missing",
-            ),
-            (
-                sets.iter()
-                    .all(|set| coverage(&blocks, set) >= packets * (1.0 - 1e-6)),
-                "a retrieval set is short of packets",
-            ),
-            (
-                problem
-                    .budget
-                    .is_none_or(|budget| storage_cost <= budget * (1.0 + 1e-6)),
-                "the storage budget is exceeded",
-            ),
-        ];
-        match checks.iter().find(|(holds, _)| !holds) {
-            Some((_, flaw)) => Err(Error::Solver(format!("in its answer {flaw}"))),
-            None => Ok(Self {
-                blocks,
-                sets,
-                repair_cost,
-                storage_cost,
-                status: Status::Feasible,
-            }),
+        let is_served = |set: &Vec<usize>| coverage(blocks, set) >= packets * (1.0 - TOLERANCE);
+        let is_affordable = |budget: f64| self.storage_cost <= budget * (1.0 + TOLERANCE);
+        if !blocks.iter().all(is_sized) {
+            Some("a block has a wrong size")
+        } else if !overloaded(blocks, problem).is_empty() {
+            Some("a node holds too many blocks")
+        } else if distinct.len() != problem.sets || sets.iter().any(|set| set.len() != needs.k) {
+            Some("the retrieval sets are not as many as asked")
+        } else if !needs.fixed_sets.iter().all(|set| distinct.contains(set)) {
+            Some("a fixed set is missing")
+        } else if !sets.iter().all(is_served) {
+            Some("a retrieval set is short of packets")
+        } else if !problem.budget.is_none_or(is_affordable) {
+            Some("the storage budget is exceeded")
+        } else {
+            None
         }
     }
 

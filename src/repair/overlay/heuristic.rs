@@ -10,7 +10,8 @@ use crate::Result;
 /// Nodes of branch and bound that a heuristic spends on whole packets.
 pub(super) const NODE_LIMIT: u64 = 2000;
 
-/// Algorithm 3: the hyperedges with the lightest spanning trees that keep every node within its degree.
+/// Algorithm 3: the hyperedges with the lightest spanning trees that keep every node within its
+/// degree.
 pub(super) fn overlay(problem: &Problem, ranked: &Ranked) -> Vec<Vec<usize>> {
     let (mut load, mut overlay) = (vec![0; problem.nodes()], vec![]);
     for edge in ranked.iter() {
@@ -85,13 +86,20 @@ pub(super) fn program(problem: &Problem, ranked: &Ranked) -> Program {
     }
 }
 
-/// The hyperedges that the source's Algorithm 3 picks, in its order, whether or not they get any packets.
+/// The hyperedges that Algorithm 3 of Yu et al. picks, in its order, whether or not they get any
+/// packets.
+///
+/// # Errors
+/// Fails if the requirements are out of range for the network, or if there are over 3e7 hyperedges.
 pub fn heuristic_overlay(network: &Network, needs: &Requirements) -> Result<Vec<Vec<usize>>> {
     let problem = Problem::new(network, needs)?;
     Ok(overlay(&problem, &problem.ranked_hyperedges()?))
 }
 
-/// The retrieval sets that the source's Algorithm 4 picks, in its order, after any fixed sets.
+/// The retrieval sets that Algorithm 4 of Yu et al. picks, in its order, after any fixed sets.
+///
+/// # Errors
+/// Fails where [`heuristic_overlay`] does.
 pub fn heuristic_retrieval_sets(
     network: &Network,
     needs: &Requirements,

@@ -1,10 +1,12 @@
-//! A better heuristic. The published one picks hyperedges before it knows which retrieval sets they must serve, and
-//! fills the degree of cheap nodes while dear ones go without. This one lets linear programs pick.
+//! A better heuristic. The published one picks hyperedges before it knows which retrieval sets they
+//! must serve, and fills the degree of cheap nodes while dear ones go without. This one lets linear
+//! programs pick.
 //!
-//! 1. For a few choices of retrieval sets, solve the linear program over a pool of cheap hyperedges, and ban the
-//!    smallest block of an overloaded node until the degrees hold.
+//! 1. For a few choices of retrieval sets, solve the linear program over a pool of cheap
+//!    hyperedges, and ban the smallest block of an overloaded node until the degrees hold.
 //! 2. Move to the retrieval sets that the result serves best, and repeat.
-//! 3. Solve small integer programs over the best design's hyperedges and a few others, until they stop helping.
+//! 3. Solve small integer programs over the best design's hyperedges and a few others, until they
+//!    stop helping.
 
 use std::collections::BTreeSet;
 
@@ -24,12 +26,20 @@ const POOL_OVERALL: usize = 60;
 const MAX_RANKED_SETS: f64 = 100_000.0;
 /// The integer programs choose the retrieval sets too if there are at most this many.
 const MAX_OPEN_SETS: f64 = 130.0;
-/// Rounds of local search without a gain after which it ends, and the rounds after which it ends anyway.
+/// Rounds of local search without a gain after which it ends, and the rounds after which it ends
+/// anyway.
 const PATIENCE: usize = 3;
 const MAX_ROUNDS: usize = 12;
 /// New hyperedges, and nodes of branch and bound, in one round.
 const NEWCOMERS: usize = 14;
 const NODE_LIMIT: u64 = 200;
+/// Each start builds its retrieval sets around this many of the cheapest hyperedges.
+const START_SIZES: [usize; 4] = [1, 2, 3, 6];
+/// The most times that one start moves to other retrieval sets. It ends sooner if they repeat.
+const MAX_MOVES: usize = 4;
+/// Every so many of the overloaded nodes are relieved at once. In a large network they lie far
+/// apart.
+const RELIEF_STRIDE: usize = 4;
 
 struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -57,8 +67,8 @@ fn pool(problem: &Problem, ranked: &Ranked, overlay: &[Edge]) -> Vec<Edge> {
         }
     };
     add_lightest(&|_| true, POOL_PER_NODE);
-    // Under a budget, also the lightest of those whose storage is cheap enough to hold a whole object, half of one,
-    // and so on; and those that store cheapest of all.
+    // Under a budget, also the lightest of those whose storage is cheap enough to hold a whole
+    // object, half of one, and so on; and those that store cheapest of all.
     if let Some(budget) = problem.budget {
         let storage = problem.network.storage_costs();
         let mut cheapest = storage.to_vec();
@@ -88,12 +98,14 @@ impl Search<'_> {
             .map_or(f64::INFINITY, |(design, _)| design.repair_cost())
     }
 
-    /// A design holds a whole object's packets at least, so none costs less than the pool's cheapest hyperedge.
+    /// A design holds a whole object's packets at least, so none costs less than the pool's
+    /// cheapest hyperedge.
     fn is_over(&self) -> bool {
         self.problem.is_late() || self.cost() <= self.pool[0].repair * (1.0 + 1e-9)
     }
 
-    /// Solves a program and keeps its design if that is the best so far. One that the solver cannot handle is passed over.
+    /// Solves a program and keeps its design if that is the best so far. One that the solver cannot
+    /// handle is passed over.
     fn offer(&mut self, program: Program, node_limit: u64) -> Result<bool> {
         match program.solve(
             self.problem,
@@ -146,8 +158,22 @@ impl Search<'_> {
             .collect()
     }
 
+    /// Retrieval sets around the one, two, three... cheapest hyperedges that the budget allows.
+    fn starts(&self) -> [Vec<Vec<usize>>; START_SIZES.len()] {
+        let budget = self.problem.budget;
+        let is_affordable = |edge: &&Edge| budget.is_none_or(|budget| edge.storage <= budget);
+        START_SIZES.map(|count| {
+            let cheapest = self.pool.iter().filter(is_affordable).take(count);
+            let blocks = cheapest.zip(1..).map(|(edge, rank)| Block {
+                nodes: edge.nodes.clone(),
+                packets: 1.0 / f64::from(rank),
+            });
+            self.sets_for(&blocks.collect::<Vec<_>>())
+        })
+    }
+
     /// Step 1. Returns the blocks of the last linear program that had a solution.
-    fn dive(&mut self, sets: Vec<Vec<usize>>) -> Result<Vec<Block>> {
+    fn relax_and_ban(&mut self, sets: Vec<Vec<usize>>) -> Result<Vec<Block>> {
         let nodes: Vec<usize> = sets
             .iter()
             .flatten()
@@ -177,8 +203,7 @@ impl Search<'_> {
             if overloaded.is_empty() {
                 break;
             }
-            // Large networks have overloaded nodes that lie far apart, and these can be relieved together.
-            for node in overloaded.iter().step_by(4) {
+            for node in overloaded.iter().step_by(RELIEF_STRIDE) {
                 let smallest = last
                     .iter()
                     .filter(|block| block.nodes.contains(node))
@@ -196,7 +221,7 @@ impl Search<'_> {
     }
 
     /// Step 3.
-    fn polish(&mut self, fallback: &[Vec<usize>]) -> Result<()> {
+    fn search_locally(&mut self, fallback: &[Vec<usize>]) -> Result<()> {
         let (mut rng, mut idle) = (stream(0, &[]), 0);
         for _ in 0..MAX_ROUNDS {
             if idle == PATIENCE || self.is_over() {
@@ -259,37 +284,20 @@ pub(super) fn search(problem: &Problem) -> Result<Option<(Design, Program)>> {
     let published_sets = published.required.clone();
     search.offer(published, heuristic::NODE_LIMIT)?;
 
-    // Sets around the one, two, three... cheapest hyperedges that the budget allows, and then the published sets.
-    let affordable = || {
-        search
-            .pool
-            .iter()
-            .filter(|edge| problem.budget.is_none_or(|budget| edge.storage <= budget))
-    };
-    let around = |count: usize| {
-        let blocks = affordable().take(count).zip(1..).map(|(edge, rank)| Block {
-            nodes: edge.nodes.clone(),
-            packets: 1.0 / f64::from(rank),
-        });
-        search.sets_for(&blocks.collect::<Vec<_>>())
-    };
-    let starts: Vec<_> = [1, 2, 3, 6]
-        .map(around)
-        .into_iter()
-        .chain([published_sets.clone()])
-        .collect();
+    let mut starts = search.starts().to_vec();
+    starts.push(published_sets.clone());
     let mut tried = BTreeSet::new();
     for mut sets in starts {
-        for _ in 0..4 {
+        for _ in 0..MAX_MOVES {
             sets.sort();
             if search.is_over() || !tried.insert(sets.clone()) {
                 break;
             }
-            let blocks = search.dive(sets)?;
+            let blocks = search.relax_and_ban(sets)?;
             sets = search.sets_for(&blocks);
         }
     }
-    search.polish(&published_sets)?;
+    search.search_locally(&published_sets)?;
     let status = if problem.is_late() {
         Status::TimeLimit
     } else {

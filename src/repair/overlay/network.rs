@@ -40,8 +40,12 @@ impl Network {
     /// The most nodes.
     pub const MAX_NODES: usize = 1000;
 
-    /// From names with storage costs, and undirected links between names. A cost of 0 is a real link, and of two links
-    /// between the same nodes the cheaper counts. Fails if the network is not connected.
+    /// From names with storage costs, and undirected links between names. A cost of 0 is a real
+    /// link, and of two links between the same nodes the cheaper counts.
+    ///
+    /// # Errors
+    /// Fails if the nodes are fewer than two or over [`Self::MAX_NODES`], if a name is repeated or
+    /// unknown, if a cost is out of range, or if the network is not connected.
     pub fn new(nodes: Vec<(String, f64)>, links: &[(String, String, f64)]) -> Result<Self> {
         check_size(nodes.len())?;
         let (names, storage): (Vec<String>, Vec<f64>) = nodes.into_iter().unzip();
@@ -70,13 +74,19 @@ impl Network {
         Self::closed(names, storage, costs)
     }
 
-    /// Every pair of sites is linked at the cost of their distance in metres to the power `exponent`, and storage costs
-    /// 1 everywhere. The nodes are named 1 upwards, in the sites' order.
+    /// Every pair of sites is linked at the cost of their distance in metres to the power
+    /// `exponent`, and storage costs 1 everywhere. The nodes are named 1 upwards, in the sites'
+    /// order.
+    ///
+    /// # Errors
+    /// Fails if the sites are fewer than two or over [`Self::MAX_NODES`], if they are over 950 km
+    /// apart on the Earth, or if the exponent is not above 0 or makes a cost too large.
     pub fn from_sites(sites: &Sites, exponent: f64) -> Result<Self> {
         check_size(sites.len())?;
         positive("exponent", exponent)?;
         let (points, frame) = (sites.points(), sites.frame());
-        // Scaling by both ends gives the chord through the Earth, which is within 0.1% of the geodesic up to 950 km.
+        // Scaling by both ends gives the chord through the Earth, which is within 0.1% of the
+        // geodesic up to 950 km.
         let squared = |a: usize, b: usize| {
             points[a].squared_distance(points[b])
                 / (frame.scale(points[a]) * frame.scale(points[b]))
@@ -156,8 +166,12 @@ impl Network {
         &self.costs
     }
 
-    /// The cheapest way to restore a block on its `failed` holders from the others (the source's Algorithm 1): always
-    /// the cheapest copy next, with ties to the lowest newcomer and then the lowest helper.
+    /// The cheapest way to restore a block on its `failed` holders from the others (Algorithm 1 of
+    /// Yu et al.): always the cheapest copy next, with ties to the lowest newcomer and then the
+    /// lowest helper.
+    ///
+    /// # Errors
+    /// Fails if the holders are over 32, not all in the network, or all failed.
     pub fn repair_order(&self, holders: &[usize], failed: &[usize]) -> Result<Vec<Transfer>> {
         let mut nodes = holders.to_vec();
         nodes.sort_unstable();
@@ -178,7 +192,8 @@ impl Network {
         Ok(self.transfers(&nodes, mask).collect())
     }
 
-    /// [`repair_order`](Self::repair_order) for sorted holders, with a bit for each that has failed.
+    /// [`repair_order`](Self::repair_order) for sorted holders, with a bit for each that has
+    /// failed.
     pub(super) fn transfers(
         &self,
         holders: &[usize],

@@ -10,7 +10,9 @@ use crate::Result;
 use crate::effort::setters;
 use crate::error::{invalid, non_negative, require};
 
+/// Pricing a hyperedge takes twice as long with each node that may fail.
 const MAX_FAILURES: usize = 7;
+/// Each retrieval set is a constraint of the program.
 const MAX_SETS: usize = 20_000;
 /// The most hyperedges that the heuristics rank.
 const MAX_HYPEREDGES: f64 = 3e7;
@@ -76,7 +78,8 @@ pub(super) struct Edge {
     pub storage: f64,
 }
 
-/// All hyperedges by rising weight of their spanning trees, then in lexicographic order. Ten bits hold each node.
+/// All hyperedges by rising weight of their spanning trees, then in lexicographic order. Ten bits
+/// hold each node.
 pub(super) struct Ranked {
     edges: Vec<(f64, u128)>,
     size: usize,
@@ -100,7 +103,8 @@ pub(super) struct Problem<'a> {
     pub sets: usize,
     pub budget: Option<f64>,
     pub deadline: Option<Instant>,
-    /// The share of the failure patterns that meet a hyperedge in exactly a given set of 0, 1, ... of its nodes.
+    /// The share of the failure patterns that meet a hyperedge in exactly a given set of 0, 1, ...
+    /// of its nodes.
     pattern_shares: Vec<f64>,
 }
 
@@ -109,6 +113,46 @@ pub(super) fn patterns(nodes: usize, failures: usize) -> f64 {
     (1..=failures)
         .map(|failed| subsets::count(nodes, failed))
         .sum()
+}
+
+/// The fixed sets among `n` nodes, sorted and distinct.
+fn checked_fixed_sets(needs: &Requirements, n: usize) -> Result<Vec<Vec<usize>>> {
+    let k = needs.k;
+    let mut fixed = BTreeSet::new();
+    for set in &needs.fixed_sets {
+        let nodes: BTreeSet<usize> = set.iter().copied().collect();
+        require!(
+            nodes.len() == k && set.len() == k && set.iter().all(|&node| node < n),
+            "a `fixed_set` must name {k} distinct nodes"
+        );
+        fixed.insert(nodes.into_iter().collect::<Vec<_>>());
+    }
+    Ok(fixed.into_iter().collect())
+}
+
+/// The number of retrieval sets among `n` nodes.
+fn checked_set_count(needs: &Requirements, n: usize) -> Result<usize> {
+    let k = needs.k;
+    let all = subsets::count(n, k);
+    let too_many = || {
+        invalid!(
+            "all {all} sets of {k} nodes are too many; \
+             say how many retrieval sets you need with `sets` (up to {MAX_SETS})"
+        )
+    };
+    let sets = needs
+        .sets
+        .or((all <= MAX_SETS as f64).then_some(all as usize))
+        .ok_or_else(too_many)?;
+    let (fewest, most) = (
+        needs.fixed_sets.len().max(1),
+        all.min(MAX_SETS as f64) as usize,
+    );
+    require!(
+        (fewest..=most).contains(&sets),
+        "`sets` must lie between {fewest} and {most} here, not {sets}"
+    );
+    Ok(sets)
 }
 
 impl<'a> Problem<'a> {
@@ -139,34 +183,8 @@ impl<'a> Problem<'a> {
             .storage_budget
             .map(|budget| non_negative("storage_budget", budget))
             .transpose()?;
-        let mut fixed = BTreeSet::new();
-        for set in &needs.fixed_sets {
-            let nodes: BTreeSet<usize> = set.iter().copied().collect();
-            require!(
-                nodes.len() == k && set.len() == k && set.iter().all(|&node| node < n),
-                "a `fixed_set` must name {k} distinct nodes"
-            );
-            fixed.insert(nodes.into_iter().collect::<Vec<_>>());
-        }
-        needs.fixed_sets = fixed.into_iter().collect();
-        let all = subsets::count(n, k);
-        let too_many = || {
-            invalid!(
-                "all {all} sets of {k} nodes are too many; say how many retrieval sets you need with `sets` (up to {MAX_SETS})"
-            )
-        };
-        let sets = needs
-            .sets
-            .or((all <= MAX_SETS as f64).then_some(all as usize))
-            .ok_or_else(too_many)?;
-        let (fewest, most) = (
-            needs.fixed_sets.len().max(1),
-            all.min(MAX_SETS as f64) as usize,
-        );
-        require!(
-            (fewest..=most).contains(&sets),
-            "`sets` must lie between {fewest} and {most} here, not {sets}"
-        );
+        needs.fixed_sets = checked_fixed_sets(&needs, n)?;
+        let sets = checked_set_count(&needs, n)?;
         let share = |met: usize| {
             (0..=failures - met)
                 .map(|others| subsets::count(n - failures - 1, others))
@@ -228,7 +246,8 @@ impl<'a> Problem<'a> {
         let (count, size) = (self.hyperedge_count(), self.needs.failures + 1);
         require!(
             count <= MAX_HYPEREDGES,
-            "{count:.1e} hyperedges are over the limit of {MAX_HYPEREDGES:e}; use fewer nodes or `failures`"
+            "{count:.1e} hyperedges are over the limit of {MAX_HYPEREDGES:e}; \
+             use fewer nodes or `failures`"
         );
         let mut edges = Vec::with_capacity(count as usize);
         subsets::each(self.nodes(), size, |nodes| {

@@ -36,7 +36,10 @@ pub(super) enum Outcome<T = Design> {
 }
 
 /// Blocks and retrieval sets as the solver gives them, not yet checked.
-type Answer = (Vec<Block>, Vec<Vec<usize>>);
+struct Answer {
+    blocks: Vec<Block>,
+    sets: Vec<Vec<usize>>,
+}
 
 /// What the solver may leave out or must respect.
 #[derive(Clone, Copy)]
@@ -95,7 +98,7 @@ impl Program {
                 },
             )? {
                 Outcome::Found {
-                    design: (blocks, sets),
+                    design: Answer { blocks, sets },
                     is_proven,
                 } => Outcome::Found {
                     design: Design::checked(problem, blocks, sets)?,
@@ -119,7 +122,7 @@ impl Program {
             },
         )? {
             Outcome::Found {
-                design: (blocks, _),
+                design: Answer { blocks, .. },
                 ..
             } => Ok(Some(blocks)),
             _ => Ok(None),
@@ -127,17 +130,50 @@ impl Program {
     }
 
     fn run(&self, problem: &Problem, rules: Rules) -> Result<Outcome<Answer>> {
+        let is_unreachable =
+            |set: &Vec<usize>| !self.edges.iter().any(|edge| touch(&edge.nodes, set));
+        if self.required.iter().any(is_unreachable) {
+            return Ok(Outcome::Infeasible);
+        }
+        let mut formulation = Formulation::new(self, problem, rules);
+        formulation.serve_sets();
+        formulation.cap_costs();
+        if rules.degrees {
+            formulation.cap_degrees();
+        }
+        formulation.solve()
+    }
+}
+
+/// A [`Program`] as the solver's variables and constraints.
+struct Formulation<'a> {
+    program: &'a Program,
+    problem: &'a Problem<'a>,
+    rules: Rules,
+    model: microlp::Problem,
+    /// The packets of the object.
+    packets: f64,
+    repair_unit: f64,
+    storage_unit: f64,
+    /// The packets on each hyperedge.
+    sizes: Vec<Variable>,
+    /// Whether each hyperedge is used, where a degree depends on it.
+    switches: Vec<Option<Variable>>,
+    /// Whether each optional set is a retrieval set.
+    picks: Vec<Variable>,
+}
+
+impl<'a> Formulation<'a> {
+    /// With the objective and no constraints.
+    fn new(program: &'a Program, problem: &'a Problem<'a>, rules: Rules) -> Self {
         let packets = f64::from(problem.needs.packets);
-        let (repair_unit, storage_unit) = (
-            typical(self.edges.iter().map(|edge| edge.repair)),
-            typical(self.edges.iter().map(|edge| edge.storage)),
-        );
+        let repair_unit = typical(program.edges.iter().map(|edge| edge.repair));
+        let storage_unit = typical(program.edges.iter().map(|edge| edge.storage));
         let mut model = microlp::Problem::new(OptimizationDirection::Minimize);
-        let mut size_of = |edge: &Edge| {
-            let cost = if let Goal::Repair = rules.goal {
-                edge.repair / repair_unit
-            } else {
-                edge.storage / storage_unit
+        let size_of = |edge: &Edge| {
+            let cost = match rules.goal {
+                Goal::Repair => edge.repair / repair_unit,
+                Goal::Storage { .. } => edge.storage / storage_unit,
             };
             if rules.whole_packets {
                 model.add_integer_var(cost, (0, packets as i32))
@@ -145,83 +181,107 @@ impl Program {
                 model.add_var(cost, (0.0, packets))
             }
         };
-        let sizes: Vec<Variable> = self.edges.iter().map(&mut size_of).collect();
-        let weighted = |weight: &dyn Fn(&Edge) -> f64| -> Vec<(Variable, f64)> {
-            sizes
-                .iter()
-                .zip(&self.edges)
-                .map(|(&size, edge)| (size, weight(edge)))
-                .filter(|(_, weight)| *weight != 0.0)
-                .collect()
-        };
-        let touching = |set: &[usize]| weighted(&|edge| f64::from(touch(&edge.nodes, set)));
-        for set in &self.required {
-            match touching(set) {
-                terms if terms.is_empty() => return Ok(Outcome::Infeasible),
-                terms => model.add_constraint(terms, Ge, packets),
-            }
+        let sizes = program.edges.iter().map(size_of).collect();
+        Self {
+            program,
+            problem,
+            rules,
+            model,
+            packets,
+            repair_unit,
+            storage_unit,
+            sizes,
+            switches: vec![None; program.edges.len()],
+            picks: vec![],
         }
-        let picks: Vec<Variable> = self
-            .optional
-            .iter()
-            .map(|_| model.add_binary_var(0.0))
-            .collect();
-        for (set, &pick) in self.optional.iter().zip(&picks) {
-            model.add_constraint([touching(set), vec![(pick, -packets)]].concat(), Ge, 0.0);
-        }
-        if !picks.is_empty() {
-            let wanted = (problem.sets - self.required.len()) as f64;
-            model.add_constraint(
-                picks.iter().map(|&pick| (pick, 1.0)).collect::<Vec<_>>(),
-                Eq,
-                wanted,
-            );
-            // Implied for whole picks, but it tightens the bound.
-            model.add_constraint(weighted(&|_| 1.0), Ge, packets);
-        }
-        if let Some(budget) = problem.budget {
-            model.add_constraint(
-                weighted(&|edge| edge.storage / storage_unit),
-                Le,
-                budget * packets / storage_unit,
-            );
-        }
-        if let Goal::Storage { repair_cap } = rules.goal {
-            model.add_constraint(
-                weighted(&|edge| edge.repair / repair_unit),
-                Le,
-                repair_cap * (1.0 + 1e-9) * packets / repair_unit,
-            );
-        }
-        // Only the hyperedges at a node that could be overloaded need a switch.
-        let mut switches: Vec<Option<Variable>> = vec![None; sizes.len()];
-        for node in (0..problem.nodes()).filter(|_| rules.degrees) {
-            let at_node: Vec<usize> = (0..sizes.len())
-                .filter(|&edge| self.edges[edge].nodes.contains(&node))
-                .collect();
-            if at_node.len() > problem.needs.degree {
-                let mut switch = |edge: usize| {
-                    *switches[edge].get_or_insert_with(|| {
-                        let switch = model.add_binary_var(0.0);
-                        model.add_constraint([(sizes[edge], 1.0), (switch, -packets)], Le, 0.0);
-                        switch
-                    })
-                };
-                let terms: Vec<_> = at_node
-                    .into_iter()
-                    .map(|edge| (switch(edge), 1.0))
-                    .collect();
-                model.add_constraint(terms, Le, problem.needs.degree as f64);
-            }
-        }
+    }
 
+    /// The terms of a weighted sum of the sizes.
+    fn weighted(&self, weight: impl Fn(&Edge) -> f64) -> Vec<(Variable, f64)> {
+        let weights = self.program.edges.iter().map(weight);
+        let terms = self.sizes.iter().copied().zip(weights);
+        terms.filter(|(_, weight)| *weight != 0.0).collect()
+    }
+
+    fn reached_by(&self, set: &[usize]) -> Vec<(Variable, f64)> {
+        self.weighted(|edge| f64::from(touch(&edge.nodes, set)))
+    }
+
+    /// Every required set, and enough optional ones, must reach the whole object.
+    fn serve_sets(&mut self) {
+        let Program {
+            required, optional, ..
+        } = self.program;
+        for set in required {
+            self.model
+                .add_constraint(self.reached_by(set), Ge, self.packets);
+        }
+        if optional.is_empty() {
+            return;
+        }
+        self.picks = optional
+            .iter()
+            .map(|_| self.model.add_binary_var(0.0))
+            .collect();
+        for (set, &pick) in optional.iter().zip(&self.picks) {
+            let mut terms = self.reached_by(set);
+            terms.push((pick, -self.packets));
+            self.model.add_constraint(terms, Ge, 0.0);
+        }
+        let picked: Vec<_> = self.picks.iter().map(|&pick| (pick, 1.0)).collect();
+        let wanted = (self.problem.sets - required.len()) as f64;
+        self.model.add_constraint(picked, Eq, wanted);
+        // Implied for whole picks, but it tightens the bound.
+        self.model
+            .add_constraint(self.weighted(|_| 1.0), Ge, self.packets);
+    }
+
+    fn cap_costs(&mut self) {
+        if let Some(budget) = self.problem.budget {
+            let storage = self.weighted(|edge| edge.storage / self.storage_unit);
+            let limit = budget * self.packets / self.storage_unit;
+            self.model.add_constraint(storage, Le, limit);
+        }
+        if let Goal::Storage { repair_cap } = self.rules.goal {
+            let repair = self.weighted(|edge| edge.repair / self.repair_unit);
+            let limit = repair_cap * (1.0 + 1e-9) * self.packets / self.repair_unit;
+            self.model.add_constraint(repair, Le, limit);
+        }
+    }
+
+    /// Only the hyperedges at a node that could be overloaded need a switch.
+    fn cap_degrees(&mut self) {
+        let (edges, degree) = (&self.program.edges, self.problem.needs.degree);
+        for node in 0..self.problem.nodes() {
+            let at_node: Vec<usize> = (0..edges.len())
+                .filter(|&edge| edges[edge].nodes.contains(&node))
+                .collect();
+            if at_node.len() > degree {
+                let switches = at_node.into_iter().map(|edge| (self.switch(edge), 1.0));
+                let terms: Vec<_> = switches.collect();
+                self.model.add_constraint(terms, Le, degree as f64);
+            }
+        }
+    }
+
+    fn switch(&mut self, edge: usize) -> Variable {
+        *self.switches[edge].get_or_insert_with(|| {
+            let switch = self.model.add_binary_var(0.0);
+            let terms = [(self.sizes[edge], 1.0), (switch, -self.packets)];
+            self.model.add_constraint(terms, Le, 0.0);
+            switch
+        })
+    }
+
+    fn solve(self) -> Result<Outcome<Answer>> {
         let mut options = SolveOptions::default();
-        options.time_limit = problem
-            .deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        (options.node_limit, options.mip_gap, options.int_tol) =
-            (rules.node_limit, 0.0, (1e-7 / packets).max(1e-9));
-        let outcome = match model.solve_with(options) {
+        let time_left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        options.time_limit = self.problem.deadline.map(time_left);
+        options.node_limit = self.rules.node_limit;
+        options.mip_gap = 0.0;
+        // A switch that is nearly off must not let a noticeable part of a packet through.
+        options.int_tol = (1e-7 / self.packets).max(1e-9);
+        let outcome = match self.model.solve_with(options) {
             Ok(outcome) => outcome,
             Err(microlp::Error::Infeasible) => return Ok(Outcome::Infeasible),
             Err(error) => return Err(Error::Solver(error.to_string())),
@@ -229,37 +289,35 @@ impl Program {
         let Some(solution) = outcome.solution() else {
             return Ok(Outcome::Stopped);
         };
-        let is_on = |switch: &Variable| solution.var_value(*switch) > 0.5;
-        let block = |((edge, &size), switch): ((&Edge, &Variable), &Option<Variable>)| {
-            let size = solution.var_value(size).min(packets);
-            let size = if rules.whole_packets {
+        let is_on = |switch: Variable| solution.var_value(switch) > 0.5;
+        let block = |(index, edge): (usize, &Edge)| {
+            let size = solution.var_value(self.sizes[index]).min(self.packets);
+            let size = if self.rules.whole_packets {
                 size.round()
             } else {
                 size
             };
-            (size > 1e-9 * packets && switch.as_ref().is_none_or(is_on)).then(|| Block {
+            let is_used = size > 1e-9 * self.packets && self.switches[index].is_none_or(is_on);
+            is_used.then(|| Block {
                 nodes: edge.nodes.clone(),
                 packets: size,
             })
         };
-        let blocks = self
-            .edges
+        let Program {
+            edges,
+            required,
+            optional,
+        } = self.program;
+        let picked = optional
             .iter()
-            .zip(&sizes)
-            .zip(&switches)
-            .filter_map(block)
-            .collect();
-        let picked = self
-            .optional
-            .iter()
-            .zip(&picks)
-            .filter(|(_, pick)| is_on(pick))
+            .zip(&self.picks)
+            .filter(|&(_, &pick)| is_on(pick))
             .map(|(set, _)| set);
         Ok(Outcome::Found {
-            design: (
-                blocks,
-                self.required.iter().chain(picked).cloned().collect(),
-            ),
+            design: Answer {
+                blocks: edges.iter().enumerate().filter_map(block).collect(),
+                sets: required.iter().chain(picked).cloned().collect(),
+            },
             is_proven: outcome.is_optimal(),
         })
     }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Periodic, log_grid};
+use super::Periodic;
+use super::model::log_grid;
 use crate::Result;
 use crate::coding::StorageCode;
 use crate::error::{positive, require};
@@ -10,7 +11,13 @@ use crate::numeric::bisect;
 use crate::repair::Cell;
 
 /// Bands are sought up to this many lifetimes, which one holder in 22,000 survives.
-const LAST: f64 = 10.0;
+const LAST_INTERVAL: f64 = 10.0;
+/// Below this many lifetimes, codes that tie at 0 differ by less than their rounding.
+const FIRST_INTERVAL: f64 = 1e-8;
+/// Steps of about 1%. A narrower band is still found if the winners on its two sides differ.
+const STEPS_PER_DECADE: u32 = 200;
+/// The most times that one step is split, which ends a chase after rounding noise.
+const MAX_SPLITS: u32 = 20;
 
 /// A stretch of intervals in which one choice is cheapest. It lasts until the next band begins.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,8 +29,11 @@ pub struct Band {
     pub from_interval: f64,
 }
 
-/// Replication, and every distinct MDS, MSR and MBR code with `k >= 2`, up to `max_n` pieces (at most 30). With a
-/// `budget`, only those whose pieces take at most that many file sizes together.
+/// Replication, and every distinct MDS, MSR and MBR code with `k >= 2`, up to `max_n` pieces (at
+/// most 30). With a `budget`, only those whose pieces take at most that many file sizes together.
+///
+/// # Errors
+/// Fails if `max_n` is not from 1 to 30, or if the budget is not a number above 0.
 pub fn candidates(max_n: u32, budget: Option<f64>) -> Result<Vec<StorageCode>> {
     require!(
         (1..=30).contains(&max_n),
@@ -47,9 +57,16 @@ pub fn candidates(max_n: u32, budget: Option<f64>) -> Result<Vec<StorageCode>> {
     Ok(codes)
 }
 
-struct Contest(Vec<Periodic>);
+/// The cheapest choice at an interval of `x` lifetimes; `None` is the base station alone.
+#[derive(Clone, Copy)]
+struct Winner {
+    x: f64,
+    choice: Option<usize>,
+}
 
-impl Contest {
+struct Candidates(Vec<Periodic>);
+
+impl Candidates {
     /// `None` is the base station alone.
     fn excess(&self, choice: Option<usize>, x: f64) -> f64 {
         choice.map_or(0.0, |index| self.0[index].excess(x))
@@ -68,48 +85,52 @@ impl Contest {
     }
 
     /// Adds the changes of winner between two points. A third choice may win where the two cross.
-    fn changes(
-        &self,
-        from: (f64, Option<usize>),
-        to: (f64, Option<usize>),
-        depth: u32,
-        found: &mut Vec<(f64, Option<usize>)>,
-    ) {
-        if from.1 != to.1 {
-            let x = bisect(from.0, to.0, |x| {
-                self.excess(from.1, x) <= self.excess(to.1, x)
+    fn changes(&self, from: Winner, to: Winner, depth: u32, found: &mut Vec<Winner>) {
+        if from.choice != to.choice {
+            let x = bisect(from.x, to.x, |x| {
+                self.excess(from.choice, x) <= self.excess(to.choice, x)
             });
             match self.winner(x) {
-                third if third != from.1 && third != to.1 && depth < 20 => {
-                    self.changes(from, (x, third), depth + 1, found);
-                    self.changes((x, third), to, depth + 1, found);
+                third if third != from.choice && third != to.choice && depth < MAX_SPLITS => {
+                    self.changes(from, Winner { x, choice: third }, depth + 1, found);
+                    self.changes(Winner { x, choice: third }, to, depth + 1, found);
                 }
-                _ => found.push((x, to.1)),
+                _ => found.push(Winner { x, ..to }),
             }
         }
     }
 }
 
-/// The lower envelope of the codes' total costs and the base station's, for intervals up to ten lifetimes.
+/// The lower envelope of the codes' total costs and the base station's, for intervals up to ten
+/// lifetimes.
+///
+/// # Errors
+/// Fails if a number of the cell is out of range, or if it has too few devices for one of the
+/// codes.
 pub fn best_codes(codes: &[StorageCode], cell: Cell) -> Result<Vec<Band>> {
     cell.check(0)?;
-    let contest = Contest(
+    let models = Candidates(
         codes
             .iter()
             .map(|&code| Periodic::new(code, cell))
             .collect::<Result<_>>()?,
     );
-    // Below 1e-8 lifetimes, codes that tie at 0 differ by less than their rounding.
-    let winners: Vec<_> = log_grid(LAST, 200)
+    let winners: Vec<_> = log_grid(LAST_INTERVAL, STEPS_PER_DECADE)
         .into_par_iter()
-        .filter(|&x| x >= 1e-8)
-        .map(|x| (x, contest.winner(x)))
+        .filter(|&x| x >= FIRST_INTERVAL)
+        .map(|x| Winner {
+            x,
+            choice: models.winner(x),
+        })
         .collect();
-    let mut found = vec![(0.0, winners[0].1)];
+    let mut found = vec![Winner {
+        x: 0.0,
+        ..winners[0]
+    }];
     winners
         .windows(2)
-        .for_each(|pair| contest.changes(pair[0], pair[1], 0, &mut found));
-    let band = |(x, choice): (f64, Option<usize>)| Band {
+        .for_each(|pair| models.changes(pair[0], pair[1], 0, &mut found));
+    let band = |Winner { x, choice }| Band {
         code: choice.map(|index| codes[index]),
         from_interval: x * cell.lifetime,
     };

@@ -1,134 +1,20 @@
-//! The exact optima Opt-1 and Opt-2: each own symbol gets one equation or the base station, with no cycle among them.
+//! The exact optima Opt-1 and Opt-2: each own symbol gets one equation or the base station, with no
+//! cycle among them.
 
 mod program;
 mod sweep;
+mod task;
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Plan, Source, Step};
+use self::task::Task;
+use super::Plan;
 use crate::Result;
 use crate::coding::Ldpc;
 use crate::repair::Prices;
 
-/// One way to get an own symbol.
-#[derive(Default)]
-struct Way {
-    /// `None`: copy it from the base station.
-    check: Option<usize>,
-    /// Other nodes' symbols that it needs.
-    helpers: Vec<usize>,
-    /// Own symbols that it needs.
-    after: Vec<usize>,
-}
-
-/// The choice to be made.
-struct Task<'a> {
-    own: Range<usize>,
-    /// For each own symbol.
-    ways: Vec<Vec<Way>>,
-    /// Whether a helper must come from the base station.
-    is_missing: &'a dyn Fn(usize) -> bool,
-    /// With prices, the least price and then the fewest symbols from the base station. With none, the fewest of those
-    /// and then the fewest from devices.
-    prices: Option<Prices>,
-}
-
-impl Task<'_> {
-    /// The own symbols in an order in which the `taken` ways can be followed. Those caught in a cycle are left out.
-    fn schedule(&self, taken: &[usize]) -> Vec<usize> {
-        let (mut order, mut done) = (vec![], vec![false; taken.len()]);
-        let is_ready = |index: usize, done: &[bool]| {
-            !done[index]
-                && self.ways[index][taken[index]]
-                    .after
-                    .iter()
-                    .all(|other| done[other - self.own.start])
-        };
-        while let Some(index) = (0..taken.len()).find(|&index| is_ready(index, &done)) {
-            done[index] = true;
-            order.push(index);
-        }
-        order
-    }
-
-    fn plan(&self, taken: &[usize]) -> Plan {
-        let (mut held, mut steps) = (BTreeSet::new(), vec![]);
-        let from = |helper: usize| {
-            if (self.is_missing)(helper) {
-                Source::BaseStation
-            } else {
-                Source::Device
-            }
-        };
-        for index in self.schedule(taken) {
-            let (symbol, way) = (self.own.start + index, &self.ways[index][taken[index]]);
-            steps.extend(
-                way.helpers
-                    .iter()
-                    .filter(|&&helper| held.insert(helper))
-                    .map(|&symbol| Step::Fetch {
-                        symbol,
-                        from: from(symbol),
-                    }),
-            );
-            steps.push(way.check.map_or(
-                Step::Fetch {
-                    symbol,
-                    from: Source::BaseStation,
-                },
-                |check| Step::Rebuild { symbol, check },
-            ));
-        }
-        Plan {
-            own: self.own.clone(),
-            steps,
-        }
-    }
-}
-
-impl<'a> Task<'a> {
-    fn new(
-        code: &Ldpc,
-        own: Range<usize>,
-        is_missing: &'a dyn Fn(usize) -> bool,
-        bs_helpers: bool,
-        prices: Option<Prices>,
-    ) -> Self {
-        let ways_of = |symbol: usize| {
-            let way = |&check: &usize| {
-                let others = code.checks()[check]
-                    .iter()
-                    .copied()
-                    .filter(|&other| other != symbol);
-                let (after, helpers) = others.partition(|other| own.contains(other));
-                Way {
-                    check: Some(check),
-                    helpers,
-                    after,
-                }
-            };
-            let allowed =
-                |way: &Way| bs_helpers || !way.helpers.iter().any(|&helper| is_missing(helper));
-            code.checks_of(symbol)
-                .iter()
-                .map(way)
-                .filter(allowed)
-                .chain([Way::default()])
-                .collect::<Vec<Way>>()
-        };
-        let ways: Vec<Vec<Way>> = own.clone().map(ways_of).collect();
-        Self {
-            own,
-            ways,
-            is_missing,
-            prices,
-        }
-    }
-}
-
-/// The sweep is quick where few symbols share helpers at a time, as in a long array code. The integer program takes over
-/// where they are entangled.
+/// The sweep is quick where few symbols share helpers at a time, as in a long array code. The
+/// integer program takes over where they are entangled.
 pub(super) fn optimum(
     code: &Ldpc,
     own: Range<usize>,
@@ -143,6 +29,7 @@ pub(super) fn optimum(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::repair::node::Source;
 
     #[test]
     fn the_sweep_and_the_integer_program_agree() {
