@@ -1,4 +1,5 @@
-//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each other.
+//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each
+//! other.
 
 use std::fmt;
 use std::str::FromStr;
@@ -18,6 +19,9 @@ use crate::{Error, Result};
 pub struct Metres(pub(crate) f64);
 
 impl Metres {
+    /// A distance from its number of metres.
+    ///
+    /// # Errors
     /// Fails unless the distance lies between 0 and 1e12 m.
     pub fn new(metres: f64) -> Result<Self> {
         require!(
@@ -65,6 +69,9 @@ impl Density {
     /// The setting of Altman, Avrachenkov and Goseling (2014): 18.324 sites per km².
     pub const SOURCE_PAPER: Self = Self(18.324);
 
+    /// A density from its number of sites per square kilometre.
+    ///
+    /// # Errors
     /// Fails unless the density lies between 1e-12 and 1e15 per km².
     pub fn per_km2(sites: f64) -> Result<Self> {
         positive("density", sites)?;
@@ -95,5 +102,61 @@ pub(crate) fn power_of_squared(squared: f64, exponent: f64) -> f64 {
         4.0 => squared * squared,
         0.0 => 1.0,
         _ => squared.powf(0.5 * exponent),
+    }
+}
+
+/// What a part costs by its distance, `min(distance, cap)^exponent`, and whether it is in range.
+/// Every distance that it takes is squared, in m².
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct DistanceCost {
+    pub squared_range: f64,
+    pub squared_cap: f64,
+    pub exponent: f64,
+}
+
+impl DistanceCost {
+    pub(crate) fn new(range: Metres, cap: Metres, exponent: f64) -> Self {
+        Self {
+            squared_range: range.0.powi(2),
+            squared_cap: cap.0.powi(2),
+            exponent,
+        }
+    }
+
+    /// Beyond this a part is a miss and costs the cap, so that no cache there matters.
+    #[inline(always)]
+    pub(crate) fn squared_reach(self) -> f64 {
+        self.squared_range.max(self.squared_cap)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_in_range(self, squared: f64) -> bool {
+        squared <= self.squared_range
+    }
+
+    #[inline(always)]
+    fn capped(self, squared: f64) -> f64 {
+        if squared < self.squared_cap {
+            squared
+        } else {
+            self.squared_cap
+        }
+    }
+
+    /// The cost of a part, in metres^exponent.
+    #[inline(always)]
+    pub(crate) fn of(self, squared: f64) -> f64 {
+        power_of_squared(self.capped(squared), self.exponent)
+    }
+
+    /// The cost of a part, with distances measured in the root of `squared_unit`.
+    pub(crate) fn in_units_of(self, squared_unit: f64, squared: f64) -> f64 {
+        power_of_squared(self.capped(squared) / squared_unit, self.exponent)
+    }
+
+    /// The cost of a part at the cap, which is also that of a part that no cache supplies.
+    #[inline(always)]
+    pub(crate) fn at_cap(self) -> f64 {
+        power_of_squared(self.squared_cap, self.exponent)
     }
 }

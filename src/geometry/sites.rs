@@ -6,16 +6,17 @@ use geo::{Distance, Geodesic};
 use rayon::prelude::*;
 
 use super::tree::Tree;
-use super::{Frame, Point, Rect, Region};
+use super::{Frame, Point, Rect};
 use crate::error::require;
-use crate::{Density, Metres, Result};
+use crate::{Metres, Result};
 
 /// The places that can hold a cache, indexed for nearest-neighbour queries.
 ///
 /// ```
 /// # use cachescape::geometry::{Frame, Point, Sites};
 /// let sites = Sites::new(Frame::PLANAR, vec![Point::new(0.0, 0.0), Point::new(30.0, 40.0)])?;
-/// let distances: Vec<f64> = sites.outwards(Point::new(30.0, 40.0))?.map(|site| site.distance.get()).collect();
+/// let nearest = sites.nearest_iter(Point::new(30.0, 40.0))?;
+/// let distances: Vec<f64> = nearest.map(|site| site.distance.get()).collect();
 /// assert_eq!(distances, [0.0, 50.0]);
 /// # Ok::<(), cachescape::Error>(())
 /// ```
@@ -41,7 +42,10 @@ impl Sites {
     /// The most sites that one layout may have.
     pub const MAX: usize = 20_000_000;
 
-    /// Indexes the points as they are: equal points stay separate sites. Fails on NaN and beyond [`Self::MAX`].
+    /// Indexes the points as they are: equal points stay separate sites.
+    ///
+    /// # Errors
+    /// Fails on NaN and beyond [`Self::MAX`].
     pub fn new(frame: Frame, points: Vec<Point>) -> Result<Self> {
         require!(
             points.len() <= Self::MAX,
@@ -89,61 +93,84 @@ impl Sites {
         &self.tree
     }
 
-    /// Every site, from the nearest to `client` outwards. Fails if the client is not a finite point.
-    pub fn outwards(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
-        let walk = self.squared_outwards(client.checked()?);
+    /// Every site, from the nearest to `client` outwards.
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
+    pub fn nearest_iter(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
+        let walk = self.nearest_iter_squared(client.checked()?);
         Ok(walk.map(|(site, squared)| Neighbour {
             site,
             distance: Metres(squared.sqrt()),
         }))
     }
 
-    /// Every site with its squared distance on the ground, nearest first.
-    pub(crate) fn squared_outwards(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
-        let ground = self.frame.ground(client);
-        self.tree
-            .outwards(client)
-            .map(move |(site, squared)| (site, squared * ground))
+    /// Another name for [`nearest_iter`](Self::nearest_iter).
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
+    pub fn outwards(&self, client: Point) -> Result<impl Iterator<Item = Neighbour>> {
+        self.nearest_iter(client)
     }
 
-    /// Visits the sites within `radius` metres on the ground, in no order, with their squared distances.
+    /// The sites at most `radius` from `client` on the ground, nearest first, and by index among
+    /// equal distances.
+    ///
+    /// ```
+    /// # use cachescape::{Metres, geometry::{Frame, Point, Sites}};
+    /// let sites = Sites::new(Frame::PLANAR, vec![Point::new(60.0, 0.0), Point::new(30.0, 40.0)])?;
+    /// let in_range = sites.within_distance(Point::new(0.0, 0.0), Metres::new(50.0)?)?;
+    /// assert_eq!((in_range.len(), in_range[0].site), (1, 1));
+    /// # Ok::<(), cachescape::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Fails if the client is not a finite point.
+    pub fn within_distance(&self, client: Point, radius: Metres) -> Result<Vec<Neighbour>> {
+        // The search is a little wider, so that rounding loses no site whose distance is the
+        // radius.
+        let wider = radius.get() * (1.0 + 1e-12);
+        let mut found = vec![];
+        self.within(client.checked()?, wider, |site, squared| {
+            let distance = Metres(squared.sqrt());
+            if distance <= radius {
+                found.push(Neighbour { site, distance });
+            }
+        });
+        found.sort_unstable_by(|a, b| {
+            let by_distance = a.distance.get().total_cmp(&b.distance.get());
+            by_distance.then(a.site.cmp(&b.site))
+        });
+        Ok(found)
+    }
+
+    /// Every site with its squared distance on the ground, nearest first.
+    pub(crate) fn nearest_iter_squared(&self, client: Point) -> impl Iterator<Item = (usize, f64)> {
+        let area_factor = self.frame.area_factor(client);
+        self.tree
+            .nearest_iter(client)
+            .map(move |(site, squared)| (site, squared * area_factor))
+    }
+
+    /// Visits the sites within `radius` metres on the ground, in no order, with their squared
+    /// distances.
     pub(crate) fn within(&self, centre: Point, radius: f64, mut visit: impl FnMut(usize, f64)) {
-        let ground = self.frame.ground(centre);
+        let area_factor = self.frame.area_factor(centre);
         let _ = self.tree.near(
             Rect {
                 min: centre,
                 max: centre,
             },
-            radius * radius / ground,
+            radius * radius / area_factor,
             |site, at| {
-                visit(site, at.squared_distance(centre) * ground);
+                visit(site, at.squared_distance(centre) * area_factor);
                 ControlFlow::Continue(())
             },
         );
     }
 
-    /// The sites per area inside a region; `None` if there are none.
-    ///
-    /// # Errors
-    /// Fails if the region is in another frame.
-    pub fn try_density_in(&self, region: &Region) -> Result<Option<Density>> {
-        self.frame.check_same(region.frame())?;
-        let inside = self
-            .points
-            .par_iter()
-            .with_min_len(1 << 14)
-            .filter(|&&point| region.contains(point))
-            .count();
-        Ok(Density::per_km2(inside as f64 / region.area_km2()).ok())
-    }
-
-    /// [`try_density_in`](Self::try_density_in), with `None` in place of its error.
-    pub fn density_in(&self, region: &Region) -> Option<Density> {
-        self.try_density_in(region).ok()?
-    }
-
-    /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are georeferenced.
-    /// Empty for fewer than two sites.
+    /// Each site's distance to the nearest other one, along the WGS84 geodesic where the sites are
+    /// georeferenced. Empty for fewer than two sites.
     pub fn spacings(&self) -> Vec<Metres> {
         let on_earth = |point: Point| {
             self.frame
@@ -151,7 +178,10 @@ impl Sites {
                 .map(|at| geo::Point::new(at.lon, at.lat))
         };
         let spacing = |(site, &from): (usize, &Point)| {
-            let (other, squared) = self.tree.outwards(from).find(|&(other, _)| other != site)?;
+            let (other, squared) = self
+                .tree
+                .nearest_iter(from)
+                .find(|&(other, _)| other != site)?;
             let ends = on_earth(from).zip(on_earth(self.points[other]));
             Some(Metres(
                 ends.map_or(squared.sqrt(), |(a, b)| Geodesic.distance(a, b)),
@@ -164,7 +194,8 @@ impl Sites {
             .collect()
     }
 
-    /// Refuses clients in `rect` if distances of up to `reach` metres would not be within 0.1% of the geodesic.
+    /// Refuses clients in `rect` if distances of up to `reach` metres would not be within 0.1% of
+    /// the geodesic.
     pub(crate) fn check_accuracy(&self, rect: Rect, reach: f64) -> Result<()> {
         self.frame
             .check_accuracy(rect, reach.min(rect.union(self.bounds).diagonal()))

@@ -9,7 +9,8 @@ use super::{Point, Rect};
 
 type Leaf = GeomWithData<[f64; 2], u32>;
 
-/// Wider nodes than rstar's default: the tree builds faster, takes less memory, and suits queries for whole tiles.
+/// Wider nodes than rstar's default: the tree builds faster, takes less memory, and suits queries
+/// for whole tiles.
 #[derive(Debug, Clone)]
 struct Wide;
 
@@ -57,7 +58,7 @@ impl Tree {
     }
 
     /// Every site with its squared distance in the plane, from the nearest outwards.
-    pub(crate) fn outwards(&self, from: Point) -> impl Iterator<Item = (usize, f64)> {
+    pub(crate) fn nearest_iter(&self, from: Point) -> impl Iterator<Item = (usize, f64)> {
         self.0
             .nearest_neighbor_iter_with_distance_2([from.x, from.y])
             .map(|(leaf, gap)| (leaf.data as usize, gap))
@@ -95,7 +96,8 @@ impl Tree {
         descend(self.0.root(), rect, limit, &mut visit)
     }
 
-    /// The `count` smallest squared distances from a point that are at most `limit`, in rising order.
+    /// The `count` smallest squared distances from a point that are at most `limit`, in rising
+    /// order.
     pub(crate) fn nearest<'a, 's>(
         &'a self,
         from: Point,

@@ -1,7 +1,7 @@
-//! Ripley's K and the G and F functions, with the border (reduced-sample) correction.
+//! Ripley's K and the G and F functions, with the border (sums-sample) correction.
 //!
-//! At distance `r` only points at least `r` from the region's boundary count, so nothing outside can be missed. The
-//! correction is exact for any polygon.
+//! At distance `r` only points at least `r` from the region's boundary count, so nothing outside
+//! can be missed. The correction is exact for any polygon.
 
 use rayon::prelude::*;
 
@@ -16,6 +16,8 @@ const STEPS: usize = 100;
 /// Test locations for the F function: so many for each site, up to a limit.
 const LOCATIONS_PER_SITE: f64 = 128.0;
 const MAX_LOCATIONS: f64 = 250_000.0;
+/// Sites in one unit of parallel work, enough to repay its own sums.
+const SITES_PER_BLOCK: usize = 2048;
 
 /// A function of distance, at 101 even steps from 0.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,12 +50,12 @@ impl Curve {
 
 /// For each step, the weight of the points that count there, and the sum of what they observed.
 #[derive(Clone)]
-struct Reduced {
+struct BorderSums {
     observed: Vec<f64>,
     counted: Vec<f64>,
 }
 
-impl Reduced {
+impl BorderSums {
     fn new() -> Self {
         Self {
             observed: vec![0.0; STEPS + 1],
@@ -61,7 +63,8 @@ impl Reduced {
         }
     }
 
-    /// Adds a point that is `border` steps from the boundary, with its observation at each step in turn.
+    /// Adds a point that is `border` steps from the boundary, with its observation at each step in
+    /// turn.
     fn add(&mut self, border: f64, weight: f64, mut observation: impl FnMut(usize) -> f64) {
         for step in 0..=(border as usize).min(STEPS) {
             self.observed[step] += weight * observation(step);
@@ -128,7 +131,7 @@ impl<'a> Observed<'a> {
     pub(super) fn k(&self) -> Curve {
         let per_step = 1.0 / self.step;
         let count = |points: &[Point]| {
-            let mut reduced = Reduced::new();
+            let mut sums = BorderSums::new();
             for &point in points {
                 let (border, mut rings) = (self.border(point), [0u32; STEPS + 2]);
                 self.sites
@@ -139,17 +142,20 @@ impl<'a> Observed<'a> {
                     });
                 // The point found itself.
                 let mut neighbours = -1.0;
-                reduced.add(border, 1.0, |step| {
+                sums.add(border, 1.0, |step| {
                     neighbours += f64::from(rings[step]);
                     neighbours
                 });
             }
-            reduced
+            sums
         };
         // The sums are whole numbers, so their order does not matter.
-        let total = self.sites.points().par_chunks(2048).map(count).reduce(
-            Reduced::new,
-            |mut total, part| {
+        let total = self
+            .sites
+            .points()
+            .par_chunks(SITES_PER_BLOCK)
+            .map(count)
+            .reduce(BorderSums::new, |mut total, part| {
                 total
                     .observed
                     .iter_mut()
@@ -161,8 +167,7 @@ impl<'a> Observed<'a> {
                     .zip(part.counted)
                     .for_each(|(sum, term)| *sum += term);
                 total
-            },
-        );
+            });
         total.curve(
             self.step,
             self.region.area_km2() * 1e6 / self.sites.len() as f64,
@@ -176,7 +181,7 @@ impl<'a> Observed<'a> {
         weight: impl Fn(usize) -> f64,
         rank: usize,
     ) -> Result<Curve> {
-        let mut reduced = Reduced::new();
+        let mut sums = BorderSums::new();
         nearest_distances(
             &self.sites,
             points,
@@ -185,10 +190,10 @@ impl<'a> Observed<'a> {
             |index, distances| {
                 let within =
                     |step: usize| f64::from(distances[rank - 1] <= step as f64 * self.step);
-                reduced.add(self.border(points[index]), weight(index), within);
+                sums.add(self.border(points[index]), weight(index), within);
             },
         )?;
-        Ok(reduced.curve(self.step, 1.0))
+        Ok(sums.curve(self.step, 1.0))
     }
 
     pub(super) fn g(&self) -> Result<Curve> {
@@ -203,18 +208,31 @@ impl<'a> Observed<'a> {
     }
 }
 
-/// Ripley's K in m², up to `largest`: the mean number of other sites within `r` of a site, over the density.
-/// It is `pi r²` for a Poisson process. Only the sites inside `region` are used.
+/// Ripley's K in m², up to `largest`: the mean number of other sites within `r` of a site, over the
+/// density. It is `pi r²` for a Poisson process. Only the sites inside `region` are used.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn ripley_k(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Ok(Observed::of(sites, region, largest)?.k())
 }
 
-/// The G function: the share of sites with another site within `r`. It is `1 - exp(-lambda pi r²)` for Poisson.
+/// The G function: the share of sites with another site within `r`. It is `1 - exp(-lambda pi r²)`
+/// for Poisson.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn nearest_neighbour(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Observed::of(sites, region, largest)?.g()
 }
 
 /// The F function: the share of the area with a site within `r`. It equals G for a Poisson process.
+///
+/// # Errors
+/// Fails if the sites and the region are in different frames, if fewer than two sites are inside,
+/// or if `largest` is 0 or too long for the projection.
 pub fn empty_space(sites: &Sites, region: &Region, largest: Metres) -> Result<Curve> {
     Observed::of(sites, region, largest)?.f()
 }

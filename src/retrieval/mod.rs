@@ -1,11 +1,15 @@
 //! One client's walk from the nearest cache outwards.
 //!
-//! Each function returns the caches that the client uses, nearest first. It returns fewer than `k` if the sites cannot
-//! supply the file, however far the client goes.
+//! Each function returns the caches that the client uses, nearest first. It returns fewer than `k`
+//! if the sites cannot supply the file, however far the client goes. Distances are metres on the
+//! ground. From `k` fetches at distances `d_j`, the wait is `sum_j min(d_j, cap)^exponent`, and it
+//! is a miss if any `d_j` is beyond the range.
 //!
 //! ```
-//! # use cachescape::{coding::Placement, geometry::{Frame, Point, Sites}, retrieval::label_nearest};
-//! let sites = Sites::new(Frame::PLANAR, [10.0, 20.0, 30.0].map(|x| Point::new(x, 0.0)).to_vec())?;
+//! # use cachescape::geometry::{Frame, Point, Sites};
+//! # use cachescape::{coding::Placement, retrieval::label_nearest};
+//! let points = [10.0, 20.0, 30.0].map(|x| Point::new(x, 0.0));
+//! let sites = Sites::new(Frame::PLANAR, points.to_vec())?;
 //! let placement = Placement::from_names(&[vec!["a"], vec!["a"], vec!["b"]]);
 //! let used = label_nearest(&sites, &placement, Point::new(0.0, 0.0), 2)?;
 //! assert_eq!(used.iter().map(|fetch| fetch.distance.get()).collect::<Vec<_>>(), [10.0, 30.0]);
@@ -45,16 +49,24 @@ impl Fetch {
 }
 
 /// The `k` nearest caches: retrieval under `ideal` coding.
+///
+/// # Errors
+/// Fails if `k` is not from 1 to [`Scheme::MAX_K`], or if the client is not a finite point.
 pub fn nearest_k(sites: &Sites, client: Point, k: u32) -> Result<Vec<Fetch>> {
     Scheme::Ideal.check(k)?;
     Ok(sites
-        .outwards(client)?
+        .nearest_iter(client)?
         .take(k as usize)
         .map(|site| Fetch::new(site, None))
         .collect())
 }
 
-/// The nearest holder of each of the first `k` distinct labels met. A site with several labels may supply several.
+/// The nearest holder of each of the first `k` distinct labels met. A site with several labels may
+/// supply several.
+///
+/// # Errors
+/// Fails where [`nearest_k`] does, or if the placement is for other sites or has fewer than `k`
+/// labels.
 pub fn label_nearest(
     sites: &Sites,
     placement: &Placement,
@@ -64,7 +76,7 @@ pub fn label_nearest(
     Scheme::Placement.check(k)?;
     placement.check(sites.len(), k)?;
     let mut held = LabelSet::new(placement.names().len());
-    let offers = sites.outwards(client)?.flat_map(|at| {
+    let offers = sites.nearest_iter(client)?.flat_map(|at| {
         placement
             .held_by(at.site)
             .iter()
@@ -79,7 +91,11 @@ pub fn label_nearest(
 
 /// The nearest caches that raise the rank, until it is `k`, by Gaussian elimination over `field`.
 ///
-/// `coefficients` writes the `k` coefficients that a site holds. Fails if one is not an element of the field.
+/// `coefficients` writes the `k` coefficients that a site holds.
+///
+/// # Errors
+/// Fails if `k` is not from 1 to 2,048, if the client is not a finite point, or if a coefficient is
+/// not an element of the field.
 pub fn until_full_rank(
     sites: &Sites,
     field: Field,
@@ -95,7 +111,7 @@ pub fn until_full_rank(
     );
     let (mut basis, mut vector, mut used) =
         (Basis::new(field, k as usize), vec![0; k as usize], vec![]);
-    for neighbour in sites.outwards(client)? {
+    for neighbour in sites.nearest_iter(client)? {
         vector.fill(0);
         coefficients(neighbour.site, &mut vector);
         let (site, order) = (neighbour.site, field.order());
@@ -113,7 +129,12 @@ pub fn until_full_rank(
     Ok(used)
 }
 
-/// Retrieval from the random placement of `scheme` that `seed` stands for; it is the same for every client.
+/// Retrieval from the random placement of `scheme` that `seed` stands for; it is the same for every
+/// client.
+///
+/// # Errors
+/// Fails if the scheme is a given placement or does not allow `k`, if a coded `k` is over 2,048, or
+/// if the client is not a finite point.
 pub fn from_random_placement(
     sites: &Sites,
     scheme: Scheme,

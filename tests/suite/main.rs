@@ -6,6 +6,7 @@
 mod churn;
 mod cli;
 mod common;
+mod conversions;
 mod evaluate;
 mod floors;
 mod geometry;
@@ -16,6 +17,7 @@ mod input_forms;
 mod input_relations;
 mod input_systems;
 mod library;
+mod neighbours;
 mod node_repair;
 mod outputs;
 mod overlay;
