@@ -32,6 +32,7 @@
 //! | read towers, clients, regions and traces | [`input`] |
 //! | draw a point process, or test whether Poisson fits | [`process`] |
 //! | find wait and miss | [`evaluate`], or [`theory`] for Poisson alone |
+//! | add movement, devices and prices | [`encounter`] |
 //! | see which caches one client uses | [`retrieval`] |
 //! | find a better placement | [`placement`] |
 //! | simulate devices that move and leave | [`churn`] |
@@ -50,6 +51,7 @@
 pub mod churn;
 pub mod coding;
 pub mod commands;
+pub mod encounter;
 pub mod evaluate;
 pub mod geometry;
 pub mod input;

@@ -69,6 +69,10 @@ impl Density {
     /// The setting of Altman, Avrachenkov and Goseling (2014): 18.324 sites per km².
     pub const SOURCE_PAPER: Self = Self(18.324);
 
+    /// No caches at all. It suits only [`encounter`](crate::encounter), where the other tier may
+    /// serve alone.
+    pub const ZERO: Self = Self(0.0);
+
     /// A density from its number of sites per square kilometre.
     ///
     /// # Errors
@@ -80,6 +84,18 @@ impl Density {
             "`density` must lie between 1e-12 and 1e15 per km2, not {sites:e}"
         );
         Ok(Self(sites))
+    }
+
+    pub(crate) fn per_km2_or_zero(caches: f64) -> Result<Self> {
+        require!(
+            caches >= 0.0,
+            "a density cannot be negative, as {caches} is"
+        );
+        if caches == 0.0 {
+            Ok(Self::ZERO)
+        } else {
+            Self::per_km2(caches)
+        }
     }
 
     /// Sites per square kilometre.

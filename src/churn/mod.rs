@@ -12,9 +12,10 @@
 //! The file has size 1, distances are in metres, and all times and rates share any one unit. Moving
 //! `s` file sizes over a distance `d` within range costs
 //! `d2d * s * (d / reference_distance)^exponent`. What no device in range can supply comes from the
-//! base station at `bs * s`. A request's wait is the sum of `min(d, range)^exponent` over the
-//! holders that it needs.
+//! base station at `bs * s`, times the same factor of distance if the base stations are given. A
+//! request's wait is the sum of `min(d, range)^exponent` over the holders that it needs.
 
+mod cost;
 mod domain;
 mod exact;
 mod holders;

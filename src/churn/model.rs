@@ -1,5 +1,6 @@
 //! The check of the settings, and the time scales of the simulation.
 
+use super::cost::BsPrice;
 use super::domain::Domain;
 use super::holders::Stored;
 use super::population::{Movement, Population};
@@ -30,6 +31,7 @@ pub(super) struct Model<'a> {
     pub policy: Policy,
     pub stored: Stored<'a>,
     pub holders: usize,
+    pub bs_price: BsPrice<'a>,
     /// The mean number of devices.
     pub devices: f64,
     /// The mean time between simulated requests.
@@ -66,6 +68,21 @@ fn stored<'a>(churn: &Churn, code: &'a Code, policy: Policy) -> Result<(Stored<'
                 );
             }
             Ok((Stored::Symbols(code, nodes), holders as usize))
+        }
+        (&Code::Uncoded { n, k }, _) => {
+            code.holders(None)?;
+            if let Policy::Threshold(threshold, strategy) = policy {
+                require!(
+                    strategy == Strategy::Distributed,
+                    "uncoded parts are copied and not decoded, so `strategy` must be distributed"
+                );
+                require!(
+                    (k..n).contains(&threshold),
+                    "`threshold` {threshold} is impossible for uncoded:{n},{k}: \
+                     it must be at least K and below N"
+                );
+            }
+            Ok((Stored::Parts(k as usize), n as usize))
         }
         (Code::HighRateMsr { .. }, _) => Err(invalid!(
             "msr-high is a code of 'repair node' alone; use msr:N,K,D here"
@@ -140,7 +157,7 @@ impl<'a> Model<'a> {
             MAX_REQUESTS_PER_HOLDER * holders as f64 / cycle,
         );
         let event = match stored {
-            Stored::Pieces(_) => 1.0 + holders as f64 / HOLDERS_PER_WORK,
+            Stored::Pieces(_) | Stored::Parts(_) => 1.0 + holders as f64 / HOLDERS_PER_WORK,
             Stored::Symbols(code, _) => DECODER_WORK + code.n() as f64 / SYMBOLS_PER_WORK,
         };
         let work_rate =
@@ -150,6 +167,7 @@ impl<'a> Model<'a> {
             policy,
             stored,
             holders,
+            bs_price: BsPrice::new(churn)?,
             devices,
             request_gap: 1.0 / requests,
             cycle,

@@ -1,5 +1,6 @@
 //! From the batches' counts to estimates.
 
+use super::cost::Cost;
 use super::model::Model;
 use super::run::Tally;
 use super::{Recording, Theory};
@@ -20,7 +21,12 @@ pub struct Outcome {
     pub download_cost: Estimate,
     /// The cost of repairs, with the base station's restoring a lost file.
     pub repair_cost: Estimate,
-    /// What the requests would cost if the base station served them all.
+    /// The part of the cost that is for bits between devices.
+    pub d2d_cost: Estimate,
+    /// The part of the cost that is for bits from the base station.
+    pub bs_cost: Estimate,
+    /// What the requests would cost if the base station served them all. With given base stations
+    /// it is a mean over the simulated requests.
     pub base_station_cost: f64,
     /// How often the holders came to lack the file. For a trace it is the mean of one replay,
     /// rounded up.
@@ -47,6 +53,27 @@ fn ratio(batches: &[Tally], sum: impl Fn(&Tally) -> f64, weight: fn(&Tally) -> f
     let sums: Vec<f64> = batches.iter().map(sum).collect();
     let weights: Vec<f64> = batches.iter().map(weight).collect();
     Estimate::of_ratio(&sums, &weights)
+}
+
+/// A part of the cost of downloads and repairs, with requests at their true `rate`. `all` is the
+/// sum of the batches.
+fn cost_per_time(batches: &[Tally], all: &Tally, rate: f64, part: fn(Cost) -> f64) -> Estimate {
+    let per_request = ratio(
+        batches,
+        |tally| part(tally.download_cost),
+        |tally| tally.requests,
+    )
+    .mean();
+    // Each batch's download cost is made linear in its counts.
+    let downloads = |tally: &Tally| {
+        let surplus = part(tally.download_cost) - per_request * tally.requests;
+        rate * (per_request * tally.time + surplus * all.time / all.requests)
+    };
+    ratio(
+        batches,
+        |tally| downloads(tally) + part(tally.repair_cost),
+        |tally| tally.time,
+    )
 }
 
 /// How often the file was lost.
@@ -93,7 +120,10 @@ impl Outcome {
         );
         let (time, requests) = (|tally: &Tally| tally.time, |tally: &Tally| tally.requests);
         let rate = model.devices * model.churn.cell.request_rate;
-        let base_station_cost = rate * model.churn.cell.prices.bs();
+        let base_station_cost = match model.bs_price.is_flat() {
+            true => rate * model.bs_price.usual,
+            false => rate * all.bs_only / all.requests,
+        };
         // Requests within one cycle see the same holders.
         let trials = all.requests.min(all.time / model.cycle).max(1.0);
         let miss = Probability::sampled(ratio(batches, |tally| tally.misses, requests), trials);
@@ -102,12 +132,8 @@ impl Outcome {
         } else {
             base_station_cost / trials
         };
-        let per_request = ratio(batches, |tally| tally.download_cost, requests);
-        // Each batch's download cost at the true rate of requests, linear in its counts.
-        let downloads = |tally: &Tally| {
-            let surplus = tally.download_cost - per_request.mean() * tally.requests;
-            rate * (per_request.mean() * tally.time + surplus * all.time / all.requests)
-        };
+        let per_request = ratio(batches, |tally| tally.download_cost.total, requests);
+        let cost = |part| cost_per_time(batches, &all, rate, part);
         let recording = model.trace().map(|trace| trace.recording);
         let losses = Losses::new(batches, &all, recording);
         let simulated_stay = || {
@@ -117,10 +143,11 @@ impl Outcome {
         Ok(Self {
             miss,
             wait: ratio(batches, |tally| tally.wait, requests),
-            cost: ratio(batches, |tally| downloads(tally) + tally.repair_cost, time)
-                .with_error_of_at_least(unseen),
+            cost: cost(|cost| cost.total).with_error_of_at_least(unseen),
             download_cost: per_request.scaled(rate).with_error_of_at_least(unseen),
-            repair_cost: ratio(batches, |tally| tally.repair_cost, time),
+            repair_cost: ratio(batches, |tally| tally.repair_cost.total, time),
+            d2d_cost: cost(Cost::d2d),
+            bs_cost: cost(|cost| cost.bs).with_error_of_at_least(unseen),
             base_station_cost,
             losses: losses.count,
             loss_rate: losses.rate,

@@ -1,6 +1,7 @@
 //! One run of the simulation, event by event. It uses none of the exact formulas.
 
 use super::Policy;
+use super::cost::Cost;
 use super::holders::Holders;
 use super::model::Model;
 use super::motion::Device;
@@ -14,8 +15,10 @@ pub(super) struct Tally {
     pub requests: f64,
     pub misses: f64,
     pub wait: f64,
-    pub download_cost: f64,
-    pub repair_cost: f64,
+    pub download_cost: Cost,
+    pub repair_cost: Cost,
+    /// What the requests would have cost from the base station.
+    pub bs_only: f64,
     pub repairs: f64,
     /// Repairs that found too few spare devices.
     pub delayed: f64,
@@ -32,6 +35,7 @@ impl Tally {
         self.wait += other.wait;
         self.download_cost += other.download_cost;
         self.repair_cost += other.repair_cost;
+        self.bs_only += other.bs_only;
         self.repairs += other.repairs;
         self.delayed += other.delayed;
         self.losses += other.losses;
@@ -86,11 +90,11 @@ pub(super) fn run<'a>(
 
 impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {
     fn new(model: &'m Model<'a>, mut spares: S, span: Span, rng: &mut Stream) -> Self {
-        let mut holders = Holders::new(model.churn, model.stored, model.holders);
+        let mut holders = Holders::new(model.churn, model.stored, model.holders, model.bs_price);
         let mut newcomers: Vec<_> = (0..model.holders)
             .map_while(|_| spares.recruit(span.start, rng))
             .collect();
-        holders.restore(&mut newcomers);
+        holders.restore(&mut newcomers, span.start, rng);
         Self {
             model,
             spares,
@@ -132,6 +136,7 @@ impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {
                 self.tally.misses += f64::from(download.is_miss);
                 self.tally.wait += download.wait;
                 self.tally.download_cost += download.cost;
+                self.tally.bs_only += download.bs_only;
             }
             self.next_request += exponential(self.model.request_gap, rng);
         }
@@ -157,7 +162,7 @@ impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {
             .extend(vacancies.map_while(|_| self.spares.recruit(time, rng)));
         let (holders, newcomers) = (&mut self.holders, &mut self.newcomers);
         self.tally.repair_cost += match self.model.policy {
-            Policy::Threshold(..) if !self.has_file => holders.restore(newcomers),
+            Policy::Threshold(..) if !self.has_file => holders.restore(newcomers, time, rng),
             Policy::Threshold(_, strategy) => holders.repair(newcomers, Some(strategy), time, rng),
             Policy::Periodic(_) => holders.repair(newcomers, None, time, rng),
         };

@@ -1,8 +1,10 @@
 //! What is simulated: the area, the devices and the rule of repair.
 
+use std::sync::Arc;
+
 use crate::Metres;
 use crate::effort::setters;
-use crate::geometry::{Region, Track};
+use crate::geometry::{Region, Sites, Track};
 use crate::repair::Cell;
 use crate::repair::threshold::Strategy;
 
@@ -78,6 +80,10 @@ pub struct Churn {
     /// The devices that an LDPC code is spread over; 24 by default. Other codes have one for each
     /// piece.
     pub holders: Option<u32>,
+    /// The base stations, in the plane of the area or of the trace. The nearest one sends what no
+    /// device can, and its price grows with distance as that of a device does. `None` for a flat
+    /// price.
+    pub base_stations: Option<Arc<Sites>>,
 }
 
 setters!(Churn {
@@ -89,6 +95,7 @@ setters!(Churn {
     with_reference_distance(reference_distance: Metres),
     with_repair_rate(repair_rate: f64 => optional),
     with_holders(holders: u32 => optional),
+    with_base_stations(base_stations: Arc<Sites> => optional),
 });
 
 impl Default for Churn {
@@ -102,6 +109,7 @@ impl Default for Churn {
             reference_distance: Metres(100.0),
             repair_rate: None,
             holders: None,
+            base_stations: None,
         }
     }
 }

@@ -25,15 +25,31 @@ pub enum Code {
     },
     /// A code given by its parity checks.
     Ldpc(Ldpc),
+    /// No coding: the file is cut into `k` parts, and holder `i` keeps a copy of part `i mod k`.
+    Uncoded {
+        /// The number of holders.
+        n: u32,
+        /// The number of parts.
+        k: u32,
+    },
 }
 
 impl Code {
+    /// The number of parts that the file is cut into; for an LDPC code, its symbols of data.
+    pub fn k(&self) -> u32 {
+        match *self {
+            Self::Storage(code) => code.k(),
+            Self::HighRateMsr { t, z } => t.saturating_add(1).saturating_mul(z),
+            Self::Ldpc(ref code) => code.k() as u32,
+            Self::Uncoded { k, .. } => k,
+        }
+    }
+
     /// The number of devices that hold the code: `wanted` if that is possible, or by default one
     /// for each piece, and 24 for an LDPC code.
     ///
     /// # Errors
-    /// Fails if the code cannot be spread over `wanted` devices, or if it is a high-rate MSR code
-    /// that cannot exist.
+    /// Fails if the code cannot be spread over `wanted` devices, or if it cannot exist.
     pub fn holders(&self, wanted: Option<u32>) -> Result<u32> {
         match self {
             Self::Storage(code) => {
@@ -60,6 +76,18 @@ impl Code {
                 Ok(n)
             }
             Self::Ldpc(code) => code.holders(wanted),
+            &Self::Uncoded { n, k } => {
+                let most = StorageCode::MAX_N;
+                require!(
+                    (1..=n).contains(&k) && n <= most,
+                    "uncoded:{n},{k} is impossible: it needs 1 <= K <= N <= {most}"
+                );
+                require!(
+                    wanted.is_none_or(|holders| holders == n),
+                    "uncoded:{n},{k} needs `holders` {n}"
+                );
+                Ok(n)
+            }
         }
     }
 }
@@ -67,7 +95,7 @@ impl Code {
 impl FromStr for Code {
     type Err = Error;
 
-    /// Reads what [`StorageCode`] does, `msr-high:T,Z`, and the array code `ldpc:N,K`.
+    /// Reads what [`StorageCode`] does, `uncoded:N,K`, `msr-high:T,Z`, and the array code `ldpc:N,K`.
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
         let (name, numbers) = lower.split_once(':').unwrap_or((&lower, ""));
@@ -79,11 +107,12 @@ impl FromStr for Code {
         });
         let code = match (name, two) {
             ("msr-high", Some((t, z))) => Self::HighRateMsr { t, z },
+            ("uncoded", Some((n, k))) => Self::Uncoded { n, k },
             ("ldpc", Some((n, k))) => Self::Ldpc(Ldpc::array(n as usize, k as usize)?),
             ("replication" | "mds" | "msr" | "mbr", _) => Self::Storage(text.parse()?),
             _ => {
-                let known = "replication:N, mds:N,K, msr:N,K,D, mbr:N,K,D, msr-high:T,Z, \
-                             ldpc:N,K or alist:FILE";
+                let known = "replication:N, uncoded:N,K, mds:N,K, msr:N,K,D, mbr:N,K,D, \
+                             msr-high:T,Z, ldpc:N,K or alist:FILE";
                 return Err(invalid!("'{text}' is not a code: {known}"));
             }
         };

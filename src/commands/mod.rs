@@ -33,7 +33,7 @@ mod run;
 mod shared;
 mod sites;
 
-pub use churn::{Movement, SimulateChurn};
+pub use churn::{CodeTemplate, Movement, SimulateChurn};
 pub use command::{About, Command, Writes};
 pub use context::Context;
 pub use eval::Eval;
@@ -44,7 +44,7 @@ pub use output::Output;
 pub use place::Place;
 pub use registry::{all, named};
 pub use repair::{RepairNode, RepairOverlay, RepairPeriodic, RepairThreshold, RepairTradeoff};
-pub use shared::{CellSettings, NamedCode, QuestionSettings, StopSettings};
+pub use shared::{CellSettings, EncounterSettings, NamedCode, QuestionSettings, StopSettings};
 pub use sites::InspectSites;
 
 pub(crate) use command::read_inputs;

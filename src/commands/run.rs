@@ -5,10 +5,10 @@ use std::sync::Mutex;
 
 use super::answer::Provenance;
 use super::context::Context;
-use crate::input::{self, Crs, ReadOptions, Report};
+use crate::input::{self, Report};
 use crate::scenario::{LoadOptions, Log, Message, Scenario, Source, Warning, lock};
 use crate::settings::{RunRecord, Settings, Value};
-use crate::{Effort, Progress, Result, Stop};
+use crate::{Effort, Metres, Progress, Result, Stop};
 
 /// Gives a command its seed, its progress and its files, and takes its notes and warnings.
 pub struct Run<'a> {
@@ -114,22 +114,24 @@ impl<'a> Run<'a> {
         };
         let scenario = source.load(&options, &self.context.cache)?;
         self.append(&scenario.log());
-        if let Some(reach) = options.reach {
-            scenario
-                .edge_warning(reach)?
-                .into_iter()
-                .for_each(|warning| self.warn(warning));
-        }
+        options
+            .reach
+            .map_or(Ok(()), |reach| self.check_edge(&scenario, reach))?;
         Ok(scenario)
     }
 
-    /// The options for reading a file that is no part of a scenario.
-    pub(super) fn read_options(&self, crs: Option<Crs>) -> ReadOptions {
-        ReadOptions {
-            crs,
-            checksum: self.may_be_saved(),
-            ..ReadOptions::default()
-        }
+    /// Warns if the clients reach past the edge of the data.
+    pub(super) fn check_edge(&self, scenario: &Scenario, reach: Metres) -> Result<()> {
+        scenario
+            .edge_warning(reach)?
+            .into_iter()
+            .for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    /// Passes on what there is to say about clients that were given after the loading.
+    pub(super) fn announce_clients(&self, scenario: &Scenario) {
+        self.append(&scenario.client_log);
     }
 
     /// Records a file that the reader has reported on, and passes on its warnings.

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Case;
 use super::profile::Profile;
-use super::sums::{Measure, Sums, Totals};
+use super::sums::{Measure, Sums, Totals, WaitAndMiss};
 use super::weighting::Weighting;
 use crate::estimate::Stream;
 use crate::geometry::{Group, Kernel, Lanes, Sites};
@@ -76,7 +76,9 @@ impl Measure for Average {
         });
         sums
     }
+}
 
+impl WaitAndMiss for Average {
     fn totals(&self, sums: &Sums<Profile>) -> Vec<Totals> {
         let depth = sums.entries.iter().map(Profile::depth).max().unwrap_or(0);
         let of_case = |case: &Case| {

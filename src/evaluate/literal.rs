@@ -4,16 +4,15 @@
 //! for the caches that the client meets.
 
 use fearless_simd::Level;
-use rand::{Rng, RngExt};
+use rand::RngExt;
 
 use super::Case;
-use super::sums::{Measure, Sums, Totals};
+use super::sums::{Measure, Sums, Totals, WaitAndMiss};
 use crate::Result;
-use crate::coding::{Basis, Field, Placement, Scheme};
-use crate::error::require;
+use crate::coding::{Placement, Scheme};
 use crate::estimate::Stream;
 use crate::geometry::{Group, Kernel, LANES, Sites};
-use crate::retrieval::LabelSet;
+use crate::retrieval::Collected;
 
 /// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. About
 /// one client in fifty then has to go on in the tree. This and the next change only the speed.
@@ -27,24 +26,6 @@ pub(super) struct Literal<'a> {
     /// How many distances the kernel fetches ahead. A client that needs more goes on in the tree.
     ahead: usize,
     level: Level,
-}
-
-/// What a client has so far.
-enum Collected<'a> {
-    Pieces,
-    Labels {
-        held: LabelSet,
-        labels: u32,
-    },
-    Span {
-        basis: Basis,
-        field: Field,
-        vector: Vec<u16>,
-    },
-    Given {
-        held: LabelSet,
-        placement: &'a Placement,
-    },
 }
 
 /// One client's progress in one case.
@@ -65,18 +46,12 @@ impl<'a> Literal<'a> {
     ) -> Result<Self> {
         let mut ahead = 0.0_f64;
         for case in cases {
+            Collected::check(case.scheme, case.k)?;
             let k = f64::from(case.k);
             let usual = match case.scheme {
                 Scheme::Placement => 0.0,
                 Scheme::Uncoded | Scheme::Mds(_) => k * (k.ln() + SPARE_CACHES),
-                Scheme::Coded(_) => {
-                    let most = Basis::MAX_LENGTH;
-                    require!(
-                        case.k <= most,
-                        "`method` simulate handles coded `k` up to {most}; use `method` average"
-                    );
-                    k + SPARE_CACHES
-                }
+                Scheme::Coded(_) => k + SPARE_CACHES,
                 Scheme::Ideal => k,
             };
             ahead = ahead.max(usual / case.lowest_availability().powi(2).max(MIN_PRESENT_SHARE));
@@ -88,41 +63,11 @@ impl<'a> Literal<'a> {
             level,
         })
     }
-
-    fn collected(&self, case: &Case) -> Collected<'a> {
-        let k = case.k as usize;
-        match (case.scheme, case.scheme.labels(case.k), self.placement) {
-            (_, Some(labels), _) => Collected::Labels {
-                held: LabelSet::new(labels as usize),
-                labels,
-            },
-            (Scheme::Coded(field), ..) => Collected::Span {
-                basis: Basis::new(field, k),
-                field,
-                vector: vec![0; k],
-            },
-            (Scheme::Placement, _, Some(placement)) => Collected::Given {
-                held: LabelSet::new(placement.names().len()),
-                placement,
-            },
-            _ => Collected::Pieces,
-        }
-    }
-}
-
-/// A label that is uniform to within 2^-44.
-#[inline(always)]
-fn draw_label(labels: u32, rng: &mut Stream) -> u32 {
-    ((u128::from(rng.next_u64()) * u128::from(labels)) >> 64) as u32
 }
 
 impl Walk {
     fn new(case: &Case, collected: &mut Collected, rng: &mut Stream) -> Self {
-        match collected {
-            Collected::Labels { held, .. } | Collected::Given { held, .. } => held.clear(),
-            Collected::Span { basis, .. } => basis.clear(),
-            Collected::Pieces => {}
-        }
+        collected.clear();
         let staying = if case.lifetimes > 0.0 {
             (-case.lifetimes * rng.random::<f64>()).exp()
         } else {
@@ -144,37 +89,6 @@ impl Walk {
         collected: &mut Collected,
         rng: &mut Stream,
     ) -> bool {
-        match collected {
-            Collected::Pieces => self.take(case, caches, rng, |_, _| 1),
-            Collected::Labels { held, labels } => self.take(case, caches, rng, |_, rng| {
-                held.insert(draw_label(*labels, rng)).into()
-            }),
-            Collected::Span {
-                basis,
-                field,
-                vector,
-            } => self.take(case, caches, rng, |_, rng| {
-                field.draw_vector(rng, vector);
-                basis.insert(vector).into()
-            }),
-            Collected::Given { held, placement } => self.take(case, caches, rng, |site, _| {
-                placement
-                    .held_by(site)
-                    .iter()
-                    .filter(|&&label| held.insert(label))
-                    .count() as u32
-            }),
-        }
-    }
-
-    #[inline(always)]
-    fn take(
-        &mut self,
-        case: &Case,
-        caches: impl Iterator<Item = (usize, f64)>,
-        rng: &mut Stream,
-        mut new_parts: impl FnMut(usize, &mut Stream) -> u32,
-    ) -> bool {
         let cost = case.cost();
         for (site, squared) in caches {
             if squared > cost.squared_reach() {
@@ -183,7 +97,7 @@ impl Walk {
             if self.present < 1.0 && rng.random::<f64>() >= self.present {
                 continue;
             }
-            let parts = new_parts(site, rng).min(self.lacking);
+            let parts = collected.add(site, rng).min(self.lacking);
             self.wait += f64::from(parts) * cost.of(squared);
             self.lacking -= parts;
             if self.lacking == 0 {
@@ -205,8 +119,11 @@ impl Measure for Literal<'_> {
         rng: &mut Stream,
     ) -> Sums<Totals> {
         let mut sums = Sums::<Totals>::with_entries(self.cases.len());
-        let mut collected: Vec<Collected> =
-            self.cases.iter().map(|case| self.collected(case)).collect();
+        let mut collected: Vec<Collected> = self
+            .cases
+            .iter()
+            .map(|case| Collected::new(case.scheme, case.k, self.placement))
+            .collect();
         let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
         Kernel::new(sites, self.ahead, reach, self.level).run(groups, &mut |group, slots| {
             sums.count(group);
@@ -239,7 +156,9 @@ impl Measure for Literal<'_> {
         });
         sums
     }
+}
 
+impl WaitAndMiss for Literal<'_> {
     fn totals(&self, sums: &Sums<Totals>) -> Vec<Totals> {
         let mut totals = sums.entries.clone();
         totals.resize_with(self.cases.len(), Totals::default);

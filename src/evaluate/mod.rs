@@ -40,3 +40,9 @@ pub use pointwise::at_points;
 pub use question::{Case, Method, Question};
 pub use row::{Row, largest_k};
 pub use scene::Scene;
+
+pub(crate) use question::MAX_CASES;
+pub(crate) use rounds::{Contents, schedule};
+pub(crate) use sampler::{Sampler, over_points};
+pub(crate) use scene::Layout;
+pub(crate) use sums::{Measure, Summable, Sums};

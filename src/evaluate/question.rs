@@ -8,7 +8,7 @@ use crate::units::DistanceCost;
 use crate::{Density, Metres, Result};
 
 /// The most cases that one question may have.
-const MAX_CASES: usize = 100_000;
+pub(crate) const MAX_CASES: usize = 100_000;
 /// The most ranges: each takes its own sums in the pass over the geometry.
 const MAX_RANGES: usize = 1000;
 /// The most that cutting the chain short may change a wait, far below any sampling error.
@@ -117,7 +117,13 @@ impl Question {
     /// Fails if a list is empty, a value is out of range, a scheme does not allow a `k`, or only
     /// one of `lifetime` and `intervals` is given. Fails too beyond 100,000 cases or 1,000 ranges.
     pub fn cases(&self) -> Result<Vec<Case>> {
-        let repairs = self.repairs()?;
+        self.cases_with_other_churn(false)
+    }
+
+    /// The same, where `other_churn` says that caches other than the sites have a lifetime, so that
+    /// the intervals need none of the sites.
+    pub(crate) fn cases_with_other_churn(&self, other_churn: bool) -> Result<Vec<Case>> {
+        let repairs = self.repairs(other_churn)?;
         let count = self.checked_count(repairs.len())?;
         let mut cases = Vec::with_capacity(count);
         for &scheme in &self.schemes {
@@ -154,11 +160,12 @@ impl Question {
         Ok(cases)
     }
 
-    fn repairs(&self) -> Result<Vec<Repairs>> {
+    fn repairs(&self, other_churn: bool) -> Result<Vec<Repairs>> {
         match (self.lifetime, self.intervals.as_slice()) {
             (None, []) => Ok(vec![Repairs::default()]),
-            (Some(lifetime), [_, ..]) => {
-                positive("lifetime", lifetime)?;
+            (lifetime, [_, ..]) if lifetime.is_some() || other_churn => {
+                let lifetime =
+                    lifetime.map_or(Ok(f64::INFINITY), |time| positive("lifetime", time))?;
                 let every = |&interval: &f64| {
                     Ok(Repairs {
                         interval: Some(non_negative("interval", interval)?),
@@ -231,14 +238,14 @@ impl Case {
     }
 
     /// The chance that a cache is present just before a repair.
-    pub(super) fn lowest_availability(&self) -> f64 {
+    pub(crate) fn lowest_availability(&self) -> f64 {
         self.availability * (-self.lifetimes).exp()
     }
 
     /// How many of the nearest caches to look at, so that the miss is off by at most `tolerance`,
     /// and the wait by at most a billionth of what a part costs at one metre (or at the cap, if
     /// that is less).
-    pub(super) fn depth(&self, tolerance: f64) -> usize {
+    pub(crate) fn depth(&self, tolerance: f64) -> usize {
         let tolerance =
             tolerance.min(WAIT_TOLERANCE / (f64::from(self.k) * self.cost().at_cap().max(1.0)));
         chain::depth(self.scheme, self.k, self.lowest_availability(), tolerance)

@@ -5,7 +5,7 @@ use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
 use super::sampler::{Sampler, over_points};
 use super::scene::Layout;
-use super::sums::{Measure, Totals};
+use super::sums::{Totals, WaitAndMiss};
 use super::{Case, Method, Row, Scene};
 use crate::coding::Scheme;
 use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
@@ -35,7 +35,7 @@ const MAX_GROWTH_OF_WALKS: f64 = 4.0;
 
 /// How a case learns what the caches hold. Cases of one kind share their clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Contents {
+pub(crate) enum Contents {
     /// The placement is averaged by the chain.
     Averaged,
     /// A given placement with every cache present: only clients are random.
@@ -45,7 +45,9 @@ enum Contents {
 }
 
 impl Contents {
-    fn of(case: &Case, method: Method) -> Self {
+    pub(crate) const ALL: [Self; 3] = [Self::Averaged, Self::Given, Self::Drawn];
+
+    pub(crate) fn of(case: &Case, method: Method) -> Self {
         match (case.scheme, method) {
             (Scheme::Placement, _) if case.lowest_availability() == 1.0 => Self::Given,
             (Scheme::Placement, _) | (_, Method::Simulate) => Self::Drawn,
@@ -54,10 +56,33 @@ impl Contents {
     }
 }
 
+/// The rounds for rows of one kind. Sizes are numbers of clients.
+pub(crate) fn schedule(contents: Contents, layout: Layout, stop: Stop) -> Schedule {
+    let is_stratified = contents != Contents::Drawn && matches!(layout, Layout::Fixed { .. });
+    let (max_first, exponent) = if is_stratified {
+        (MAX_STRATIFIED_FIRST_ROUND, STRATIFIED_EXPONENT)
+    } else {
+        (MAX_FIRST_ROUND, INDEPENDENT_EXPONENT)
+    };
+    Schedule {
+        first: match stop {
+            Stop::Samples(clients) => (clients as f64).max(MIN_CLIENTS),
+            Stop::Precision(precision) => precision.powi(-2).clamp(MIN_FIRST_ROUND, max_first),
+        },
+        precision: stop.precision(),
+        limit: stop.sample_limit(),
+        max_growth: match contents {
+            Contents::Averaged => MAX_GROWTH,
+            Contents::Given | Contents::Drawn => MAX_GROWTH_OF_WALKS,
+        },
+        sizing: Sizing::Approximate { exponent },
+    }
+}
+
 /// Fills in the wait, miss and number of clients of every row.
 pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Effort) -> Result<()> {
     let level = effort.instructions.level()?;
-    for contents in [Contents::Averaged, Contents::Given, Contents::Drawn] {
+    for contents in Contents::ALL {
         let rows: Vec<&mut Row> = rows
             .iter_mut()
             .filter(|row| Contents::of(&row.case, method) == contents)
@@ -112,7 +137,7 @@ impl<'a> PendingRow<'a> {
         self.totals.wait += &round.wait;
         self.totals.miss += &round.miss;
         let case = self.row.case;
-        let trials = clients as f64 * sampler.independence(&case);
+        let trials = clients as f64 * sampler.independence(case.range.get());
         let wait = Estimate::of_ratio(&self.totals.wait.0, &weight.0);
         let ceiling = f64::from(case.k) * case.cost().at_cap();
         // Where nearly every client pays the cap for every part, the few who do not may have gone
@@ -149,32 +174,7 @@ impl Run<'_> {
         }
     }
 
-    /// Sizes are numbers of clients.
-    fn schedule(&self) -> Schedule {
-        let is_stratified =
-            self.contents != Contents::Drawn && matches!(self.scene.layout, Layout::Fixed { .. });
-        let (max_first, exponent) = if is_stratified {
-            (MAX_STRATIFIED_FIRST_ROUND, STRATIFIED_EXPONENT)
-        } else {
-            (MAX_FIRST_ROUND, INDEPENDENT_EXPONENT)
-        };
-        let stop = self.effort.stop;
-        Schedule {
-            first: match stop {
-                Stop::Samples(clients) => (clients as f64).max(MIN_CLIENTS),
-                Stop::Precision(precision) => precision.powi(-2).clamp(MIN_FIRST_ROUND, max_first),
-            },
-            precision: stop.precision(),
-            limit: stop.sample_limit(),
-            max_growth: match self.contents {
-                Contents::Averaged => MAX_GROWTH,
-                Contents::Given | Contents::Drawn => MAX_GROWTH_OF_WALKS,
-            },
-            sizing: Sizing::Approximate { exponent },
-        }
-    }
-
-    fn fill<M: Measure>(
+    fn fill<M: WaitAndMiss>(
         &self,
         rows: Vec<&mut Row>,
         measure_for: impl Fn(&[Case]) -> Result<M>,
@@ -200,14 +200,14 @@ impl Run<'_> {
         }
     }
 
-    fn sample<M: Measure>(
+    fn sample<M: WaitAndMiss>(
         &self,
         rows: Vec<&mut Row>,
         cases: &[Case],
         measure_for: impl Fn(&[Case]) -> Result<M>,
     ) -> Result<()> {
-        let schedule = self.schedule();
-        let sampler = Sampler::new(self.scene.layout, cases, schedule.first)?;
+        let schedule = schedule(self.contents, self.scene.layout, self.effort.stop);
+        let sampler = Sampler::new(self.scene.layout, cases, 0.0, schedule.first)?;
         let mut pending: Vec<PendingRow> = rows.into_iter().map(PendingRow::new).collect();
         let (mut weight, mut clients) = (Lanes::ZERO, 0);
         schedule.run(|Round { index, size }| {

@@ -28,7 +28,7 @@ const MIN_CLIENTS_PER_LAYOUT: f64 = 64.0;
 /// plane.
 const MARGIN_SLACK: f64 = 1.001;
 
-pub(super) enum Sampler<'a> {
+pub(crate) enum Sampler<'a> {
     /// Fixed sites: every grid cell holds one client of each batch.
     Strata {
         sites: &'a Sites,
@@ -43,7 +43,7 @@ pub(super) enum Sampler<'a> {
     Layouts(Box<Layouts>),
 }
 
-pub(super) struct Layouts {
+pub(crate) struct Layouts {
     process: Process,
     density: Density,
     clients: Clients,
@@ -78,7 +78,7 @@ fn over_region<M: Measure>(
 }
 
 /// One pass over given clients.
-pub(super) fn over_points<M: Measure>(
+pub(crate) fn over_points<M: Measure>(
     measure: &M,
     sites: &Sites,
     points: &ClientPoints,
@@ -121,11 +121,15 @@ impl Layouts {
         density: Density,
         clients: Option<&Clients>,
         cases: &[Case],
+        travel: f64,
         first_round: f64,
     ) -> Result<Self> {
         let needed = |case: &Case| {
             let depth = case.depth(TAIL_TOLERANCE) as f64;
-            case.reach().min(process.radius_holding(density, depth))
+            match process.radius_holding(density, depth) {
+                radius if radius <= case.reach() => radius,
+                _ => case.reach() + travel,
+            }
         };
         let margin = cases.iter().map(needed).fold(0.0, f64::max);
         let per_batch = (first_round / LANES as f64).max(LANES as f64);
@@ -175,8 +179,14 @@ impl Layouts {
 }
 
 impl<'a> Sampler<'a> {
-    /// `first_round` is the number of clients that the first round will have.
-    pub(super) fn new(layout: Layout<'a>, cases: &[Case], first_round: f64) -> Result<Self> {
+    /// `travel` is how far a client may move, in metres, and `first_round` is the number of clients
+    /// that the first round will have.
+    pub(crate) fn new(
+        layout: Layout<'a>,
+        cases: &[Case],
+        travel: f64,
+        first_round: f64,
+    ) -> Result<Self> {
         let (process, density, clients) = match layout {
             Layout::Fixed {
                 sites,
@@ -198,12 +208,12 @@ impl<'a> Sampler<'a> {
                 clients,
             } => (process, density, clients),
         };
-        let layouts = Layouts::new(process, density, clients, cases, first_round)?;
+        let layouts = Layouts::new(process, density, clients, cases, travel, first_round)?;
         Ok(Self::Layouts(Box::new(layouts)))
     }
 
     /// One round of about `clients` clients.
-    pub(super) fn draw<M: Measure>(
+    pub(crate) fn draw<M: Measure>(
         &self,
         measure: &M,
         clients: f64,
@@ -238,16 +248,15 @@ impl<'a> Sampler<'a> {
     }
 
     /// The share of the clients that count as independent trials of a rare miss. Clients of one
-    /// random layout who lie within range of each other see the same holes.
-    pub(super) fn independence(&self, case: &Case) -> f64 {
+    /// random layout who lie within `reach` metres of each other see the same holes.
+    pub(crate) fn independence(&self, reach: f64) -> f64 {
         let of_points =
             |points: &ClientPoints| points.effective_count() / points.points().len() as f64;
         match self {
             Self::Strata { .. } => 1.0,
             Self::Passes { points, .. } => of_points(points),
             Self::Layouts(layouts) => {
-                let length =
-                    case.range.get().min(layouts.margin) + layouts.process.correlation_length();
+                let length = reach.min(layouts.margin) + layouts.process.correlation_length();
                 match &layouts.clients {
                     Clients::Region(region) => ((region.area_km2() * 1e6 / (length * length))
                         .max(1.0)

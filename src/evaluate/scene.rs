@@ -3,7 +3,7 @@
 use super::Case;
 use crate::coding::{Placement, Scheme};
 use crate::error::{invalid, require};
-use crate::geometry::{Clients, Sites};
+use crate::geometry::{Clients, Frame, Sites};
 use crate::process::Process;
 use crate::{Density, Metres, Result};
 
@@ -12,7 +12,7 @@ use crate::{Density, Metres, Result};
 const MAX_PLANAR_SCALE: f64 = 1.0005;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Layout<'a> {
+pub(crate) enum Layout<'a> {
     Fixed {
         sites: &'a Sites,
         clients: &'a Clients,
@@ -27,8 +27,8 @@ pub(super) enum Layout<'a> {
 /// A layout of sites, and the clients among them.
 #[derive(Debug, Clone, Copy)]
 pub struct Scene<'a> {
-    pub(super) layout: Layout<'a>,
-    pub(super) placement: Option<&'a Placement>,
+    pub(crate) layout: Layout<'a>,
+    pub(crate) placement: Option<&'a Placement>,
     density: Option<Density>,
 }
 
@@ -78,7 +78,23 @@ impl<'a> Scene<'a> {
         self.density
     }
 
-    pub(super) fn is_poisson(&self) -> bool {
+    pub(crate) fn clients(&self) -> Option<&'a Clients> {
+        match self.layout {
+            Layout::Fixed { clients, .. } => Some(clients),
+            Layout::Random { clients, .. } => clients,
+        }
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
+        self.clients()
+            .map_or(Frame::PLANAR, |clients| *clients.frame())
+    }
+
+    pub(crate) fn has_no_sites(&self) -> bool {
+        matches!(self.layout, Layout::Random { density, .. } if density == Density::ZERO)
+    }
+
+    pub(crate) fn is_poisson(&self) -> bool {
         match self.layout {
             Layout::Random {
                 process, density, ..
@@ -87,7 +103,7 @@ impl<'a> Scene<'a> {
         }
     }
 
-    pub(super) fn check(&self, cases: &[Case], reach: Metres) -> Result<()> {
+    pub(crate) fn check(&self, cases: &[Case], reach: Metres) -> Result<()> {
         match self.layout {
             Layout::Fixed { sites, clients } => {
                 check_placement(self.placement, sites, cases)?;

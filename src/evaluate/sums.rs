@@ -4,14 +4,24 @@ use crate::estimate::Stream;
 use crate::geometry::{Group, Lanes, Sites};
 
 /// A value made of sums by lane. Its default is zero.
-pub(super) trait Summable: Default + Clone + Send + Sync {
+pub(crate) trait Summable: Default + Clone + Send + Sync {
     /// Calls `add` on each of its sums, with the matching one of `other`.
     fn combine(&mut self, other: &Self, add: &impl Fn(&mut Lanes, &Lanes));
 }
 
+/// A series, whose terms beyond its end are zero.
+impl Summable for Vec<Lanes> {
+    fn combine(&mut self, other: &Self, add: &impl Fn(&mut Lanes, &Lanes)) {
+        self.resize(self.len().max(other.len()), Lanes::ZERO);
+        self.iter_mut()
+            .zip(other)
+            .for_each(|(sum, term)| add(sum, term));
+    }
+}
+
 /// Weighted sums over clients.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Sums<T> {
+pub(crate) struct Sums<T> {
     pub weight: Lanes,
     pub clients: u64,
     /// What a [`Measure`] has summed. There may be none before the first client.
@@ -19,7 +29,7 @@ pub(super) struct Sums<T> {
 }
 
 impl<T: Summable> Sums<T> {
-    pub(super) fn with_entries(count: usize) -> Self {
+    pub(crate) fn with_entries(count: usize) -> Self {
         Self {
             entries: vec![T::default(); count],
             ..Self::default()
@@ -27,7 +37,7 @@ impl<T: Summable> Sums<T> {
     }
 
     #[inline(always)]
-    pub(super) fn count(&mut self, group: &Group) {
+    pub(crate) fn count(&mut self, group: &Group) {
         self.weight += &group.weight;
         self.clients += group
             .weight
@@ -38,7 +48,7 @@ impl<T: Summable> Sums<T> {
     }
 
     /// Adds lane to lane.
-    pub(super) fn add(&mut self, other: &Self) {
+    pub(crate) fn add(&mut self, other: &Self) {
         self.combine(other, |total, term| *total += term);
     }
 
@@ -72,8 +82,8 @@ impl Summable for Totals {
     }
 }
 
-/// A way to find the wait and miss of some cases. The sampler chooses the clients and layouts.
-pub(super) trait Measure: Sync {
+/// What is found out about each client. The sampler chooses the clients and layouts.
+pub(crate) trait Measure: Sync {
     /// What is summed over the clients.
     type Entry: Summable;
 
@@ -84,7 +94,10 @@ pub(super) trait Measure: Sync {
         groups: &mut dyn Iterator<Item = Group>,
         rng: &mut Stream,
     ) -> Sums<Self::Entry>;
+}
 
+/// A measure from which the wait and miss of some cases follow.
+pub(super) trait WaitAndMiss: Measure {
     /// Each case's totals.
     fn totals(&self, sums: &Sums<Self::Entry>) -> Vec<Totals>;
 }

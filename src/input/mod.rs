@@ -50,6 +50,7 @@ pub use containers::source::checksum;
 pub use options::{Bounds, Crs, Decimal, Filter, Keep, Merge, ReadOptions};
 pub use readers::alist::read_alist;
 pub use readers::network::{read_links, read_nodes};
+pub(crate) use readers::places::{read_client_trace, read_device_trace};
 pub use readers::places::{read_clients, read_region, read_trace};
 pub use readers::sites::{SiteFile, read_sites, read_sites_around};
 pub use report::Report;

@@ -72,6 +72,7 @@ impl Process {
     /// Fails if a cluster size is out of range, if a length other than a jitter is 0, or if a hard
     /// core is too wide for the density.
     pub fn check(self, density: Density) -> Result<()> {
+        positive("density", density.as_per_km2())?;
         match self {
             Self::Thomas {
                 size,

@@ -77,7 +77,8 @@ impl Plot {
 /// The plots of one command.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Plots {
-    /// The columns that say which case a row is. The first numeric one that varies becomes the x axis.
+    /// The columns that say which case a row is. The first numeric one that varies becomes the
+    /// x axis.
     pub settings: &'static [&'static str],
     pub plots: &'static [Plot],
 }

@@ -40,7 +40,7 @@ pub fn heading(table: &Table, column: &str) -> String {
             )
         }
         "range" | "cap" | "median_spacing" | "distance" | "x" | "y" => format!("{name} (m)"),
-        "density" => "density (per km²)".into(),
+        "density" | "device_density" => format!("{name} (per km²)"),
         "area" => "area (km²)".into(),
         "d2d" | "bs" | "piece_size" | "repair_traffic" => format!("{name} (file sizes)"),
         _ => name,
@@ -70,6 +70,9 @@ fn shown(table: &Table, row: &[Cell], column: &str) -> String {
         ),
         ("west" | "south" | "east" | "north" | "lon" | "lat", Cell::Number(value), _) => {
             short(*value, 9)
+        }
+        ("device_share" | "site_share" | "origin_share", Cell::Number(share), _) => {
+            format!("{share:.3}")
         }
         (_, Cell::Number(value), _) => number::with_error(*value, error(column)),
         (_, cell, _) => printable(&cell.text()),

@@ -16,7 +16,10 @@
 //! # Ok::<(), cachescape::Error>(())
 //! ```
 
+mod collected;
 mod labels;
+
+pub(crate) use collected::Collected;
 
 pub(crate) use labels::LabelSet;
 

@@ -10,8 +10,9 @@ use super::settings::ScenarioSettings;
 use crate::error::invalid;
 use crate::geometry::{Frame, LonLat, Point, Rect, Region};
 use crate::input::{self, Bounds, Keep, ReadOptions, Report, SiteFile};
+use crate::process::Process;
 use crate::settings::Check;
-use crate::{Metres, Result};
+use crate::{Density, Metres, Result};
 
 /// Sites up to this many metres from a region are always kept, so that one reading serves every
 /// usual range.
@@ -25,6 +26,8 @@ pub struct LoadOptions {
     pub(crate) reach: Option<Metres>,
     pub(crate) all_sites: bool,
     pub(crate) checksums: bool,
+    /// Whether sites with no given clients get the default ones. A trace brings its own.
+    pub(crate) default_clients: bool,
 }
 
 impl Default for LoadOptions {
@@ -34,6 +37,7 @@ impl Default for LoadOptions {
             reach: None,
             all_sites: false,
             checksums: true,
+            default_clients: true,
         }
     }
 }
@@ -113,6 +117,10 @@ pub(super) fn load(
 ) -> Result<Scenario> {
     let mut scenario = match settings.sites.get() {
         Some(path) => load_sites(path, settings, options, cache)?,
+        None if settings.is_empty() => Scenario::bare(
+            "devices alone".into(),
+            Layout::Process(Process::Poisson, Density::ZERO),
+        ),
         None => {
             let bare = Scenario::from_process(settings.process.value(), settings.process_density());
             add_clients(bare?, settings, options)?

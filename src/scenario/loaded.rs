@@ -39,7 +39,7 @@ pub struct Scenario {
     /// Sites farther than this from the region were left out.
     pub(super) margin: Option<Metres>,
     pub(super) site_log: Log,
-    client_log: Log,
+    pub(crate) client_log: Log,
     edge_warnings: Arc<Memo<Option<Warning>>>,
 }
 
@@ -171,7 +171,7 @@ impl Scenario {
     }
 
     /// `about` says what the clients are, and `log` what reading them has brought.
-    pub(super) fn with_given_clients(mut self, clients: Clients, about: &str, log: Log) -> Self {
+    pub(crate) fn with_given_clients(mut self, clients: Clients, about: &str, log: Log) -> Self {
         self.client_log = log;
         self.client_log
             .add(Message::Note(self.describe_clients(&clients, about)));
@@ -199,6 +199,14 @@ impl Scenario {
         self.clients = clients.map(|clients| Some(clients.into()));
         self.client_log = log;
         self
+    }
+
+    pub(super) fn without_clients(self) -> Self {
+        Self {
+            clients: Ok(None),
+            client_log: Log::default(),
+            ..self
+        }
     }
 
     fn describe_clients(&self, clients: &Clients, about: &str) -> String {
@@ -245,6 +253,12 @@ impl Scenario {
             .as_ref()
             .map(Option::as_deref)
             .map_err(Error::clone)
+    }
+
+    /// The plane of the sites or of the clients; `None` for a process with none given.
+    pub(crate) fn frame(&self) -> Option<Frame> {
+        let of_clients = || Some(*self.clients().ok()??.frame());
+        self.sites().map(|sites| *sites.frame()).or_else(of_clients)
     }
 
     /// Whether the clients were given, and not chosen from the sites.

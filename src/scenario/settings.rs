@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::error::require;
 use crate::input::{Bounds, Crs, Decimal, Filter, Keep, Merge, ReadOptions};
 use crate::process::Process;
-use crate::settings::{Check, Defaulted, Group, Optional, Repeated, settings};
+use crate::settings::{Check, Defaulted, Group, Optional, Repeated, Settings, settings};
 use crate::{Density, Result};
 
 settings! {
@@ -123,7 +124,20 @@ impl ScenarioSettings {
         self.density.value().unwrap_or(Density::SOURCE_PAPER)
     }
 
+    /// Whether a density of 0 leaves no sites at all.
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.sites.is_given() && self.process_density() == Density::ZERO
+    }
+
     pub(crate) fn check(&self, check: &mut Check) -> Result<()> {
+        require!(
+            self.density.value() != Some(Density::ZERO),
+            "`density` must be above 0, but for eval with `device_density` and no `sites`"
+        );
+        self.check_even_if_empty(check)
+    }
+
+    pub(crate) fn check_even_if_empty(&self, check: &mut Check) -> Result<()> {
         let has_sites = self.sites.is_given();
         check.exclusive(&self.window, &self.region)?;
         check.exclusive(&self.clients, &self.window)?;
@@ -141,7 +155,9 @@ impl ScenarioSettings {
             &[&self.clients_crs],
             "without `clients`",
         )?;
-        if !has_sites {
+        let layout: [&dyn Settings; 4] = [&self.process, &self.window, &self.region, &self.clients];
+        check.unused_if(self.is_empty(), &layout, "with `density` 0")?;
+        if !has_sites && !self.is_empty() {
             check.assume(&self.density, self.process_density().as_per_km2());
             self.process.value().check(self.process_density())?;
         }

@@ -90,8 +90,15 @@ impl Source {
     }
 
     pub(crate) fn load(&self, options: &LoadOptions, cache: &Cache) -> Result<Scenario> {
-        self.loaded
+        let scenario = self
+            .loaded
             .clone()
-            .map_or_else(|| load(&self.settings, options, cache), Ok)
+            .map_or_else(|| load(&self.settings, options, cache), Ok)?;
+        Ok(
+            match options.default_clients || scenario.has_given_clients() {
+                true => scenario,
+                false => scenario.without_clients(),
+            },
+        )
     }
 }

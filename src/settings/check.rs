@@ -73,15 +73,19 @@ impl Check {
 
     /// Refuses either of two settings without the other.
     pub(crate) fn together(&self, one: &dyn Settings, other: &dyn Settings) -> Result<()> {
-        for (given, needed) in [(one, other), (other, one)] {
-            if let (needed_by @ Some(_), None) = (first_given(given), first_given(needed)) {
-                return Err(Error::Missing {
-                    parameter: needed.parameters()[0].name,
-                    needed_by,
-                });
-            }
+        self.needs(one, other)?;
+        self.needs(other, one)
+    }
+
+    /// Refuses one setting without another.
+    pub(crate) fn needs(&self, given: &dyn Settings, needed: &dyn Settings) -> Result<()> {
+        match (first_given(given), first_given(needed)) {
+            (needed_by @ Some(_), None) => Err(Error::Missing {
+                parameter: needed.parameters()[0].name,
+                needed_by,
+            }),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Records the default of a setting that was left out.

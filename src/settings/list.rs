@@ -8,7 +8,7 @@ use super::value::{IntoValue, Value};
 use crate::coding::Scheme;
 use crate::error::{invalid, require};
 use crate::number::rounded;
-use crate::{Error, Metres, Result};
+use crate::{Density, Error, Metres, Result};
 
 /// The most values in one list.
 const MAX_VALUES: usize = 100_000;
@@ -153,6 +153,18 @@ impl FromStr for List<Metres> {
         numbers
             .into_iter()
             .map(Metres::new)
+            .collect::<Result<_>>()
+            .map(Self)
+    }
+}
+
+impl FromStr for List<Density> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let numbers = numbers(text, f64::parse)?.into_iter();
+        numbers
+            .map(Density::per_km2_or_zero)
             .collect::<Result<_>>()
             .map(Self)
     }

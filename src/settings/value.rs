@@ -131,7 +131,7 @@ impl Value for Metres {
 
 impl Value for Density {
     fn parse(text: &str) -> Result<Self> {
-        Self::per_km2(f64::parse(text)?)
+        Self::per_km2_or_zero(f64::parse(text)?)
     }
 
     fn text(&self) -> String {

@@ -22,3 +22,11 @@ pub(super) fn truncated_moment(j: f64, shift: f64, x: f64, power: f64) -> f64 {
         (ln_gamma(j + shift) - ln_gamma(j) + share.ln() - power * x.ln()).exp()
     }
 }
+
+/// For the nearest, second nearest and later caches of a Poisson field with `mean` of them in
+/// range: the mean of `(distance / range)^exponent`, where one out of range counts 0.
+pub(crate) fn mean_costs_in_range(mean: f64, exponent: f64) -> impl Iterator<Item = f64> {
+    let half = 0.5 * exponent;
+    let costs = (1_u32..).map(move |j| truncated_moment(f64::from(j), half, mean, half));
+    costs.take_while(|&cost| cost > 0.0)
+}

@@ -26,3 +26,5 @@ mod poisson;
 
 pub use closed::{coding_gain, coding_gain_limit};
 pub use poisson::{Expectation, Poisson};
+
+pub(crate) use gamma::mean_costs_in_range;

@@ -45,11 +45,12 @@ impl Poisson {
     /// A part at distance `d` costs `min(d, cap)^exponent`, and is a miss beyond `range`.
     ///
     /// # Errors
-    /// Fails unless the range, the cap and the exponent are above 0, and `cap^exponent` lies
+    /// Fails unless the density, range, cap and exponent are above 0, and `cap^exponent` lies
     /// between 1e-100 and 1e100.
     pub fn new(density: Density, range: Metres, cap: Metres, exponent: f64) -> Result<Self> {
         let (range, cap) = (positive("range", range.get())?, positive("cap", cap.get())?);
         positive("exponent", exponent)?;
+        positive("density", density.as_per_km2())?;
         require!(
             (1e-100..=1e100).contains(&cap.powf(exponent)),
             "a cap of {cap} m to the power `exponent` {exponent} is too extreme to compute with"

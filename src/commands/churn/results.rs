@@ -1,8 +1,8 @@
 //! The columns, plots and caveats of `churn`.
 
+use super::settings::Case;
 use crate::churn::{Churn, Mobility, Outcome, Policy, Recording};
 use crate::commands::run::Run;
-use crate::commands::shared::NamedCode;
 use crate::number::{full, percent, short};
 use crate::report::{Plot, Plots, Record, Scale, View};
 
@@ -11,7 +11,7 @@ const MAX_CUT_SHARE: f64 = 0.1;
 
 const FORMULA: &str = "exact formula";
 pub(super) const PLOTS: Plots = Plots {
-    settings: &["code", "interval", "threshold"],
+    settings: &["code", "interval", "threshold", "speed", "range"],
     plots: &[
         Plot::new("wait", "Mean wait", "wait", Scale::FromZero).beside("theory_wait", FORMULA),
         Plot::new("miss", "Miss probability", "miss", Scale::Probability)
@@ -29,20 +29,33 @@ pub(super) const PLOTS: Plots = Plots {
     ],
 };
 
-/// One row to simulate.
-pub(super) struct Case<'a> {
-    pub churn: &'a Churn,
-    pub code: &'a NamedCode,
-    pub policy: Policy,
+pub(super) const PLOTS_BY_K: Plots = Plots {
+    settings: &["family", "k", "interval", "threshold", "speed", "range"],
+    ..PLOTS
+};
+
+/// Which settings are swept, and so get a column.
+#[derive(Clone, Copy)]
+pub(super) struct Swept {
+    pub k: bool,
+    pub range: bool,
+    pub speed: bool,
 }
 
-pub(super) fn record(case: &Case, outcome: &Outcome) -> Record {
+pub(super) fn record(case: &Case, outcome: &Outcome, swept: Swept) -> Record {
+    let speed = match case.churn.mobility {
+        Mobility::Direction { speed, .. }
+        | Mobility::Waypoint {
+            speeds: (speed, _), ..
+        } => speed,
+        _ => 0.0,
+    };
     let (interval, threshold) = match case.policy {
         Policy::Periodic(interval) => (Some(interval), None),
         Policy::Threshold(threshold, _) => (None, Some(threshold)),
     };
     Record::default()
-        .with("code", case.code.name.as_str())
+        .with("code", case.swept.code.name.as_str())
         .with("interval", interval)
         .with("threshold", threshold)
         .with_estimate("miss", outcome.miss.estimate())
@@ -65,6 +78,12 @@ pub(super) fn record(case: &Case, outcome: &Outcome) -> Record {
         .with("delayed_repairs", outcome.delayed_repairs)
         .with("requests", outcome.requests)
         .with("exponent", case.churn.exponent)
+        .with("k", case.swept.code.code.k())
+        .with_estimate("cost_d2d", outcome.d2d_cost)
+        .with_estimate("cost_bs", outcome.bs_cost)
+        .with_if(swept.k, "family", case.swept.family.as_str())
+        .with_if(swept.range, "range", case.churn.range.get())
+        .with_if(swept.speed, "speed", speed)
 }
 
 /// The columns that a person is shown.
@@ -77,6 +96,8 @@ pub(super) fn view(has_threshold: bool) -> View {
     let columns = [
         &[
             "code",
+            "range",
+            "speed",
             "interval",
             "threshold",
             "miss",
@@ -84,6 +105,8 @@ pub(super) fn view(has_threshold: bool) -> View {
             "download_cost",
             "repair_cost",
             "cost",
+            "cost_d2d",
+            "cost_bs",
         ],
         &["theory_miss", "theory_wait", "theory_cost"][..],
         losses,
@@ -93,8 +116,8 @@ pub(super) fn view(has_threshold: bool) -> View {
 }
 
 /// Says what the table does not.
-pub(super) fn comment(mobility: &Mobility, outcomes: &[Outcome], run: &Run) {
-    if let Mobility::Waypoint { pause, .. } = *mobility {
+pub(super) fn comment(churn: &Churn, outcomes: &[Outcome], run: &Run) {
+    if let Mobility::Waypoint { pause, .. } = churn.mobility {
         let speed = match pause > 0.0 {
             true => "`speed` only sets the share of time that devices rest, at uniform points",
             false => "every `speed` gives the same result",
@@ -139,7 +162,10 @@ pub(super) fn comment(mobility: &Mobility, outcomes: &[Outcome], run: &Run) {
     if let Some(outcome) = outcomes.first() {
         run.note(format!(
             "costs are per unit of time; the base station alone would cost {}",
-            short(outcome.base_station_cost, 6)
+            short(
+                outcome.base_station_cost,
+                if churn.base_stations.is_none() { 6 } else { 3 }
+            )
         ));
     }
 }

@@ -4,7 +4,7 @@ use super::evaluation::Evaluation;
 use crate::Estimate;
 use crate::coding::Scheme;
 use crate::evaluate::{Method, Row, largest_k};
-use crate::number::{length, percent, upper_bound};
+use crate::number::{length, percent, short, upper_bound};
 use crate::theory::Expectation;
 
 /// The miss that the answer speaks of if no target is given.
@@ -13,10 +13,11 @@ const USUAL_TARGET: f64 = 0.01;
 const USUAL_K: u32 = 4;
 /// Theory is furthest off where its miss is. Its wait counts this little, to settle near ties.
 const WEIGHT_OF_WAIT: f64 = 0.01;
-/// Theory agrees if it lies within this many 95% margins of every row, which allows for their number.
+/// Theory agrees if it lies within this many 95% margins of every row. That allows for their
+/// number.
 const AGREEING_MARGINS: f64 = 2.0;
 
-fn miss_in_words(row: &Row) -> String {
+pub(super) fn miss_in_words(row: &Row) -> String {
     if row.miss.is_resolved() {
         percent(row.miss.mean())
     } else {
@@ -46,15 +47,20 @@ pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
     let curves: Vec<&[Row]> = evaluation.curves().step_by(per_scheme).collect();
     let rows: Vec<&Row> = curves.iter().copied().flatten().collect();
     let sentences = [
-        on_largest_k(&curves, evaluation.target.unwrap_or(USUAL_TARGET)),
-        on_coding(&rows, usual_k(evaluation)),
+        on_largest_k(
+            &setting(evaluation),
+            &curves,
+            evaluation.target.unwrap_or(USUAL_TARGET),
+        ),
+        on_coding(&rows, usual_k(evaluation)).filter(|_| evaluation.encounters.is_none()),
         on_poisson(&rows).filter(|_| evaluation.method != Method::Theory),
     ];
     sentences.into_iter().flatten().collect()
 }
 
-fn on_largest_k(curves: &[&[Row]], target: f64) -> Option<String> {
-    let case = curves.first()?.first()?.case;
+/// Such as "With a range of 700 m": the first value of all that is swept.
+fn setting(evaluation: &Evaluation) -> String {
+    let case = evaluation.rows[0].case;
     let mut setting = format!("With a range of {}", length(case.range.get()));
     setting
         .extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
@@ -62,6 +68,15 @@ fn on_largest_k(curves: &[&[Row]], target: f64) -> Option<String> {
         case.interval
             .map(|interval| format!(", a repair interval of {interval}")),
     );
+    if let Some(row) = evaluation.encounter_rows.first() {
+        let (speed, devices) = (short(row.speed, 3), row.device_density.as_per_km2());
+        setting += &format!(", a speed of {speed}, a deadline of {}", row.deadline);
+        setting.extend((devices > 0.0).then(|| format!(" and {devices} devices per km²")));
+    }
+    setting
+}
+
+fn on_largest_k(setting: &str, curves: &[&[Row]], target: f64) -> Option<String> {
     if curves
         .iter()
         .all(|curve| largest_k(*curve, target).is_none())

@@ -1,8 +1,13 @@
-//! `eval`: wait and miss against k.
+//! `eval`: wait, miss, delay and cost against k.
 
 mod evaluation;
 #[cfg(feature = "figures")]
+mod figures;
+#[cfg(feature = "figures")]
+mod gains;
+#[cfg(feature = "figures")]
 mod headline;
+mod plots;
 #[cfg(feature = "figures")]
 mod report;
 mod tables;
@@ -13,43 +18,22 @@ use super::answer::Provenance;
 use super::answer::{Answer, Details};
 use super::command::{About, Job, Writes};
 use super::run::Run;
-use super::shared::{QuestionSettings, StopSettings, seed};
+use super::shared::{EncounterSettings, QuestionSettings, StopSettings, seed};
 use crate::Result;
-use crate::error::{invalid, require};
-use crate::evaluate::{Method, Question, Row, Scene, evaluate};
+use crate::encounter::Encounters;
+use crate::error::require;
+use crate::evaluate::{Method, Question};
 use crate::process::Process;
 #[cfg(feature = "figures")]
 use crate::report::Figure;
-use crate::report::{NamedFile, Plot, Plots, Scale, View};
+use crate::report::{NamedFile, Plots, View};
 use crate::scenario::{LoadOptions, Scenario, Source};
 use crate::settings::{Check, Defaulted, Group, List, Optional, settings};
 
-const POISSON: &str = "Poisson theory at the same density";
-const CURVES: Plots = Plots {
-    settings: &["scheme", "k", "range", "interval", "availability"],
-    plots: &[
-        Plot::new("wait", "Mean wait", "wait", Scale::FromZero).beside("poisson_wait", POISSON),
-        Plot::new("miss", "Miss probability", "miss", Scale::Probability)
-            .labelled("miss probability")
-            .beside("poisson_miss", POISSON),
-        Plot::new("hit", "Hit rate", "hit", Scale::FromZero)
-            .labelled("hit rate")
-            .beside("poisson_hit", POISSON),
-    ],
-};
-const LARGEST_K: Plots = Plots {
-    plots: &[Plot::new(
-        "max_k",
-        "The largest k that meets the target",
-        "max_k",
-        Scale::Whole,
-    )],
-    ..CURVES
-};
-
 settings! {
     /// The command `eval`: wait and miss against `k`, on real sites or a point process, beside the
-    /// Poisson formulas. See [`evaluate`](crate::evaluate) for the model.
+    /// Poisson formulas. See [`evaluate`](crate::evaluate) for the model, and
+    /// [`encounter`](crate::encounter) for clients that move among sites and devices.
     pub struct Eval {
         /// The numbers of parts [default: 1..20; with `placement`, the number of its labels]
         k: Optional<List<u32>> = Optional::new("LIST"),
@@ -63,6 +47,8 @@ settings! {
         stop: Group<StopSettings> = Group::default(),
         /// The sites and the clients
         scenario: Group<Source> = Group::default(),
+        /// Movement, devices and prices
+        encounters: Group<EncounterSettings> = Group::default(),
         /// The seed of every random choice
         seed: Defaulted<u64> = seed(),
     }
@@ -88,7 +74,7 @@ impl Eval {
         let (layout, has_sites) = (&self.scenario.settings, self.scenario.has_sites());
         check.unused_if(
             true,
-            &[&self.question.placement, &self.stop],
+            &[&self.question.placement, &self.encounters.trace, &self.stop],
             "with `method` theory",
         )?;
         check.unused_if(
@@ -107,18 +93,18 @@ impl Eval {
         Ok(())
     }
 
-    fn load(&self, run: &Run) -> Result<Scenario> {
+    fn load(&self, run: &Run) -> Result<(Scenario, Encounters)> {
         let reach = (!self.is_theory()).then(|| self.to_question(None).reach());
         let options = LoadOptions {
             reach,
             ..LoadOptions::default()
         };
-        self.question.load(&self.scenario, options, run)
+        self.encounters
+            .load(&self.question, &self.scenario, options, run)
     }
 
-    /// The scene that the method works on, with what the user should know about it.
-    fn scene<'a>(&self, scenario: &'a Scenario, run: &Run) -> Result<Scene<'a>> {
-        let scene = scenario.scene()?;
+    /// Says what the user should know about the scene.
+    fn describe_scene(&self, scenario: &Scenario, run: &Run) -> Result<()> {
         if scenario.sites().is_none() {
             run.note(format!("layout: {}", scenario.name()));
         }
@@ -132,33 +118,28 @@ impl Eval {
                  the other schemes have a cache at all {sites}"
             ));
         }
-        if !self.is_theory() {
-            if scene.density().is_none() {
-                run.note(
-                    "the Poisson columns are blank, as no site lies among the clients; \
-                     `density` fills them",
-                );
-            }
-            return Ok(scene);
+        let has_density = scenario.scene()?.density().is_some();
+        if !self.is_theory() && !has_density {
+            run.note(
+                "the Poisson columns are blank, as no site lies among the clients; \
+                 `density` fills them",
+            );
         }
-        let density = scene.density().ok_or_else(|| {
-            invalid!(
-                "`method` theory needs a density, and no site lies among the clients; \
-                 give `density`"
-            )
-        })?;
-        if scenario.sites().is_some() {
+        if self.is_theory() && has_density && scenario.sites().is_some() {
             run.caveat(
                 "`method` theory gives the result for Poisson sites of the same density, \
                  not for these sites",
             );
         }
-        Ok(Scene::process(Process::Poisson, density, None))
+        Ok(())
     }
 
-    fn describe_sampling(&self, rows: &[Row], run: &Run) {
-        run.check_precision(self.stop.rule(), rows.iter().map(Row::largest_error));
-        let sampled = rows.iter().filter(|row| row.wait.standard_error() > 0.0);
+    fn describe_sampling(&self, evaluation: &Evaluation, run: &Run) {
+        run.check_precision(self.stop.rule(), evaluation.largest_errors());
+        let sampled = evaluation
+            .rows
+            .iter()
+            .filter(|row| row.wait.standard_error() > 0.0);
         if let Some(clients) = sampled.map(|row| row.clients).max() {
             run.note(format!(
                 "{clients} clients sampled; ± is one standard error, and < a 95% upper bound"
@@ -178,6 +159,7 @@ impl Job for Eval {
                 "eval --sites towers.csv.gz --where radio=LTE --region city.geojson \
                  --k 1..20 --range 700 --out out",
                 "eval --method theory --target-miss 0.01",
+                "eval --range 300 --k 1..8 --speed 0,1.4,14 --deadline 60 --device-density 30",
             ],
             writes: Writes::Folder,
             suits_studies: true,
@@ -187,8 +169,13 @@ impl Job for Eval {
     fn check_settings(&self, check: &mut Check) -> Result<()> {
         let has_placement = self.question.has_placement(&self.scenario);
         let question = self.to_question(has_placement.then_some(1));
-        self.scenario.check(check)?;
-        self.question.check(&question, &self.scenario, check)?;
+        if self.scenario.settings.is_empty() && self.encounters.to_encounters().has_devices() {
+            self.scenario.settings.check_even_if_empty(check)?;
+        } else {
+            self.scenario.check(check)?;
+        }
+        self.question.check(&self.scenario, check)?;
+        self.encounters.check(&question, &self.scenario, check)?;
         if !has_placement {
             check.assume(&self.k, "1..20");
         }
@@ -199,6 +186,7 @@ impl Job for Eval {
         let is_exact = self.scenario.has_sites()
             && self.scenario.has_client_points()
             && self.method.value() == Method::Average
+            && !self.encounters.has_moving_clients()
             && !(has_placement && may_be_absent);
         check.unused_if(
             is_exact,
@@ -219,25 +207,27 @@ impl Job for Eval {
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {
-        let scenario = self.load(run)?;
+        let (scenario, encounters) = self.load(run)?;
         let labels = scenario
             .placement()
             .map(|placement| placement.names().len() as u32);
-        let (question, method) = (self.to_question(labels), self.method.value());
-        let scene = self.scene(&scenario, run)?;
-        let rows = evaluate(&scene, &question, method, &run.effort(self.stop.rule()))
-            .map_err(|error| scenario.explain(error))?;
-        self.describe_sampling(&rows, run);
-
-        let evaluation = Evaluation {
-            density: scene.density(),
+        self.describe_scene(&scenario, run)?;
+        let mut evaluation = Evaluation {
+            density: scenario.scene()?.density(),
             shows_availability: self.question.availability.is_given(),
             target: self.target_miss.value(),
             scenario,
-            question,
-            method,
-            rows,
+            question: self.to_question(labels),
+            encounters: self.encounters.are_given().then_some(encounters),
+            method: self.method.value(),
+            effort: run.effort(self.stop.rule()),
+            rows: vec![],
+            encounter_rows: vec![],
         };
+        evaluation
+            .run()
+            .map_err(|error| evaluation.scenario.explain(error))?;
+        self.describe_sampling(&evaluation, run);
         let answer = match evaluation.target {
             Some(target) => Answer::new(
                 tables::largest_k(&evaluation, target, run),
@@ -249,10 +239,17 @@ impl Job for Eval {
     }
 
     fn plots(&self) -> Plots {
+        let curves = plots::curves(
+            self.encounters.are_given(),
+            self.encounters.trace.is_given(),
+        );
         if self.target_miss.is_given() {
-            LARGEST_K
+            Plots {
+                plots: plots::LARGEST_K,
+                ..curves
+            }
         } else {
-            CURVES
+            curves
         }
     }
 }
@@ -267,7 +264,7 @@ impl Details for Evaluation {
 
     #[cfg(feature = "figures")]
     fn figures(&self) -> Option<Result<Vec<Figure>>> {
-        Some(Ok(CURVES.figures(&tables::curves(self), &[])))
+        Some(Ok(figures::all(self)))
     }
 
     #[cfg(feature = "figures")]

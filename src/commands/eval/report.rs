@@ -1,9 +1,10 @@
 //! The report of `eval`, which leads with the answer.
 
 use super::evaluation::Evaluation;
-use super::{headline, tables};
+use super::{gains, headline, tables};
 use crate::commands::answer::Provenance;
 use crate::commands::map::{Quantity, heat_map, sites_map};
+use crate::encounter::PartPrices;
 use crate::number::wait_unit;
 use crate::report::Figure;
 use crate::report::figures::{Page, Svg};
@@ -23,6 +24,10 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Svg>> {
     else {
         return Ok(vec![]);
     };
+    // A heat map is of clients at rest among the sites alone.
+    if evaluation.encounters.is_some() {
+        return Ok(sites_map(&scenario, false)?.draw_apart()?);
+    }
     let mut first = evaluation.question.clone();
     first.k = vec![headline::usual_k(evaluation)];
     first.schemes.truncate(MAX_MAPS);
@@ -38,6 +43,32 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Svg>> {
     Ok(maps)
 }
 
+/// What the columns mean.
+fn definitions(evaluation: &Evaluation) -> String {
+    let exponent = evaluation.question.exponent;
+    let Some(encounters) = &evaluation.encounters else {
+        return format!(
+            "The wait adds up distance to the power {exponent} over the parts, in {}, with each \
+             distance capped. A miss is a part beyond the range.",
+            wait_unit(exponent)
+        );
+    };
+    let PartPrices {
+        d2d,
+        site,
+        origin,
+        reference_distance,
+    } = encounters.prices;
+    format!(
+        "The client takes each part that helps as its cache comes into range, and transfers take \
+         no time. A miss is a part that is lacking at the deadline and comes from the origin. The \
+         delay is the time until the file is whole, at most the deadline. A file costs {d2d} from \
+         devices and {site} from sites at {reference_distance}, growing with distance to the power \
+         {exponent}, and {origin} from the origin. The wait in the figures adds up that power of \
+         the distance over the parts, and is no time."
+    )
+}
+
 pub(super) fn page(
     evaluation: &Evaluation,
     figures: &[Figure],
@@ -46,20 +77,26 @@ pub(super) fn page(
     let Provenance {
         record, log, seed, ..
     } = provenance;
-    let mut page = Page::new(&format!("Wait and miss: {}", evaluation.scenario.name()));
-    page.answer(&headline::sentences(evaluation).join(" "));
+    let (subject, mut sentences) = match &evaluation.encounters {
+        Some(encounters) => (
+            "Delay, miss and cost",
+            gains::sentences(evaluation, encounters)?,
+        ),
+        None => ("Wait and miss", vec![]),
+    };
+    sentences.extend(headline::sentences(evaluation));
+    let mut page = Page::new(&format!("{subject}: {}", evaluation.scenario.name()));
+    page.answer(&sentences.join(" "));
     log.warnings()
         .for_each(|warning| page.warning(&Wording::Flags.apply(warning)));
     page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
     page.figures("Maps", &maps(evaluation, *seed)?);
 
     page.heading("Results");
-    let exponent = evaluation.question.exponent;
     page.text(&format!(
-        "A file has k parts, and each cache holds one part's worth. The wait adds up distance to \
-         the power {exponent} over the parts, in {}, with each distance capped. A miss is a part \
-         beyond the range. ± is one standard error, and < a 95% upper bound.",
-        wait_unit(exponent)
+        "A file has k parts, and each cache holds one part's worth. {} \
+         ± is one standard error, and < a 95% upper bound.",
+        definitions(evaluation)
     ));
     page.table(&tables::curves(evaluation), &tables::view(evaluation));
 

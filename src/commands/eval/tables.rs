@@ -3,6 +3,7 @@
 use super::evaluation::Evaluation;
 use crate::coding::Scheme;
 use crate::commands::run::Run;
+use crate::encounter;
 use crate::evaluate::{self, Case, Method, Row};
 use crate::number::short;
 use crate::report::{Record, Table, View};
@@ -18,9 +19,30 @@ fn with_absence(record: Record, case: &Case, evaluation: &Evaluation) -> Record 
         .with_if(case.interval.is_some(), "interval", case.interval)
 }
 
+/// Adds the columns that say how the client moves and which devices it meets.
+fn with_movement(record: Record, row: Option<&encounter::Row>) -> Record {
+    let Some(row) = row else { return record };
+    record
+        .with("speed", row.speed)
+        .with("deadline", row.deadline)
+        .with("device_density", row.device_density.as_per_km2())
+}
+
+fn with_encounter(record: Record, row: Option<&encounter::Row>) -> Record {
+    let Some(row) = row else { return record };
+    with_movement(record, Some(row))
+        .with_estimate("delay", row.delay)
+        .with("poisson_delay", row.poisson.map(|poisson| poisson.delay))
+        .with("device_share", row.device_share.mean())
+        .with("site_share", row.site_share.mean())
+        .with("origin_share", row.origin_share.mean())
+        .with_estimate("cost", row.cost)
+        .with("poisson_cost", row.poisson.map(|poisson| poisson.cost))
+}
+
 /// One row for each case.
 pub(super) fn curves(evaluation: &Evaluation) -> Table {
-    let record = |row: &Row| {
+    let record = |(index, row): (usize, &Row)| {
         let (case, poisson) = (row.case, row.poisson);
         let record = Record::default()
             .with("scheme", case.scheme.to_string())
@@ -42,37 +64,54 @@ pub(super) fn curves(evaluation: &Evaluation) -> Table {
             .with("miss_resolved", row.miss.is_resolved())
             .with("exponent", case.exponent)
             .with("clients", row.clients);
-        with_absence(record, &case, evaluation)
+        let record = with_absence(record, &case, evaluation);
+        with_encounter(record, evaluation.encounter_rows.get(index))
     };
-    evaluation.rows.iter().map(record).collect()
+    evaluation.rows.iter().enumerate().map(record).collect()
 }
 
 /// The columns of [`curves`] that a person is shown.
 pub(super) fn view(evaluation: &Evaluation) -> View {
-    let own = [
-        "scheme",
-        "k",
-        "range",
-        "availability",
-        "interval",
-        "wait",
-        "wait_per_part",
-        "miss",
-        "hit",
+    const CASE: &[&str] = &["scheme", "k", "range", "availability", "interval"];
+    const AT_REST: [&[&str]; 2] = [
+        &["wait", "wait_per_part", "miss", "hit"],
+        &["poisson_wait", "poisson_miss"],
     ];
-    let poisson = ["poisson_wait", "poisson_miss"];
-    View::of(
-        own.into_iter().chain(
-            poisson
-                .into_iter()
-                .filter(|_| evaluation.method != Method::Theory),
-        ),
-    )
+    const MEETING: [&[&str]; 2] = [
+        &[
+            "delay",
+            "miss",
+            "cost",
+            "device_share",
+            "site_share",
+            "origin_share",
+        ],
+        &["poisson_delay", "poisson_miss", "poisson_cost"],
+    ];
+    let [own, poisson] = if evaluation.encounters.is_some() {
+        MEETING
+    } else {
+        AT_REST
+    };
+    let poisson = if evaluation.method == Method::Theory {
+        &[]
+    } else {
+        poisson
+    };
+    let mut columns = [CASE, &["speed", "deadline", "device_density"], own, poisson].concat();
+    if evaluation
+        .encounters
+        .as_ref()
+        .is_some_and(|encounters| !encounters.has_devices())
+    {
+        columns.retain(|column| !column.starts_with("device_"));
+    }
+    View::of(columns)
 }
 
 /// For each curve, the largest `k` that meets the target.
 pub(super) fn largest_k(evaluation: &Evaluation, target: f64, run: &Run) -> Table {
-    let record = |curve: &[Row]| {
+    let record = |(index, curve): (usize, &[Row])| {
         let (best, case) = (evaluate::largest_k(curve, target), curve[0].case);
         if best == evaluation.question.k.iter().copied().max() && case.scheme != Scheme::Placement {
             run.caveat(
@@ -91,7 +130,8 @@ pub(super) fn largest_k(evaluation: &Evaluation, target: f64, run: &Run) -> Tabl
             .with("scheme", case.scheme.to_string())
             .with("range", case.range.get())
             .with("max_k", best.unwrap_or(0));
-        with_absence(record, &case, evaluation)
+        let record = with_absence(record, &case, evaluation);
+        with_movement(record, evaluation.encounter_rows.get(index * curve.len()))
     };
-    evaluation.curves().map(record).collect()
+    evaluation.curves().enumerate().map(record).collect()
 }

@@ -1,6 +1,7 @@
 //! `map`: maps of the sites, of one retrieval, and of miss and wait.
 
 mod heat;
+mod journey;
 mod layers;
 mod retrieval;
 mod sites;
@@ -13,7 +14,8 @@ pub(super) use sites::sites_map;
 use super::answer::{Answer, Details};
 use super::command::{About, Job, Writes};
 use super::run::Run;
-use super::shared::{QuestionSettings, seed};
+use super::shared::{EncounterSettings, QuestionSettings, seed};
+use crate::encounter::Encounters;
 use crate::error::{invalid, require};
 use crate::evaluate::Question;
 use crate::geometry::{LonLat, Point};
@@ -21,7 +23,9 @@ use crate::report::figures::{Map, geojson};
 use crate::report::files::ending;
 use crate::report::{Content, Figure, Record, Table, View, bytes};
 use crate::scenario::{LoadOptions, Scenario, Source};
-use crate::settings::{Check, Choice, Defaulted, Group, Optional, Value, choices, settings};
+use crate::settings::{
+    Check, Choice, Defaulted, Group, Optional, Settings, Value, choices, settings,
+};
 use crate::{Metres, Result};
 
 const USUAL_K: u32 = 4;
@@ -86,6 +90,8 @@ settings! {
         question: Group<QuestionSettings> = Group::default(),
         /// The sites and the clients
         scenario: Group<Source> = Group::default(),
+        /// For a retrieval: movement, devices and prices
+        encounters: Group<EncounterSettings> = Group::default(),
         /// The seed of every random choice
         seed: Defaulted<u64> = seed(),
     }
@@ -93,11 +99,13 @@ settings! {
 
 impl DrawMap {
     fn shown(&self) -> Show {
-        self.show.value().unwrap_or(if self.at.is_given() {
-            Show::Retrieval
-        } else {
-            Show::Sites
-        })
+        self.show
+            .value()
+            .unwrap_or(if self.at.is_given() || self.encounters.are_given() {
+                Show::Retrieval
+            } else {
+                Show::Sites
+            })
     }
 
     fn quantity(&self) -> Option<Quantity> {
@@ -115,25 +123,74 @@ impl DrawMap {
     }
 
     /// The sites of the file, or one draw of the process.
-    fn load(&self, run: &Run) -> Result<Scenario> {
+    fn load(&self, run: &Run) -> Result<(Scenario, Encounters)> {
         let reach = self.to_question(None).reach();
         let options = LoadOptions {
             reach: self.quantity().map(|_| reach),
             ..LoadOptions::default()
         };
-        let scenario =
-            self.question
-                .load(&self.scenario, options.all_sites(self.at.is_given()), run)?;
-        let margin = if self.shown() == Show::Sites {
-            Metres::default()
-        } else {
-            reach
+        let options = options.all_sites(self.at.is_given() || self.encounters.are_given());
+        let (scenario, encounters) =
+            self.encounters
+                .load(&self.question, &self.scenario, options, run)?;
+        let margin = match self.shown() {
+            Show::Sites => Metres::default(),
+            _ => Metres(reach.get() + encounters.longest_path().get()),
         };
-        scenario.drawn(
-            self.at.value().map(|[x, y]| Point::new(x, y)),
-            margin,
-            run.seed,
-        )
+        let centre = self.at.value().map(|[x, y]| Point::new(x, y));
+        Ok((scenario.drawn(centre, margin, run.seed)?, encounters))
+    }
+
+    /// Refuses the settings that have no effect on what is shown.
+    fn check_shown(&self, check: &mut Check) -> Result<()> {
+        let QuestionSettings {
+            scheme,
+            range,
+            cap,
+            exponent,
+            availability,
+            lifetime,
+            interval,
+            ..
+        } = &*self.question;
+        let (show, density) = (self.shown(), &self.scenario.settings.density);
+        check.unused_if(self.scenario.has_sites(), &[density], "on a map of `sites`")?;
+        check.unused_if(
+            show != Show::Retrieval,
+            &[&self.at, &self.encounters],
+            "unless `show` is retrieval",
+        )?;
+        check.unused_if(
+            show != Show::Sites,
+            &[&self.voronoi],
+            "unless `show` is sites",
+        )?;
+        check.exclusive(&self.at, &self.encounters.trace)?;
+        let absences: [&dyn Settings; 4] = [
+            availability,
+            lifetime,
+            interval,
+            &self.encounters.device_lifetime,
+        ];
+        match show {
+            Show::Sites => check.unused_if(
+                true,
+                &[
+                    &self.k,
+                    scheme,
+                    range,
+                    cap,
+                    exponent,
+                    availability,
+                    lifetime,
+                    interval,
+                ],
+                "with `show` sites",
+            ),
+            Show::Retrieval => check.unused_if(true, &absences, "with `show` retrieval"),
+            Show::Miss => check.unused_if(true, &[cap, exponent], "with `show` miss"),
+            Show::Wait => Ok(()),
+        }
     }
 
     fn client(&self, scenario: &Scenario) -> Result<Point> {
@@ -165,58 +222,21 @@ impl Job for DrawMap {
     }
 
     fn check_settings(&self, check: &mut Check) -> Result<()> {
-        let QuestionSettings {
-            scheme,
-            range,
-            cap,
-            exponent,
-            availability,
-            lifetime,
-            interval,
-            ..
-        } = &*self.question;
         let question = self.to_question(self.question.has_placement(&self.scenario).then_some(1));
         self.scenario.check(check)?;
-        self.question.check(&question, &self.scenario, check)?;
-        let (show, density) = (self.shown(), &self.scenario.settings.density);
-        check.unused_if(self.scenario.has_sites(), &[density], "on a map of `sites`")?;
-        check.unused_if(
-            show != Show::Retrieval,
-            &[&self.at],
-            "unless `show` is retrieval",
-        )?;
-        check.unused_if(
-            show != Show::Sites,
-            &[&self.voronoi],
-            "unless `show` is sites",
-        )?;
-        match show {
-            Show::Sites => check.unused_if(
-                true,
-                &[
-                    &self.k,
-                    scheme,
-                    range,
-                    cap,
-                    exponent,
-                    availability,
-                    lifetime,
-                    interval,
-                ],
-                "with `show` sites",
-            ),
-            Show::Retrieval => check.unused_if(
-                true,
-                &[availability, lifetime, interval],
-                "with `show` retrieval",
-            ),
-            Show::Miss => check.unused_if(true, &[cap, exponent], "with `show` miss"),
-            Show::Wait => Ok(()),
-        }?;
-        let schemes = question.schemes.len();
+        self.question.check(&self.scenario, check)?;
+        self.check_shown(check)?;
+        let (cases, schemes) = (
+            self.encounters.check(&question, &self.scenario, check)?,
+            question.schemes.len(),
+        );
+        let swept = match self.encounters.are_given() {
+            true => "`range`, `speed`, `deadline` and `device_density`",
+            false => "`range`, `availability` and `interval`",
+        };
         require!(
-            question.cases()?.len() == schemes && schemes <= MAX_SCHEMES,
-            "a map takes one `range`, `availability` and `interval`, and up to {MAX_SCHEMES} schemes"
+            cases == schemes && schemes <= MAX_SCHEMES,
+            "a map takes one {swept}, and up to {MAX_SCHEMES} schemes"
         );
         Ok(())
     }
@@ -228,7 +248,7 @@ impl Job for DrawMap {
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {
-        let scenario = self.load(run)?;
+        let (scenario, encounters) = self.load(run)?;
         let question = self.to_question(
             scenario
                 .placement()
@@ -244,6 +264,14 @@ impl Job for DrawMap {
             let map = heat_map(&scenario, quantity, &question, cells, run.seed)?;
             let table = heat::extremes(&map, &scenario, quantity, &question, run)?;
             (map, table)
+        } else if self.encounters.are_given() {
+            journey::map(
+                &scenario,
+                self.client(&scenario)?,
+                &question,
+                &encounters,
+                run.seed,
+            )?
         } else if self.shown() == Show::Retrieval {
             retrieval::map(&scenario, self.client(&scenario)?, &question.cases()?, run)?
         } else {

@@ -115,11 +115,7 @@ impl<'a> Retrieval<'a> {
     fn records(&self, sites: &Sites) -> impl Iterator<Item = Record> {
         let [x_column, y_column] = position_columns(sites.frame());
         self.used.iter().zip(1_usize..).map(move |(fetch, order)| {
-            let at = sites.points()[fetch.site];
-            let [x, y] = sites
-                .frame()
-                .unproject(at)
-                .map_or([at.x, at.y], |at| [at.lon(), at.lat()]);
+            let [x, y] = position(sites, sites.points()[fetch.site]);
             Record::default()
                 .with("scheme", self.case.scheme.to_string())
                 .with("order", order)
@@ -129,6 +125,14 @@ impl<'a> Retrieval<'a> {
                 .with("distance", fetch.distance.get())
         })
     }
+}
+
+/// Longitude and latitude, or x and y among planar sites.
+pub(super) fn position(sites: &Sites, at: Point) -> [f64; 2] {
+    sites
+        .frame()
+        .unproject(at)
+        .map_or([at.x, at.y], |at| [at.lon(), at.lat()])
 }
 
 /// A square around the client that shows its range and the caches that it uses.
@@ -146,7 +150,8 @@ fn view(sites: &Sites, client: Point, range: f64, retrievals: &[Retrieval]) -> R
     Rect::new(corner(-half), corner(half))
 }
 
-fn legend(panels: &[Panel], range: f64) -> Vec<(Key, String)> {
+/// The client, its range, and each class of dots.
+pub(super) fn client_legend(panels: &[Panel], range: f64) -> Vec<(Key, String)> {
     let mut classes: Vec<&Class> = vec![];
     for layer in panels.iter().flat_map(|panel| &panel.layers) {
         if let Layer::Dots(Dots { class, .. }) = layer
@@ -206,7 +211,7 @@ pub(super) fn map(
         frame: *sites.frame(),
         is_to_scale: true,
         view: view(sites, client, range.get(), &retrievals)?,
-        legend: legend(&panels, range.get()),
+        legend: client_legend(&panels, range.get()),
         panels,
         scale: None,
     };

@@ -2,11 +2,13 @@
 
 mod cell;
 mod code;
+mod encounter;
 mod question;
 mod stop;
 
 pub use cell::CellSettings;
 pub use code::NamedCode;
+pub use encounter::EncounterSettings;
 pub use question::QuestionSettings;
 pub use stop::StopSettings;
 

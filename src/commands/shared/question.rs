@@ -68,12 +68,7 @@ impl QuestionSettings {
         }
     }
 
-    pub(crate) fn check(
-        &self,
-        question: &Question,
-        source: &Source,
-        check: &mut Check,
-    ) -> Result<()> {
+    pub(crate) fn check(&self, source: &Source, check: &mut Check) -> Result<()> {
         check.unused_if(!source.has_sites(), &[&self.placement], "without `sites`")?;
         let names: Vec<String> = self
             .random_schemes(source)
@@ -81,7 +76,7 @@ impl QuestionSettings {
             .map(Scheme::to_string)
             .collect();
         check.assume(&self.scheme, names.join(","));
-        question.cases().map(drop)
+        Ok(())
     }
 
     /// Loads the scenario, with the placement of the column if one is named.

@@ -150,19 +150,42 @@ pub fn read_trace(
     options: &ReadOptions,
     frame: Option<&Frame>,
 ) -> Result<(Frame, Vec<Track>, Report)> {
-    let options = keeping(options, &["id", "time"]).with_strict(true);
-    let file = read_file(
-        path.as_ref(),
-        &options,
-        Request::new(Target::Points, "`crs`"),
-    )?;
+    read_device_trace(path.as_ref(), options, frame, "`crs`")
+}
+
+/// As [`read_trace`], with the name of the setting that gives the coordinate system.
+pub(crate) fn read_device_trace(
+    path: &Path,
+    options: &ReadOptions,
+    frame: Option<&Frame>,
+    crs_parameter: &'static str,
+) -> Result<(Frame, Vec<Track>, Report)> {
+    let file = read_fixes(path, options, crs_parameter)?;
     if frame.is_some_and(|frame| frame.is_georeferenced() == file.is_planar()) {
-        return Err(file.error(
-            "of the trace and the region, only one is georeferenced; give `crs` or `region_crs`",
-        ));
+        return Err(file.error(format!(
+            "of the trace and the region, only one is georeferenced; \
+             give {crs_parameter} or `region_crs`"
+        )));
     }
     let frame = frame.copied().unwrap_or_else(|| file.own_frame());
     Ok((frame, tracks(&file, &frame)?, file.report))
+}
+
+/// As [`read_trace`], for the tracks of clients among sites that are in `frame`.
+pub(crate) fn read_client_trace(
+    path: &Path,
+    options: &ReadOptions,
+    frame: Option<&Frame>,
+    crs_parameter: &'static str,
+) -> Result<(Frame, Vec<Track>, Report)> {
+    let file = read_fixes(path, options, crs_parameter)?;
+    let frame = choose_frame(&file, frame, crs_parameter)?;
+    Ok((frame, tracks(&file, &frame)?, file.report))
+}
+
+fn read_fixes(path: &Path, options: &ReadOptions, crs_parameter: &'static str) -> Result<Contents> {
+    let options = keeping(options, &["id", "time"]).with_strict(true);
+    read_file(path, &options, Request::new(Target::Points, crs_parameter))
 }
 
 /// The track of each device, in the order of their ids.

@@ -3,7 +3,7 @@
 
 use crate::Result;
 use crate::coding::{Code, Family, Ldpc, StorageCode};
-use crate::error::require;
+use crate::error::{invalid, require};
 
 /// What one repair moves, in file sizes.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -20,6 +20,9 @@ pub(super) fn traffic(code: &Code, holders: u32, lost: u32) -> Result<Traffic> {
         Code::Storage(code) => storage(*code, code.n() / holders, lost),
         &Code::HighRateMsr { t, z } => Ok(high_rate_msr(t, z, lost)),
         Code::Ldpc(code) => Ok(ldpc_estimate(code, holders, lost)),
+        Code::Uncoded { n, k } => Err(invalid!(
+            "uncoded:{n},{k} is a code of 'churn' alone; use replication:N here"
+        )),
     }
 }
 

@@ -12,6 +12,23 @@ const MAX_PANELS: usize = 24;
 /// Student's t at 97.5% for 16 batches, the fewest that any estimate has.
 const T_95: f64 = 2.131;
 
+/// The most lines that one chart shows before cases get panels of their own.
+const MAX_LINES: usize = 8;
+const MAX_LINES_IN_STUDY: usize = 4;
+/// The columns whose values are compared, and so always share a chart.
+const COMPARED: [&str; 3] = ["scheme", "code", "family"];
+/// A sweep that spans this factor, with its middle value below this share of its last, was meant
+/// for a logarithmic axis.
+const LOG_SPAN: f64 = 50.0;
+const LOG_MIDDLE: f64 = 0.2;
+
+/// Which column goes across, and which ones tell the lines and the panels apart.
+pub struct Arrangement<'a> {
+    pub x: &'a str,
+    pub series: Vec<&'a str>,
+    pub panels: Vec<&'a str>,
+}
+
 type Rows<'a> = Vec<&'a [Cell]>;
 
 /// Rows by the values of some columns, in order of first appearance, each group with its name.
@@ -23,7 +40,7 @@ fn grouped<'a>(table: &Table, rows: &[&'a [Cell]], columns: &[&str]) -> Vec<(Str
             (Cell::Blank, _) => None,
             (
                 Cell::Text(text),
-                "scheme" | "code" | "sites" | "process" | "placement" | "mobility",
+                "scheme" | "code" | "family" | "sites" | "process" | "placement" | "mobility",
             ) => Some(text.clone()),
             (cell, "range" | "cap") if cell.number().is_some() => {
                 Some(format!("{column} {} m", cell.text()))
@@ -98,17 +115,27 @@ impl Plot {
         }
     }
 
-    fn chart(&self, table: &Table, x: &str, (title, rows): &(String, Rows), by: &[&str]) -> Chart {
-        let groups = grouped(table, rows, by);
-        let caption = if groups.len() > MAX_SERIES {
-            format!("The first {MAX_SERIES} of {} series.", groups.len())
-        } else {
-            String::new()
+    /// The level to compare with, if it is the same in all rows.
+    fn level(&self, table: &Table, rows: &Rows, xs: &[f64]) -> Option<(String, Vec<(f64, f64)>)> {
+        let (column, name) = self.reference?;
+        let level = table.cell(rows.first()?, column).number()?;
+        let is_level = rows
+            .iter()
+            .all(|row| table.cell(row, column).number() == Some(level));
+        is_level.then_some((
+            name.into(),
+            vec![(*xs.first()?, level), (*xs.last()?, level)],
+        ))
+    }
+
+    fn chart(&self, table: &Table, rows: &Rows, arrangement: &Arrangement, title: String) -> Chart {
+        let (x, groups) = (arrangement.x, grouped(table, rows, &arrangement.series));
+        let caption = match groups.len() {
+            count if count > MAX_SERIES => format!("The first {MAX_SERIES} of {count} series."),
+            _ => String::new(),
         };
+        let groups = groups.into_iter().take(MAX_SERIES).zip(0..);
         let series: Vec<Series> = groups
-            .into_iter()
-            .take(MAX_SERIES)
-            .zip(0..)
             .map(|(group, style)| self.series(table, x, group, style))
             .collect();
         let mut xs: Vec<f64> = rows
@@ -117,125 +144,152 @@ impl Plot {
             .collect();
         xs.sort_by(f64::total_cmp);
         xs.dedup();
-        // A sweep whose middle value is far below the middle of its span was meant for a logarithmic axis.
-        let x_scale = match xs[..] {
-            [first, .., last]
-                if first > 0.0 && last > 50.0 * first && xs[xs.len() / 2] < 0.2 * last =>
-            {
-                Scale::Log
-            }
-            _ if xs.iter().all(|value| value.fract() == 0.0) => Scale::Whole,
-            _ => Scale::Linear,
-        };
-        let reference = self.reference.and_then(|(column, name)| {
-            let level = table.cell(rows.first()?, column).number()?;
-            let is_level = rows
-                .iter()
-                .all(|row| table.cell(row, column).number() == Some(level));
-            Some((
-                name.to_string(),
-                vec![(*xs.first()?, level), (*xs.last()?, level)],
-            ))
-            .filter(|_| is_level)
-        });
         let has_lines = series.iter().any(|series| !series.line.is_empty());
-        let x_label = match x {
-            "k" => "k (parts of the file)".into(),
-            "interval" => "repair interval (time units)".into(),
-            "threshold" => "threshold (holders left)".into(),
-            _ => heading(table, x),
+        let y_label = if self.label.is_empty() {
+            heading(table, self.y)
+        } else {
+            self.label.into()
         };
+        let formula = self.formula.filter(|_| has_lines);
         Chart {
-            title: if title.is_empty() {
-                self.title.into()
-            } else {
-                format!("{}: {title}", self.title)
-            },
-            x: (x_label, x_scale),
-            y: (
-                if self.label.is_empty() {
-                    heading(table, self.y)
-                } else {
-                    self.label.into()
-                },
-                self.scale,
-            ),
+            title,
+            x: (x_label(table, x), x_scale(&xs)),
+            y: (y_label, self.scale),
             series,
-            lines_are: self
-                .formula
-                .filter(|_| has_lines)
-                .map(|(_, name)| name.into())
-                .unwrap_or_default(),
-            reference,
+            lines_are: formula.map(|(_, name)| name.into()).unwrap_or_default(),
+            reference: self.level(table, rows, &xs),
             caption,
             ..Chart::default()
         }
     }
+
+    /// `None` if nothing would be seen.
+    pub fn figure(&self, table: &Table, arrangement: &Arrangement, title: &str) -> Option<Figure> {
+        let panels = grouped(table, &all_rows(table), &arrangement.panels);
+        let chart = |(name, rows): &(String, Rows)| {
+            let title = if name.is_empty() {
+                title.into()
+            } else {
+                format!("{title}: {name}")
+            };
+            self.chart(table, rows, arrangement, title)
+        };
+        let mut charts: Vec<Chart> = panels
+            .iter()
+            .take(MAX_PANELS)
+            .map(chart)
+            .filter(Chart::has_data)
+            .collect();
+        let last = charts.last_mut()?;
+        if panels.len() > MAX_PANELS {
+            last.caption +=
+                &format!(" These are the first {MAX_PANELS} panels; results.csv has every case.");
+        }
+        Some(Figure {
+            name: self.name.into(),
+            panels: charts.iter().map(Chart::draw).collect(),
+        })
+    }
+}
+
+fn all_rows(table: &Table) -> Rows<'_> {
+    table.rows.iter().map(Vec::as_slice).collect()
+}
+
+fn x_label(table: &Table, x: &str) -> String {
+    match x {
+        "k" => "k (parts of the file)".into(),
+        "interval" => "repair interval (time units)".into(),
+        "threshold" => "threshold (holders left)".into(),
+        "speed" => "speed (m per time unit)".into(),
+        "deadline" => "deadline (time units)".into(),
+        _ => heading(table, x),
+    }
+}
+
+/// The scale for these rising values.
+fn x_scale(xs: &[f64]) -> Scale {
+    match *xs {
+        [first, .., last]
+            if first > 0.0 && last > LOG_SPAN * first && xs[xs.len() / 2] < LOG_MIDDLE * last =>
+        {
+            Scale::Log
+        }
+        _ if xs.iter().all(|value| value.fract() == 0.0) => Scale::Whole,
+        _ => Scale::Linear,
+    }
 }
 
 impl Plots {
-    /// `swept` are further columns that tell cases apart. Where they make too many lines, each case gets a panel.
-    pub fn figures(&self, table: &Table, swept: &[String]) -> Vec<Figure> {
-        let mut settings: Vec<&str> = self
+    /// The columns that tell the cases of a table apart: its own settings, then the `swept` ones.
+    fn settings_in<'a>(&self, table: &Table, swept: &'a [String]) -> Vec<&'a str> {
+        let own = self
             .settings
             .iter()
             .copied()
-            .filter(|column| table.has(column))
-            .collect();
-        settings.extend(
-            swept
-                .iter()
-                .map(String::as_str)
-                .filter(|column| !self.settings.contains(column)),
-        );
-        let is_numeric = |column: &&str| {
+            .filter(|column| table.has(column));
+        let swept = swept
+            .iter()
+            .map(String::as_str)
+            .filter(|column| !self.settings.contains(column));
+        own.chain(swept).collect()
+    }
+
+    /// A line for each case. Where that makes too many lines, each case gets a panel.
+    pub fn arrangement<'a>(
+        &self,
+        table: &Table,
+        swept: &'a [String],
+        x: &'a str,
+    ) -> Arrangement<'a> {
+        let mut series = self.settings_in(table, swept);
+        series.retain(|column| *column != x && (table.varies(column) || COMPARED.contains(column)));
+        let count = |columns: &[&str]| grouped(table, &all_rows(table), columns).len();
+        if count(&series)
+            <= if swept.is_empty() {
+                MAX_LINES
+            } else {
+                MAX_LINES_IN_STUDY
+            }
+        {
+            return Arrangement {
+                x,
+                series,
+                panels: vec![],
+            };
+        }
+        let (series, panels): (Vec<&str>, Vec<&str>) = series
+            .into_iter()
+            .partition(|column| COMPARED.contains(column));
+        // Panels of one line each still fit one chart.
+        if count(&series) == 1 && count(&panels) <= MAX_LINES {
+            return Arrangement {
+                x,
+                series: [series, panels].concat(),
+                panels: vec![],
+            };
+        }
+        Arrangement { x, series, panels }
+    }
+
+    /// `swept` are further columns that tell cases apart.
+    pub fn figures(&self, table: &Table, swept: &[String]) -> Vec<Figure> {
+        let mut numeric = self.settings_in(table, swept);
+        numeric.retain(|column| {
             table
                 .rows
                 .iter()
                 .any(|row| table.cell(row, column).number().is_some())
-        };
-        let numeric = || settings.iter().copied().filter(is_numeric);
-        let Some(x) = numeric()
+        });
+        let Some(x) = numeric
+            .iter()
             .find(|column| table.varies(column))
-            .or(numeric().next())
+            .or(numeric.first())
         else {
             return vec![];
         };
-        let is_telling = |column: &&str| {
-            *column != x && (table.varies(column) || ["scheme", "code"].contains(column))
-        };
-        let by: Vec<&str> = settings.iter().copied().filter(is_telling).collect();
-        let all: Rows = table.rows.iter().map(Vec::as_slice).collect();
-        let is_crowded = grouped(table, &all, &by).len() > if swept.is_empty() { 8 } else { 4 };
-        let (inner, outer): (Vec<&str>, Vec<&str>) = by
-            .into_iter()
-            .partition(|column| !is_crowded || ["scheme", "code"].contains(column));
-        // With one line for each case, up to eight cases still fit one chart.
-        let fits =
-            grouped(table, &all, &inner).len() == 1 && grouped(table, &all, &outer).len() <= 8;
-        let (inner, outer) = if fits {
-            ([inner, outer].concat(), vec![])
-        } else {
-            (inner, outer)
-        };
-        let panels = grouped(table, &all, &outer);
-        let figure = |plot: &Plot| {
-            let mut charts: Vec<Chart> = panels
-                .iter()
-                .take(MAX_PANELS)
-                .map(|panel| plot.chart(table, x, panel, &inner))
-                .filter(Chart::has_data)
-                .collect();
-            if panels.len() > MAX_PANELS {
-                charts.last_mut()?.caption += &format!(
-                    " These are the first {MAX_PANELS} panels; results.csv has every case."
-                );
-            }
-            (!charts.is_empty()).then(|| Figure {
-                name: plot.name.into(),
-                panels: charts.iter().map(Chart::draw).collect(),
-            })
-        };
+        let arrangement = self.arrangement(table, swept, x);
+        let figure = |plot: &Plot| plot.figure(table, &arrangement, plot.title);
         self.plots.iter().filter_map(figure).collect()
     }
 }

@@ -12,6 +12,7 @@ mod svg;
 pub mod voronoi;
 
 pub use chart::{Chart, Mark, Series};
+pub use curves::Arrangement;
 pub use figure::Figure;
 pub(crate) use figure::figure_files;
 pub use heat::{ColourScale, Raster};
