@@ -40,8 +40,9 @@ pub enum Mobility {
         /// The time for which it rests at each point.
         pause: f64,
     },
-    /// Each device follows its track, and leaves at its end or at the edge. Only the [`Recording`]
-    /// is measured. The cell's number of devices and lifetime play no part.
+    /// Each device follows its track, and leaves at its end or at the edge. Only the
+    /// [`Recording`](super::Recording) is measured. The cell's number of devices and lifetime play
+    /// no part.
     Trace(Vec<Track>),
 }
 

@@ -15,8 +15,8 @@ use crate::estimate::Stream;
 use crate::geometry::{Group, Kernel, LANES, Sites};
 use crate::retrieval::LabelSet;
 
-/// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. About
-/// one client in fifty then has to go on in the tree. This and the next change only the speed.
+/// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. Few
+/// clients then have to go on in the tree.
 const SPARE_CACHES: f64 = 4.0;
 /// However many caches are absent, at most 20 times the usual number are fetched ahead.
 const MIN_PRESENT_SHARE: f64 = 0.05;

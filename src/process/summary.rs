@@ -1,4 +1,4 @@
-//! Ripley's K and the G and F functions, with the border (sums-sample) correction.
+//! Ripley's K and the G and F functions, with the border (reduced-sample) correction.
 //!
 //! At distance `r` only points at least `r` from the region's boundary count, so nothing outside
 //! can be missed. The correction is exact for any polygon.
