@@ -1,4 +1,7 @@
-//! A trace as the visits that its devices pay to the area.
+//! Cuts the recorded tracks of devices, a trace, into the visits that they pay to the area.
+//!
+//! `input::read_trace` reads the tracks, `recording.rs` finds the times that can be measured, and
+//! `visitors.rs` replays the visits.
 
 use super::domain::Domain;
 use super::recording::{Recording, whole_span};
@@ -18,8 +21,9 @@ pub(super) struct Visit<'a> {
 pub(super) struct Trace<'a> {
     pub visits: Vec<Visit<'a>>,
     pub recording: Recording,
-    /// The mean number of devices while it is measured.
+    /// The mean number of devices inside the area, over the `recording`.
     pub devices: f64,
+    /// The mean length of all visits, including those that the recording cuts short.
     pub mean_stay: f64,
 }
 
@@ -56,6 +60,8 @@ fn visits_of<'a>(track: &'a Track, domain: Option<&Domain>) -> Vec<Visit<'a>> {
 }
 
 impl<'a> Trace<'a> {
+    /// Measuring starts once the area has as many devices as the file needs `holders`. Fails if it
+    /// never has.
     pub(super) fn new(
         tracks: &'a [Track],
         domain: Option<&Domain>,
@@ -106,7 +112,8 @@ impl<'a> Trace<'a> {
         })
     }
 
-    /// The mean length of the visits, each counted once. `None` if no device is seen to leave.
+    /// `mean_stay` with its standard error. `None` if no device is seen to leave, or if there is
+    /// only one visit.
     pub(super) fn stay(&self) -> Option<Estimate> {
         let lengths: Vec<f64> = self
             .visits

@@ -11,3 +11,7 @@ pub(crate) const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 pub(crate) const MAX_NESTING: usize = 128;
 /// The most columns, which is as many as an Excel sheet can have.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
+/// The most containers around a file. An archive can be made to hold itself.
+pub(crate) const MAX_CONTAINERS: usize = 4;
+/// The most points that may be added along the edges of a file's polygons, about 320 MB of them.
+pub(crate) const MAX_ADDED_POINTS: usize = 20_000_000;

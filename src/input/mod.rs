@@ -38,6 +38,7 @@ mod records;
 mod pipeline;
 
 // What the stages share.
+mod bounds;
 mod crs;
 mod fields;
 mod limits;
@@ -46,8 +47,9 @@ mod problem;
 mod report;
 pub(crate) mod strays;
 
+pub use bounds::Bounds;
 pub use containers::source::checksum;
-pub use options::{Bounds, Crs, Decimal, Filter, Keep, Merge, ReadOptions};
+pub use options::{Crs, Decimal, Filter, Keep, Merge, ReadOptions};
 pub use readers::alist::read_alist;
 pub use readers::network::{read_links, read_nodes};
 pub use readers::places::{read_clients, read_region, read_trace};

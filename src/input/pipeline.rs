@@ -13,6 +13,7 @@ use super::containers::text::{Text, guess_warning, possible_encodings};
 use super::formats::FORMATS;
 use super::formats::format::FormatReader;
 use super::formats::shared::xml::read_xml;
+use super::limits::MAX_CONTAINERS;
 use super::options::ReadOptions;
 use super::positions::checks::check_whole_file;
 use super::positions::collector::{Collector, Request};
@@ -21,9 +22,6 @@ use super::positions::systems::LateFindings;
 use super::problem::{Fallible, listed, quoted, stop};
 use super::records::sink::Sink;
 use crate::Result;
-
-/// The most containers around a file. An archive can be made to hold itself.
-const MAX_DEPTH: usize = 4;
 
 /// Reads a whole file. It is read again whenever a pass ends with news about its coordinates.
 pub(crate) fn read_file(path: &Path, options: &ReadOptions, request: Request) -> Result<Contents> {
@@ -77,8 +75,8 @@ fn read_opened(path: &Path, stream: &mut dyn Read, sink: &mut dyn Sink) -> Falli
 
 /// Reads a stream that lies within `depth` containers.
 fn read_stream(stream: &mut dyn Read, depth: usize, sink: &mut dyn Sink) -> Fallible {
-    if depth > MAX_DEPTH {
-        stop!("it is packed more than {MAX_DEPTH} times over");
+    if depth > MAX_CONTAINERS {
+        stop!("it is packed more than {MAX_CONTAINERS} times over");
     }
     let head = Head::of(stream)?;
     if head.bytes.starts_with(GZIP_MAGIC) {

@@ -1,6 +1,7 @@
 //! What was read, and how.
 
-use super::options::{Bounds, Crs};
+use super::bounds::Bounds;
+use super::options::Crs;
 
 /// The reader's account of one file.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,6 +1,6 @@
 //! Boxes that leave out the sites which lie far from the rest.
 
-use super::options::Bounds;
+use super::bounds::Bounds;
 use crate::geometry::{Point, Sites};
 use crate::{Metres, Result};
 

@@ -1,4 +1,7 @@
-//! A setting as every face sees it: a name, a description and text.
+//! Settings without their types, as flags, study keys and the record of a run see them.
+//!
+//! A [`Parameter`] is the name, the help and the text of one setting, whose typed value is in
+//! `field.rs`. The trait [`Settings`] lists the parameters of a type, and sets them by name.
 
 use std::ffi::OsStr;
 
@@ -31,6 +34,7 @@ pub struct Choice {
 /// A value that names a file, as in `alist:code.txt`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct FileName<'a> {
+    /// What stands before the path.
     pub prefix: &'a str,
     pub path: &'a str,
 }

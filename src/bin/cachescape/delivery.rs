@@ -1,4 +1,6 @@
-//! The flags of the whole program, which say how results are delivered and never change them.
+//! The flags that every command shares, and the printing of tables to standard output.
+//!
+//! The flags say how a command runs and where its results go. Only `--seed` changes a result.
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -14,6 +16,7 @@ use crate::failure::{Failure, Result, is_given, no_effect};
 /// More threads than this are surely a mistake.
 const MAX_THREADS: i64 = 1024;
 
+/// The flags under "Output and run" in the help.
 pub fn flags() -> [Arg; 7] {
     let flag = |name: &'static str, help: &'static str| {
         Arg::new(name)
@@ -66,6 +69,7 @@ pub fn flags() -> [Arg; 7] {
     ]
 }
 
+/// The values of the shared [`flags`].
 pub struct Delivery {
     format: String,
     pub out: Option<PathBuf>,
@@ -109,6 +113,7 @@ impl Delivery {
         Ok(delivery)
     }
 
+    /// The context for a command, which sends its progress and messages to the console.
     pub fn context(&self, console: &Console) -> Context {
         let listener = console.clone();
         Context::default()
@@ -138,7 +143,7 @@ impl Delivery {
     }
 }
 
-/// A reader that has gone away, as `head` does, is no failure.
+/// Writes to standard output. A reader that has gone away, as `head` does, is no failure.
 pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {

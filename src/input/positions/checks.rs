@@ -1,7 +1,7 @@
 //! The checks that need the whole file.
 
 use super::collector::Collector;
-use crate::input::options::Bounds;
+use crate::input::bounds::Bounds;
 use crate::input::problem::{Fallible, quoted, stop};
 use crate::input::records::sink::Target;
 use crate::input::report::Report;

@@ -1,17 +1,16 @@
 //! The coordinate systems of a file: its own, and those that single records name.
 
 use super::contents::RecordName;
+use crate::input::bounds::Bounds;
 use crate::input::crs::edges::points_between;
 use crate::input::crs::stats::{CoordinateStats, could_be_degrees};
 use crate::input::crs::transform::Transform;
-use crate::input::options::{Bounds, Crs, ReadOptions};
+use crate::input::limits::MAX_ADDED_POINTS;
+use crate::input::options::{Crs, ReadOptions};
 use crate::input::problem::{Fallible, stop};
 use crate::input::records::shape::Position;
 use crate::input::records::sink::Target;
 use crate::input::report::Report;
-
-/// The most points that may be added along the edges of a file's polygons, about 320 MB of them.
-const MAX_ADDED_POINTS: usize = 20_000_000;
 
 /// What one pass over a file has found out too late, so that another must start with it.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use crate::coding::Placement;
 use crate::geometry::{Frame, Point, Region, Sites, merge_within};
+use crate::input::bounds::Bounds;
 use crate::input::fields::names::find_column;
 use crate::input::fields::numbers::canonical_name;
-use crate::input::options::{Bounds, Keep, Merge, ReadOptions};
+use crate::input::options::{Keep, Merge, ReadOptions};
 use crate::input::pipeline::read_file;
 use crate::input::positions::collector::{Area, Request};
 use crate::input::positions::contents::{Contents, KeptRow, to_plane};

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::element::{Element, Kind, Member, Outline};
 use super::rings::join_rings;
 use crate::geometry::Sites;
-use crate::input::options::Bounds;
+use crate::input::bounds::Bounds;
 use crate::input::records::shape::{Polygon, Position, Shape};
 
 /// How to get a file in which nothing is missing.
