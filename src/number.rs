@@ -26,7 +26,8 @@ pub fn short(value: f64, digits: usize) -> String {
     }
 }
 
-/// The decimals that reach a standard error's second digit, unless the mean is exact or needs an exponent.
+/// The decimals that reach a standard error's second digit, unless the mean is exact or needs an
+/// exponent.
 fn decimals(mean: f64, error: f64) -> Option<usize> {
     let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
     (error > mean.abs() * 1e-12 && decimals <= 8 && mean.abs() < 1e9).then_some(decimals)

@@ -13,7 +13,8 @@ use crate::error::invalid;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Durability {
     Synced,
-    /// For files that are checked when they are read, and made again if a power cut has damaged them.
+    /// For files that are checked when they are read, and made again if a power cut has damaged
+    /// them.
     Cached,
 }
 
@@ -31,7 +32,8 @@ pub fn ending(path: &Path) -> String {
     }
 }
 
-/// Whether writing `output` would destroy `input`, under whatever name. The input `-` is standard input.
+/// Whether writing `output` would destroy `input`, under whatever name. The input `-` is standard
+/// input.
 pub fn would_overwrite(output: &Path, input: &Path) -> bool {
     // Opening a pipe would wait for its other end.
     let open = |path: &Path| {
@@ -129,7 +131,8 @@ fn temporary_for(
     Ok(temporary)
 }
 
-/// Writes beside `path` and renames, so that a reader, a crash or a full disk never meets half a file.
+/// Writes beside `path` and renames, so that a reader, a crash or a full disk never meets half a
+/// file.
 pub fn write_atomically(
     path: &Path,
     durability: Durability,
@@ -171,7 +174,8 @@ pub fn check_folder(folder: &Path) -> Result<()> {
         (true, false) => format!("{name} is a file"),
         (false, _) if FILE_ENDINGS.split(' ').any(|known| known == ending) => {
             format!(
-                "{name} would be no .{ending} file; for the table alone, give --format and redirect the output"
+                "{name} would be no .{ending} file; \
+                 for the table alone, give --format and redirect the output"
             )
         }
         _ => return Ok(()),

@@ -87,7 +87,8 @@ impl RepairNode {
     ) -> Result<Vec<MeanTraffic>> {
         let mean = |bs_cost: f64| self.model(bs_cost)?.mean(&code.code, interval, effort);
         let prices = self.bs_cost.get();
-        // Only the cheapest plan depends on the price. The others are sampled once, for the dearest.
+        // Only the cheapest plan depends on the price. The others are sampled once, for the
+        // dearest.
         if self.algorithm.value() == Algorithm::Cheapest {
             prices.iter().map(|&price| mean(price)).collect()
         } else {

@@ -74,7 +74,8 @@ pub(super) fn describe(pattern: &Pattern, record: Record, run: &Run) -> Record {
     {
         run.caveat(
             "the fitted clusters are wider than the distances examined, so they are poorly \
-             determined; if the density varies across the region, choose an even part with `window`",
+             determined; if the density varies across the region, choose an even part with \
+             `window`",
         );
     }
     if let Some(fit) = fit {
