@@ -1,5 +1,5 @@
 //! [`ReadOptions`], which say how to read a file, and the types of their values with their forms as
-//! text. The flags that fill them are declared outside `input`.
+//! text. The flags that fill them are declared in `scenario/settings.rs`.
 
 use std::fmt;
 use std::str::FromStr;
