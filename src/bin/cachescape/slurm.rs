@@ -27,7 +27,8 @@ fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<String> {
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
     let mut child = command.spawn().map_err(cannot)?;
-    // If sbatch has refused its options it reads nothing, and its message says more than a broken pipe.
+    // If sbatch has refused its options it reads nothing, and its message says more than a broken
+    // pipe.
     let _ = child
         .stdin
         .take()
@@ -66,6 +67,57 @@ fn script(file: &Path, folder: &Path, delivery: &Delivery) -> Result<String> {
     ))
 }
 
+/// What sets one of the two jobs apart.
+struct Job {
+    name: &'static str,
+    /// The name of its log, in which Slurm fills in the ids.
+    log: &'static str,
+    /// Its own option of sbatch.
+    option: String,
+    /// What it adds to the script's command line.
+    flags: String,
+}
+
+impl Job {
+    /// The array, each task of which runs one part.
+    fn parts(parts: usize) -> Self {
+        Self {
+            name: "part",
+            log: "part-%A-%a.log",
+            option: format!("--array=1-{parts}"),
+            flags: format!(" --part \"$SLURM_ARRAY_TASK_ID/{parts}\""),
+        }
+    }
+
+    /// Runs after any outcome of the array: it does what a part left undone, and reports what
+    /// failed.
+    fn gather(array: &str, images: Images) -> Self {
+        let flags = if images == Images::SvgAndPng {
+            " --png"
+        } else {
+            ""
+        };
+        Self {
+            name: "gather",
+            log: "gather-%j.log",
+            option: format!("--dependency=afterany:{array}"),
+            flags: flags.into(),
+        }
+    }
+
+    fn sbatch_options(&self, logs: &Path, threads: Option<u16>) -> Vec<String> {
+        // Slurm would take a single `%` for a pattern.
+        let logs = logs.to_string_lossy().replace('%', "%%");
+        let mut options = vec![
+            format!("--job-name=cachescape-{}", self.name),
+            format!("--output={logs}/{}", self.log),
+        ];
+        options.extend(threads.map(|threads| format!("--cpus-per-task={threads}")));
+        options.push(self.option.clone());
+        options
+    }
+}
+
 /// Returns the ids of the array and of the gathering job.
 pub fn submit(
     file: &Path,
@@ -84,39 +136,12 @@ pub fn submit(
     let folder = path::absolute(folder)?;
     let (logs, script) = (folder.join("logs"), script(file, &folder, delivery)?);
     std::fs::create_dir_all(&logs)?;
-    let job = |name: &str, log: &str, own_option: String, flags: &str| {
-        let logs = logs.to_string_lossy().replace('%', "%%");
-        let mut ours = vec![
-            format!("--job-name=cachescape-{name}"),
-            format!("--output={logs}/{log}"),
-        ];
-        ours.extend(
-            delivery
-                .threads
-                .map(|threads| format!("--cpus-per-task={threads}")),
-        );
-        ours.push(own_option);
-        sbatch(&ours, options, &format!("{script}{flags}\n"))
+    let start = |job: Job| {
+        let ours = job.sbatch_options(&logs, delivery.threads);
+        sbatch(&ours, options, &format!("{script}{}\n", job.flags))
     };
-    let part = format!(" --part \"$SLURM_ARRAY_TASK_ID/{parts}\"");
-    let array = job(
-        "part",
-        "part-%A-%a.log",
-        format!("--array=1-{parts}"),
-        &part,
-    )?;
-    // After any outcome: the gathering job does what a part left undone, and reports what failed.
-    let png = if delivery.images == Images::SvgAndPng {
-        " --png"
-    } else {
-        ""
-    };
-    let gather = job(
-        "gather",
-        "gather-%j.log",
-        format!("--dependency=afterany:{array}"),
-        png,
-    );
+    let array = start(Job::parts(parts))?;
+    let gather = start(Job::gather(&array, delivery.images));
     let gather = gather.map_err(|Failure { message, .. }| {
         Failure::other(format!(
             "{message}; the parts run as job {array}, and a plain run will gather them"
