@@ -2,6 +2,7 @@
 
 use super::layers::{self, CLIENT_GREY};
 use crate::Result;
+use crate::geometry::Sites;
 use crate::report::figures::{
     CELL_EDGE, Class, Dots, Key, Layer, Map, Panel, REGION_FILL, voronoi,
 };
@@ -24,26 +25,7 @@ pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> R
             "Voronoi cell".into(),
         ));
     }
-    let mut dots: Vec<Dots> = vec![];
-    if let Some(clients) = layers::client_points(scenario) {
-        let class = Class::square("client", CLIENT_GREY);
-        dots.push(Dots {
-            kind: "client",
-            class,
-            points: clients.points().to_vec(),
-        });
-    }
-    match scenario.placement() {
-        Some(placement) => dots.extend(layers::sites_by_label(sites, placement)),
-        None => {
-            let class = Class::numbered("site".into(), 0);
-            dots.push(Dots {
-                kind: "site",
-                class,
-                points: sites.points().to_vec(),
-            });
-        }
-    }
+    let dots = dots(scenario, sites);
     legend.extend(layers::legend_of(dots.iter().map(|dots| &dots.class)));
     drawn.extend(dots.into_iter().map(Layer::Dots));
     let noun = if scenario.placement().is_some() {
@@ -63,4 +45,29 @@ pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> R
         legend,
         scale: None,
     })
+}
+
+/// The clients, if they are points, and over them the sites, by label if they have a placement.
+fn dots(scenario: &Scenario, sites: &Sites) -> Vec<Dots> {
+    let mut dots = vec![];
+    if let Some(clients) = layers::client_points(scenario) {
+        let class = Class::square("client", CLIENT_GREY);
+        dots.push(Dots {
+            kind: "client",
+            class,
+            points: clients.points().to_vec(),
+        });
+    }
+    match scenario.placement() {
+        Some(placement) => dots.extend(layers::sites_by_label(sites, placement)),
+        None => {
+            let class = Class::numbered("site".into(), 0);
+            dots.push(Dots {
+                kind: "site",
+                class,
+                points: sites.points().to_vec(),
+            });
+        }
+    }
+    dots
 }
