@@ -2,11 +2,11 @@
 
 use super::pattern::{Function, envelope};
 use crate::process::Pattern;
-use crate::report::figures::{Chart, Series};
+use crate::report::figures::{Chart, Envelope, Series, Span};
 use crate::report::{Figure, Scale};
 
-fn chart(pattern: &Pattern, function: Function) -> Chart {
-    let (title, label) = match function {
+fn title_and_label(function: Function) -> (&'static str, &'static str) {
+    match function {
         Function::K => ("Ripley's K", "K (m²)"),
         Function::L => ("Besag's L, less the distance", "L − r (m)"),
         Function::G => (
@@ -17,7 +17,11 @@ fn chart(pattern: &Pattern, function: Function) -> Chart {
             "Empty-space function F",
             "share of the area with a site within r",
         ),
-    };
+    }
+}
+
+fn chart(pattern: &Pattern, function: Function) -> Chart {
+    let (title, label) = title_and_label(function);
     let is_l = function == Function::L;
     let point = |r: f64, value: f64| (r, value - if is_l { r } else { 0.0 });
     let curve = || {
@@ -30,9 +34,13 @@ fn chart(pattern: &Pattern, function: Function) -> Chart {
     let poisson = curve()
         .map(|(r, _)| point(r, function.poisson(pattern, r)))
         .collect();
-    let band = envelope(pattern)
+    let spans = envelope(pattern)
         .into_iter()
-        .map(|[r, low, high]| [r, low - r, high - r])
+        .map(|[r, low, high]| Span {
+            x: r,
+            low: low - r,
+            high: high - r,
+        })
         .collect();
     Chart {
         title: title.into(),
@@ -44,7 +52,10 @@ fn chart(pattern: &Pattern, function: Function) -> Chart {
             ..Series::default()
         }],
         reference: Some(("Poisson".into(), poisson)),
-        envelope: is_l.then(|| ("95% global envelope".into(), band)),
+        envelope: is_l.then(|| Envelope {
+            name: "95% global envelope".into(),
+            spans,
+        }),
         caption: match is_l {
             true => format!(
                 "The sites are {} (p = {}).",

@@ -2,133 +2,182 @@
 
 use std::f64::consts::TAU;
 
-use crate::geometry::Point;
 use serde_json::{Map as Object, Value, json};
 
-use super::map::{Dots, Layer, Map};
+use super::heat::Raster;
+use super::layer::{Dots, Layer, Panel};
+use super::map::Map;
+use crate::geometry::Point;
 use crate::number::rounded;
 
 /// More dots than this become one MultiPoint, which is a fifth of the size.
 const MAX_POINT_FEATURES: usize = 20_000;
+/// Positions are rounded to a millionth of a degree, about a decimetre, or to a millimetre.
+const STEPS_PER_DEGREE: f64 = 1e6;
+const STEPS_PER_METRE: f64 = 1e3;
+/// The significant digits of a heat map's values.
+const HEAT_DIGITS: usize = 5;
+/// The sides of the polygon that stands for the circle of a range.
+const RANGE_SIDES: u32 = 72;
+/// The closed, anticlockwise ring around a raster's cell, as shares of it from its top left.
+const CELL_RING: [(f64, f64); 5] = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)];
 
 /// In longitude and latitude, or in metres for a planar map.
 pub fn document(map: &Map) -> String {
-    let middle = map
-        .frame
-        .unproject(map.view.centre())
-        .map_or(0.0, |at| at.lon());
-    let position = |point: &Point| match map.frame.unproject(*point) {
-        // Longitudes run on past 180 degrees, so that no shape is torn at the antimeridian.
-        Some(at) => [
-            at.lon() - 360.0 * ((at.lon() - middle) / 360.0).round(),
-            at.lat(),
-        ]
-        .map(|degrees| (degrees * 1e6).round() / 1e6),
-        None => [point.x, point.y].map(|metres| (metres * 1e3).round() / 1e3),
-    };
-    let line = |points: &[Point]| points.iter().map(position).collect::<Vec<_>>();
-    let mut features = vec![];
-    let mut add = |kind: &str, coordinates: Value, properties: Value| {
-        features.push(json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}).to_string());
-    };
+    let mut features = Features::new(map);
     for (index, panel) in map.panels.iter().enumerate() {
+        features.panel(panel, index == 0);
+    }
+    format!(
+        "{{\"type\":\"FeatureCollection\",\"name\":{},\"features\":[\n{}\n]}}\n",
+        json!(map.title),
+        features.written.join(",\n")
+    )
+}
+
+/// Whether a closed ring runs clockwise.
+fn is_hole(ring: &[Point]) -> bool {
+    let area_below = |edge: &[Point]| (edge[1].x - edge[0].x) * (edge[1].y + edge[0].y);
+    ring.windows(2).map(area_below).sum::<f64>() > 0.0
+}
+
+/// The features of a map so far, each as its line of text.
+struct Features<'a> {
+    map: &'a Map,
+    middle_longitude: f64,
+    written: Vec<String>,
+}
+
+impl<'a> Features<'a> {
+    fn new(map: &'a Map) -> Self {
+        let middle = map.frame.unproject(map.view.centre());
+        Self {
+            map,
+            middle_longitude: middle.map_or(0.0, |at| at.lon()),
+            written: vec![],
+        }
+    }
+
+    fn position(&self, point: Point) -> [f64; 2] {
+        let round = |value: f64, steps: f64| (value * steps).round() / steps;
+        let Some(at) = self.map.frame.unproject(point) else {
+            return [point.x, point.y].map(|metres| round(metres, STEPS_PER_METRE));
+        };
+        // Longitudes run on past 180 degrees, so that no shape is torn at the antimeridian.
+        let turns = ((at.lon() - self.middle_longitude) / 360.0).round();
+        [at.lon() - 360.0 * turns, at.lat()].map(|degrees| round(degrees, STEPS_PER_DEGREE))
+    }
+
+    fn positions(&self, points: &[Point]) -> Value {
+        let positions = points.iter().map(|&point| json!(self.position(point)));
+        positions.collect()
+    }
+
+    fn add(&mut self, kind: &str, coordinates: Value, properties: Value) {
+        let geometry = json!({"type": kind, "coordinates": coordinates});
+        let feature = json!({"type": "Feature", "properties": properties, "geometry": geometry});
+        self.written.push(feature.to_string());
+    }
+
+    fn point(&mut self, point: Point, properties: Value) {
+        self.add("Point", json!(self.position(point)), properties);
+    }
+
+    fn line(&mut self, points: &[Point], properties: Value) {
+        self.add("LineString", self.positions(points), properties);
+    }
+
+    /// What all panels have in common is written only for the first.
+    fn panel(&mut self, panel: &Panel, is_first: bool) {
+        // A panel's title starts with the name of its scheme.
         let scheme = panel
             .title
             .split(": ")
             .next()
             .filter(|name| !name.is_empty());
+        let is_heat_map = self.map.scale.is_some();
         for layer in &panel.layers {
             match layer {
-                Layer::Region(rings) if index == 0 => {
-                    let is_hole = |ring: &[Point]| {
-                        ring.windows(2)
-                            .map(|edge| (edge[1].x - edge[0].x) * (edge[1].y + edge[0].y))
-                            .sum::<f64>()
-                            > 0.0
-                    };
-                    let polygons = rings
-                        .chunk_by(|_, next| is_hole(next))
-                        .map(|rings| rings.iter().map(|ring| line(ring)).collect::<Vec<_>>());
-                    add(
-                        "MultiPolygon",
-                        json!(polygons.collect::<Vec<_>>()),
-                        json!({"layer": "region"}),
-                    );
-                }
-                // The panels share one grid, so each cell carries the values of all.
-                Layer::Heat(name, raster) if index == 0 => {
-                    for (cell, _) in raster.filled() {
-                        let mut properties = Object::from_iter([("layer".into(), json!(name))]);
-                        for other in &map.panels {
-                            if let Some(Layer::Heat(_, values)) = other.layers.first() {
-                                properties.insert(
-                                    other.title.clone(),
-                                    json!(rounded(values.values[cell], 5)),
-                                );
-                            }
-                        }
-                        let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)]
-                            .map(|(u, v)| raster.point(cell, u, v));
-                        add("Polygon", json!([line(&corners)]), properties.into());
-                    }
-                }
-                Layer::Cells(edges) => add(
-                    "MultiLineString",
-                    json!(edges.iter().map(|edge| line(edge)).collect::<Vec<_>>()),
-                    json!({"layer": "voronoi"}),
-                ),
-                Layer::Dots(Dots {
-                    kind,
-                    class,
-                    points,
-                }) if index == 0 || map.scale.is_none() => {
-                    let properties = json!({"layer": kind, "class": class.name, "scheme": scheme.filter(|_| map.scale.is_none())});
-                    let points: Vec<Point> = points
-                        .iter()
-                        .copied()
-                        .filter(|&point| map.view.contains(point))
-                        .collect();
-                    if points.len() > MAX_POINT_FEATURES {
-                        add("MultiPoint", json!(line(&points)), properties);
-                    } else {
-                        points.iter().for_each(|point| {
-                            add("Point", json!(position(point)), properties.clone())
-                        });
-                    }
-                }
+                Layer::Region(rings) if is_first => self.region(rings),
+                Layer::Heat(name, raster) if is_first => self.heat(name, raster),
+                Layer::Cells(edges) => self.cells(edges),
+                Layer::Dots(dots) if !is_heat_map => self.dots(dots, scheme),
+                Layer::Dots(dots) if is_first => self.dots(dots, None),
                 Layer::Link {
                     class,
                     ends,
                     length,
                 } => {
-                    add(
-                        "LineString",
-                        json!(line(ends)),
-                        json!({"layer": "link", "class": class.name, "scheme": scheme, "distance": length}),
-                    );
+                    let properties = json!({
+                        "layer": "link",
+                        "class": class.name,
+                        "scheme": scheme,
+                        "distance": length,
+                    });
+                    self.line(ends, properties);
                 }
-                Layer::Client(client, range) if index == 0 => {
-                    add("Point", json!(position(client)), json!({"layer": "client"}));
-                    let radius = range * map.frame.scale(*client);
-                    let rim = (0..=72).map(|step| (TAU * f64::from(step % 72) / 72.0).sin_cos());
-                    let rim: Vec<Point> = rim
-                        .map(|(sin, cos)| {
-                            Point::new(client.x + radius * cos, client.y + radius * sin)
-                        })
-                        .collect();
-                    add(
-                        "LineString",
-                        json!(line(&rim)),
-                        json!({"layer": "range", "distance": range}),
-                    );
-                }
+                Layer::Client(client, range) if is_first => self.client(*client, *range),
                 _ => {}
             }
         }
     }
-    format!(
-        "{{\"type\":\"FeatureCollection\",\"name\":{},\"features\":[\n{}\n]}}\n",
-        json!(map.title),
-        features.join(",\n")
-    )
+
+    fn region(&mut self, rings: &[Vec<Point>]) {
+        let polygons = rings.chunk_by(|_, next| is_hole(next)).map(|rings| {
+            rings
+                .iter()
+                .map(|ring| self.positions(ring))
+                .collect::<Value>()
+        });
+        self.add(
+            "MultiPolygon",
+            polygons.collect(),
+            json!({"layer": "region"}),
+        );
+    }
+
+    /// The panels share one grid, so each cell carries the values of all.
+    fn heat(&mut self, name: &str, raster: &Raster) {
+        for (cell, _) in raster.filled() {
+            let mut properties = Object::from_iter([("layer".into(), json!(name))]);
+            for panel in &self.map.panels {
+                if let Some(Layer::Heat(_, raster)) = panel.layers.first() {
+                    let value = rounded(raster.values[cell], HEAT_DIGITS);
+                    properties.insert(panel.title.clone(), json!(value));
+                }
+            }
+            let ring = self.positions(&CELL_RING.map(|(u, v)| raster.point(cell, u, v)));
+            self.add("Polygon", json!([ring]), properties.into());
+        }
+    }
+
+    fn cells(&mut self, edges: &[[Point; 2]]) {
+        let lines = edges.iter().map(|edge| self.positions(edge)).collect();
+        self.add("MultiLineString", lines, json!({"layer": "voronoi"}));
+    }
+
+    fn dots(&mut self, dots: &Dots, scheme: Option<&str>) {
+        let properties = json!({"layer": dots.kind, "class": dots.class.name, "scheme": scheme});
+        let mut points = dots.points.clone();
+        points.retain(|&point| self.map.view.contains(point));
+        if points.len() > MAX_POINT_FEATURES {
+            self.add("MultiPoint", self.positions(&points), properties);
+        } else {
+            for point in points {
+                self.point(point, properties.clone());
+            }
+        }
+    }
+
+    fn client(&mut self, client: Point, range: f64) {
+        self.point(client, json!({"layer": "client"}));
+        let radius = range * self.map.frame.scale(client);
+        let corner = |index: u32| {
+            let angle = TAU * f64::from(index % RANGE_SIDES) / f64::from(RANGE_SIDES);
+            let (sin, cos) = angle.sin_cos();
+            Point::new(client.x + radius * cos, client.y + radius * sin)
+        };
+        let rim: Vec<Point> = (0..=RANGE_SIDES).map(corner).collect();
+        self.line(&rim, json!({"layer": "range", "distance": range}));
+    }
 }

@@ -6,7 +6,8 @@ use crate::geometry::{Point, Rect};
 use resvg::tiny_skia::{ColorU8, Pixmap};
 
 use super::axis::{label, round_step};
-use super::svg::{Anchor, GREY, LINE, Svg};
+use super::svg::{Anchor, GREY, Svg};
+use super::text::LINE;
 
 /// Cells over a rectangle, row by row from the top. NaN marks a cell with no clients.
 #[derive(Debug, Clone)]

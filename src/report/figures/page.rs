@@ -1,24 +1,31 @@
 //! The report: one HTML file that loads nothing from outside.
 
-use super::svg::{Svg, escaped};
+use super::svg::Svg;
+use super::text::escaped;
 use crate::report::table::Table;
 use crate::report::view::View;
 
 /// The most rows that the page shows.
 const MAX_ROWS: usize = 500;
 
+/// Lets the browser use only the styles and images that are in the page.
+const CONTENT_POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
 const STYLE: &str = "
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1100px; margin: 0 auto; padding: 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; \
+    max-width: 1100px; margin: 0 auto; padding: 1rem }
 h1 { font-size: 1.5rem; line-height: 1.25 }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ddd; break-after: avoid }
 h1, p, li { overflow-wrap: anywhere }
 .answer { font-size: 1.15rem; border-left: 4px solid #0072b2; padding-left: 1rem }
 .warning { border-left: 4px solid #d55e00; padding-left: 1rem }
-.figures { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)) }
+.figures { display: grid; gap: 1rem; \
+    grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)) }
 .figures > svg { width: 100%; height: auto; break-inside: avoid }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .6rem; text-align: right; white-space: nowrap; border-bottom: 1px solid #eee }
+th, td { padding: .15rem .6rem; text-align: right; white-space: nowrap; \
+    border-bottom: 1px solid #eee }
 th:first-child, td:first-child { text-align: left }
 pre { background: #f5f5f5; padding: .75rem; white-space: pre-wrap; overflow-wrap: anywhere }
 @media print {
@@ -108,8 +115,9 @@ impl Page {
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
-             <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n<style>{STYLE}</style>\n</head>\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{CONTENT_POLICY}\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n\
+             <style>{STYLE}</style>\n</head>\n\
              <body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
         )
     }

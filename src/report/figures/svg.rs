@@ -6,13 +6,38 @@ use base64::Engine;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{self, fontdb};
 
+use super::text::{FONT_SIZE, LINE, escaped, text_width, wrapped};
+
 pub const INK: &str = "#222222";
 pub const GREY: &str = "#777777";
-pub const FONT_SIZE: f64 = 13.0;
-/// The height of a line of text.
-pub const LINE: f64 = 18.0;
+/// The attribute of text that matters less than the title and the labels.
+pub const MUTED: &str = r##"fill="#555555""##;
+/// The attribute of every dashed line.
+pub const DASHES: &str = r#"stroke-dasharray="6 4""#;
+/// The width of a curve, in a chart and in its legend.
+pub const CURVE_WIDTH: f64 = 1.8;
+/// The space between text and the sides of a drawing.
+pub const MARGIN: f64 = 12.0;
+
+/// How far the baseline lies below the middle of the letters, in font sizes.
+const BASELINE_DROP: f64 = 0.35;
+/// How much wider bold text is than [`text_width`] says.
+const BOLD_STRETCH: f64 = 1.14;
+/// Half the side of a square, and the reach of a diamond's or triangle's corners, in radii. They
+/// make the shapes look as large as the circle.
+const SQUARE_REACH: f64 = 0.9;
+const CORNER_REACH: f64 = 1.3;
+/// The room for a key before its label in a legend.
+const KEY_WIDTH: f64 = 28.0;
+/// More markup than this makes a viewer slow.
+const MAX_MARKUP_BYTES: usize = 1_500_000;
+/// The pixels of an image to one of the drawing, so that it is sharp on a dense screen.
+const PIXEL_RATIO: u32 = 2;
+
+/// The number of colours, after which they repeat.
+pub const COLOURS: usize = 8;
 /// Okabe and Ito's colours, which readers with any common colour blindness tell apart.
-const PALETTE: [&str; 8] = [
+const PALETTE: [&str; COLOURS] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#b8a900",
 ];
 
@@ -21,53 +46,19 @@ pub const CIRCLE: usize = 0;
 pub const SQUARE: usize = 1;
 pub const DIAMOND: usize = 2;
 pub const TRIANGLE: usize = 3;
+const SHAPES: usize = 4;
 
 pub fn colour(index: usize) -> &'static str {
-    PALETTE[index % PALETTE.len()]
+    PALETTE[index % COLOURS]
 }
 
-/// Text that stays text in XML and HTML.
-pub fn escaped(text: &str) -> String {
-    let text = text
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;");
-    text.replace(
-        |c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}',
-        " ",
-    )
-}
-
-/// A generous estimate of a text's width in DejaVu Sans, the widest of the fonts that may show it.
-pub fn text_width(text: &str) -> f64 {
-    let ems = |letter: char| match letter {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | ' ' | '.' | ',' | ':' | ';' | '(' | ')' | '\''
-        | '-' | '/' => 0.38,
-        'm' | 'w' | '%' | 'M' | 'W' | '\u{2e80}'.. => 1.0,
-        'A'..='Z' | '=' | '<' | '>' | '±' => 0.8,
-        _ => 0.64,
-    };
-    FONT_SIZE * text.chars().map(ems).sum::<f64>()
-}
-
-/// Breaks text into lines of at most `width`, between words where it can.
-pub fn wrapped(text: &str, width: f64) -> Vec<String> {
-    let mut lines = vec![String::new()];
-    for letter in text.chars().take(400) {
-        let line = lines.len() - 1;
-        lines[line].push(letter);
-        if text_width(&lines[line]) > width {
-            let cut = lines[line]
-                .rfind(' ')
-                .map_or(lines[line].len() - letter.len_utf8(), |space| space + 1);
-            let rest = lines[line].split_off(cut);
-            lines.push(rest);
-        }
-    }
-    lines.retain(|line| !line.is_empty());
-    lines
+/// The attribute `points` of a polyline or polygon.
+fn point_list(points: impl IntoIterator<Item = (f64, f64)>) -> String {
+    let points: Vec<String> = points
+        .into_iter()
+        .map(|(x, y)| format!("{x:.1},{y:.1}"))
+        .collect();
+    points.join(" ")
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -93,7 +84,7 @@ pub enum Key {
     Patch(&'static str),
 }
 
-/// In pixels, from the top left.
+/// A drawing. Positions are `(x, y)` in pixels, from the top left.
 #[derive(Debug, Clone, Default)]
 pub struct Svg {
     pub width: f64,
@@ -121,7 +112,7 @@ impl Svg {
         let anchor = format!("{anchor:?}").to_lowercase();
         self.add(format!(
             r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}" {attributes}>{}</text>"#,
-            y + 0.35 * FONT_SIZE,
+            y + BASELINE_DROP * FONT_SIZE,
             escaped(text)
         ));
     }
@@ -129,13 +120,13 @@ impl Svg {
     /// Adds lines of text below everything else.
     pub fn paragraph(&mut self, text: &str, is_title: bool) {
         let (stretch, attributes) = if is_title {
-            (1.14, r#"font-weight="bold""#)
+            (BOLD_STRETCH, r#"font-weight="bold""#)
         } else {
-            (1.0, r##"fill="#555555""##)
+            (1.0, MUTED)
         };
-        for line in wrapped(text, (self.width - 24.0) / stretch) {
+        for line in wrapped(text, (self.width - 2.0 * MARGIN) / stretch) {
             self.text(
-                (12.0, self.height + 0.5 * LINE),
+                (MARGIN, self.height + 0.5 * LINE),
                 Anchor::Start,
                 &line,
                 attributes,
@@ -151,16 +142,26 @@ impl Svg {
         width: f64,
         dashed: bool,
     ) {
-        let points: Vec<String> = points
-            .into_iter()
-            .map(|(x, y)| format!("{x:.1},{y:.1}"))
-            .collect();
-        let dash = if dashed {
-            r#" stroke-dasharray="6 4""#
+        let points = point_list(points);
+        let dashes = if dashed {
+            format!(" {DASHES}")
         } else {
-            ""
+            String::new()
         };
-        self.add(format!(r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="{width}" stroke-linejoin="round"{dash}/>"#, points.join(" ")));
+        self.add(format!(
+            "<polyline points=\"{points}\" fill=\"none\" stroke=\"{colour}\" \
+             stroke-width=\"{width}\" stroke-linejoin=\"round\"{dashes}/>"
+        ));
+    }
+
+    pub fn polygon(&mut self, corners: impl IntoIterator<Item = (f64, f64)>, colour: &str) {
+        let points = point_list(corners);
+        self.add(format!(r#"<polygon points="{points}" fill="{colour}"/>"#));
+    }
+
+    /// A rectangle as a grey outline.
+    pub fn border(&mut self, corner: (f64, f64), size: (f64, f64)) {
+        self.rect(corner, size, &format!(r#"fill="none" stroke="{GREY}""#));
     }
 
     pub fn rect(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), attributes: &str) {
@@ -171,27 +172,33 @@ impl Svg {
 
     /// A circle, square, diamond or triangle, so that series differ in print too.
     pub fn mark(&mut self, (x, y): (f64, f64), shape: usize, colour: &str, radius: f64) {
-        let (r, d) = (radius, 1.3 * radius);
-        self.add(match shape % 4 {
-            CIRCLE => format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{r:.1}" fill="{colour}"/>"#),
-            SQUARE => format!(
-                r#"<path d="M{:.1} {:.1}h{w:.1}v{w:.1}h-{w:.1}z" fill="{colour}"/>"#,
-                x - 0.9 * r,
-                y - 0.9 * r,
-                w = 1.8 * r
-            ),
-            DIAMOND => format!(
-                r#"<path d="M{x:.1} {:.1}l{d:.1} {d:.1}l-{d:.1} {d:.1}l-{d:.1} -{d:.1}z" fill="{colour}"/>"#,
-                y - d
-            ),
-            _ => format!(r#"<path d="M{x:.1} {:.1}l{d:.1} {:.1}h-{:.1}z" fill="{colour}"/>"#, y - d, 1.7 * d, 2.0 * d),
-        });
+        let (half, d) = (SQUARE_REACH * radius, CORNER_REACH * radius);
+        let top = y - d;
+        let outline = match shape % SHAPES {
+            CIRCLE => {
+                return self.add(format!(
+                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{colour}"/>"#
+                ));
+            }
+            SQUARE => {
+                let (left, top, side) = (x - half, y - half, 2.0 * half);
+                format!("M{left:.1} {top:.1}h{side:.1}v{side:.1}h-{side:.1}z")
+            }
+            DIAMOND => format!("M{x:.1} {top:.1}l{d:.1} {d:.1}l-{d:.1} {d:.1}l-{d:.1} -{d:.1}z"),
+            _ => {
+                // Nearly equilateral.
+                let (height, base) = (1.7 * d, 2.0 * d);
+                format!("M{x:.1} {top:.1}l{d:.1} {height:.1}h-{base:.1}z")
+            }
+        };
+        self.add(format!(r#"<path d="{outline}" fill="{colour}"/>"#));
     }
 
+    /// The mark of an upper bound: an open triangle that points down.
     pub fn bound(&mut self, (x, y): (f64, f64), colour: &str) {
+        let outline = format!("M{:.1} {y:.1}h9l-4.5 8z", x - 4.5);
         self.add(format!(
-            r#"<path d="M{:.1} {y:.1}h9l-4.5 8z" fill="none" stroke="{colour}" stroke-width="1.3"/>"#,
-            x - 4.5
+            r#"<path d="{outline}" fill="none" stroke="{colour}" stroke-width="1.3"/>"#
         ));
     }
 
@@ -199,34 +206,43 @@ impl Svg {
     pub fn legend(&mut self, entries: &[(Key, String)]) {
         let mut x = f64::INFINITY;
         for (key, label) in entries {
-            let lines = wrapped(label, self.width - 52.0);
-            let width = 28.0
+            let lines = wrapped(label, self.width - (2.0 * MARGIN + KEY_WIDTH));
+            let width = KEY_WIDTH
                 + if lines.len() > 1 {
                     self.width
                 } else {
                     text_width(label)
                 };
             if x + width > self.width - 8.0 {
-                (x, self.height) = (12.0, self.height + LINE);
+                (x, self.height) = (MARGIN, self.height + LINE);
             }
             let y = self.height - 0.5 * LINE;
-            match key {
-                Key::Mark { shape, colour } => self.mark((x + 14.0, y), *shape, colour, 4.0),
-                Key::Bound(colour) => self.bound((x + 14.0, y - 4.0), colour),
-                Key::Line { colour, dashed } => {
-                    self.line([(x, y), (x + 22.0, y)], colour, 1.8, *dashed)
-                }
-                Key::Patch(colour) => self.rect(
-                    (x + 4.0, y - 6.0),
-                    (18.0, 12.0),
-                    &format!(r#"fill="{colour}" stroke="{GREY}" stroke-width="0.5""#),
-                ),
-            }
+            self.key((x, y), key);
             for (index, line) in lines.iter().enumerate() {
-                self.text((x + 28.0, y + LINE * index as f64), Anchor::Start, line, "");
+                self.text(
+                    (x + KEY_WIDTH, y + LINE * index as f64),
+                    Anchor::Start,
+                    line,
+                    "",
+                );
             }
             self.height += LINE * lines.len().saturating_sub(1) as f64;
             x += width + 14.0;
+        }
+    }
+
+    fn key(&mut self, (x, y): (f64, f64), key: &Key) {
+        match key {
+            Key::Mark { shape, colour } => self.mark((x + 14.0, y), *shape, colour, 4.0),
+            Key::Bound(colour) => self.bound((x + 14.0, y - 4.0), colour),
+            Key::Line { colour, dashed } => {
+                self.line([(x, y), (x + 22.0, y)], colour, CURVE_WIDTH, *dashed)
+            }
+            Key::Patch(colour) => self.rect(
+                (x + 4.0, y - 6.0),
+                (18.0, 12.0),
+                &format!(r#"fill="{colour}" stroke="{GREY}" stroke-width="0.5""#),
+            ),
         }
     }
 
@@ -257,13 +273,17 @@ impl Svg {
         let data = base64::engine::general_purpose::STANDARD
             .encode(pixels.encode_png().map_err(io::Error::other)?);
         let (width, height) = (self.width, self.height);
-        self.add(format!(r#"<image width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#));
+        self.add(format!(
+            "<image width=\"{width:.1}\" height=\"{height:.1}\" preserveAspectRatio=\"none\" \
+             href=\"data:image/png;base64,{data}\"/>"
+        ));
         Ok(())
     }
 
-    /// Replaces what has been drawn by an image of it, if it has more shapes than a viewer should be given.
+    /// Replaces what has been drawn by an image of it, if it has more shapes than a viewer should
+    /// be given.
     pub fn flatten_if_large(&mut self) -> io::Result<()> {
-        if self.body.len() > 1_500_000 {
+        if self.body.len() > MAX_MARKUP_BYTES {
             let pixels = self.pixels()?;
             self.body.clear();
             self.image(&pixels)?;
@@ -274,14 +294,16 @@ impl Svg {
     pub fn document(&self) -> String {
         let (width, height) = (self.width.ceil(), self.height.ceil());
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             font-family=\"DejaVu Sans, Verdana, Helvetica, Arial, sans-serif\" font-size=\"{FONT_SIZE}\" fill=\"{INK}\">\n\
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" \
+             font-family=\"DejaVu Sans, Verdana, Helvetica, Arial, sans-serif\" \
+             font-size=\"{FONT_SIZE}\" fill=\"{INK}\">\n\
              <rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n{}</svg>\n",
             self.body
         )
     }
 
-    /// At twice the size, in the built-in font.
+    /// Enlarged by [`PIXEL_RATIO`], in the built-in font.
     fn pixels(&self) -> io::Result<Pixmap> {
         let fonts = usvg::FontdbResolver::new(|| {
             let mut fonts = fontdb::Database::new();
@@ -296,9 +318,11 @@ impl Svg {
         };
         let tree = usvg::Tree::from_str(&self.document(), &usvg::Options::default(), &resolvers)
             .map_err(io::Error::other)?;
-        let pixels = Pixmap::new(2 * self.width.ceil() as u32, 2 * self.height.ceil() as u32);
+        let enlarged = |length: f64| PIXEL_RATIO * length.ceil() as u32;
+        let pixels = Pixmap::new(enlarged(self.width), enlarged(self.height));
         let mut pixels = pixels.ok_or_else(|| io::Error::other("the drawing has no size"))?;
-        resvg::render(&tree, Transform::from_scale(2.0, 2.0), &mut pixels.as_mut());
+        let enlargement = Transform::from_scale(PIXEL_RATIO as f32, PIXEL_RATIO as f32);
+        resvg::render(&tree, enlargement, &mut pixels.as_mut());
         Ok(pixels)
     }
 

@@ -19,45 +19,36 @@ fn clipped(from: Point, to: Point, view: Rect) -> Option<[Point; 2]> {
     (enter < leave).then(|| [enter, leave].map(|t| Point::new(from.x + t * dx, from.y + t * dy)))
 }
 
-/// The edges within `view`.
-pub fn edges(sites: &[Point], view: Rect) -> io::Result<Vec<[Point; 2]>> {
-    let triangles: DelaunayTriangulation<Point2<f64>> = DelaunayTriangulation::bulk_load(
-        sites
-            .iter()
-            .map(|site| Point2::new(site.x, site.y))
-            .collect(),
-    )
-    .map_err(io::Error::other)?;
-    let segment = |edge: DirectedEdgeHandle<Point2<f64>, (), (), ()>| {
-        let centres =
-            [edge, edge.rev()].map(|side| side.face().as_inner().map(|face| face.circumcenter()));
-        // Where a side has no triangle, the edge runs at a right angle to the sites' own until it has left the view.
-        let ([a, b], start) = (
-            edge.positions(),
-            centres[0].or(centres[1]).unwrap_or(edge.center()),
-        );
-        let far = (start.x - view.centre().x).hypot(start.y - view.centre().y)
-            + view.width()
-            + view.height();
-        let outwards = |sign: f64| {
-            let factor = sign * far / (b.x - a.x).hypot(b.y - a.y);
-            Point2::new(
-                start.x + factor * (a.y - b.y),
-                start.y + factor * (b.x - a.x),
-            )
-        };
-        let (left, right) = (
-            centres[0].unwrap_or(outwards(1.0)),
-            centres[1].unwrap_or(outwards(-1.0)),
-        );
-        clipped(
-            Point::new(left.x, left.y),
-            Point::new(right.x, right.y),
-            view,
+/// The border between the cells of the two sites that an edge of the triangulation joins. It runs
+/// between the circumcentres of the triangles on either side.
+fn border(edge: DirectedEdgeHandle<Point2<f64>, (), (), ()>, view: Rect) -> Option<[Point; 2]> {
+    let [left, right] =
+        [edge, edge.rev()].map(|side| side.face().as_inner().map(|face| face.circumcenter()));
+    // Where a side has no triangle, the border runs at a right angle to the edge until it has left
+    // the view.
+    let [a, b] = edge.positions();
+    let start = left.or(right).unwrap_or(edge.center());
+    let to_centre = (start.x - view.centre().x).hypot(start.y - view.centre().y);
+    let far = to_centre + view.width() + view.height();
+    let outwards = |sign: f64| {
+        let factor = sign * far / (b.x - a.x).hypot(b.y - a.y);
+        Point2::new(
+            start.x + factor * (a.y - b.y),
+            start.y + factor * (b.x - a.x),
         )
     };
+    let from = left.unwrap_or(outwards(1.0));
+    let to = right.unwrap_or(outwards(-1.0));
+    clipped(Point::new(from.x, from.y), Point::new(to.x, to.y), view)
+}
+
+/// The edges within `view`.
+pub fn edges(sites: &[Point], view: Rect) -> io::Result<Vec<[Point; 2]>> {
+    let corners = sites.iter().map(|site| Point2::new(site.x, site.y));
+    let triangles: DelaunayTriangulation<Point2<f64>> =
+        DelaunayTriangulation::bulk_load(corners.collect()).map_err(io::Error::other)?;
     Ok(triangles
         .undirected_edges()
-        .filter_map(|edge| segment(edge.as_directed()))
+        .filter_map(|edge| border(edge.as_directed(), view))
         .collect())
 }

@@ -1,0 +1,207 @@
+//! Draws the layers of one panel of a map.
+
+use std::collections::HashSet;
+use std::io;
+
+use super::heat::ColourScale;
+use super::layer::{Dots, Layer};
+use super::svg::{Anchor, CIRCLE, DASHES, DIAMOND, GREY, INK, Svg};
+use super::text::text_width;
+use crate::geometry::{Frame, Point, Rect};
+
+pub const REGION_FILL: &str = "#f1efe8";
+pub const CELL_EDGE: &str = "#b4b4b4";
+
+/// The radius of a dot, as a share of the spacing that the dots would have if spread evenly.
+const DOT_SHARE: f64 = 0.16;
+const MIN_DOT_RADIUS: f64 = 0.55;
+const MAX_DOT_RADIUS: f64 = 4.5;
+/// Over a heat map dots shrink to this share, so that its colours show.
+const DOT_SHARE_OVER_HEAT: f64 = 0.4;
+/// Of the dots that fall on one of this many spots to a pixel's side, only the first is drawn.
+const SPOTS_PER_PIXEL: f64 = 2.0;
+/// The width of a cell's edge as a share of a dot's radius, so that dense cells get fine edges.
+const CELL_EDGE_SHARE: f64 = 0.4;
+const MAX_CELL_EDGE_WIDTH: f64 = 0.8;
+/// A corner that is nearer than this many pixels to the one before it is left out.
+const MIN_CORNER_GAP: f64 = 0.4;
+const LINK_WIDTH: f64 = 2.2;
+/// The largest radius of a range, in widths of the panel, so that its dashes stay few.
+const MAX_RANGE_WIDTHS: f64 = 2.0;
+/// A white outline, which keeps a label legible over lines.
+const HALO: &str = r##"stroke="#ffffff" stroke-width="3" paint-order="stroke""##;
+
+/// What all panels of a map share.
+#[derive(Clone, Copy)]
+pub struct Viewport<'a> {
+    pub view: Rect,
+    pub frame: &'a Frame,
+    pub scale: Option<&'a ColourScale>,
+    /// In pixels.
+    pub width: f64,
+}
+
+impl Viewport<'_> {
+    /// The pixels to a metre of the frame.
+    pub fn per_metre(self) -> f64 {
+        self.width / self.view.width()
+    }
+
+    fn at(self, point: Point) -> (f64, f64) {
+        (
+            (point.x - self.view.min().x) * self.per_metre(),
+            (self.view.max().y - point.y) * self.per_metre(),
+        )
+    }
+
+    fn visible(self, dots: &Dots) -> impl Iterator<Item = Point> {
+        let view = self.view;
+        (dots.points.iter().copied()).filter(move |&point| view.contains(point))
+    }
+}
+
+/// The picture of some layers, without a title or a border.
+pub fn paint(layers: &[Layer], viewport: Viewport) -> io::Result<Svg> {
+    let mut painter = Painter::new(layers, viewport);
+    for layer in layers {
+        painter.layer(layer)?;
+    }
+    painter.svg.flatten_if_large()?;
+    Ok(painter.svg)
+}
+
+/// One command of an SVG path, such as `M` to move or `L` to draw a line.
+fn step(command: char, (x, y): (f64, f64)) -> String {
+    format!("{command}{x:.1} {y:.1}")
+}
+
+struct Painter<'a> {
+    viewport: Viewport<'a>,
+    has_heat: bool,
+    dot_radius: f64,
+    svg: Svg,
+}
+
+impl<'a> Painter<'a> {
+    /// An empty picture, with dots of a size that suits these layers.
+    fn new(layers: &[Layer], viewport: Viewport<'a>) -> Self {
+        let height = (viewport.view.height() * viewport.per_metre()).round();
+        let has_heat = layers.iter().any(|layer| matches!(layer, Layer::Heat(..)));
+        let count = |layer: &Layer| match layer {
+            Layer::Dots(dots) => viewport.visible(dots).count(),
+            _ => 0,
+        };
+        let dots: usize = layers.iter().map(count).sum();
+        let spacing = (viewport.width * height / dots as f64).sqrt();
+        let mut dot_radius = (DOT_SHARE * spacing).clamp(MIN_DOT_RADIUS, MAX_DOT_RADIUS);
+        if has_heat {
+            dot_radius *= DOT_SHARE_OVER_HEAT;
+        }
+        Self {
+            viewport,
+            has_heat,
+            dot_radius,
+            svg: Svg::new(viewport.width, height),
+        }
+    }
+
+    fn layer(&mut self, layer: &Layer) -> io::Result<()> {
+        match layer {
+            Layer::Region(rings) => self.region(rings),
+            Layer::Heat(_, raster) => {
+                if let Some(scale) = self.viewport.scale {
+                    scale.paint(raster, &mut self.svg)?;
+                }
+            }
+            Layer::Cells(edges) => self.cells(edges),
+            Layer::Dots(dots) => self.dots(dots),
+            Layer::Link { class, ends, .. } => self.line(ends, &class.colour, LINK_WIDTH),
+            Layer::Client(client, range) => self.client(*client, *range),
+            Layer::Label(point, text) => self.label(*point, text),
+        }
+        Ok(())
+    }
+
+    fn region(&mut self, rings: &[Vec<Point>]) {
+        let mut path = String::new();
+        for ring in rings {
+            let mut corners: Vec<_> = ring.iter().map(|&point| self.viewport.at(point)).collect();
+            corners.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < MIN_CORNER_GAP);
+            for (index, &corner) in corners.iter().chain(corners.first()).enumerate() {
+                path += &step(if index == 0 { 'M' } else { 'L' }, corner);
+            }
+        }
+        let fill = if self.has_heat { "none" } else { REGION_FILL };
+        self.svg.add(format!(
+            "<path d=\"{path}\" fill=\"{fill}\" fill-rule=\"evenodd\" stroke=\"{GREY}\" \
+             stroke-linejoin=\"round\"/>"
+        ));
+    }
+
+    fn cells(&mut self, edges: &[[Point; 2]]) {
+        let mut path = String::new();
+        for &[from, to] in edges {
+            path += &step('M', self.viewport.at(from));
+            path += &step('L', self.viewport.at(to));
+        }
+        let width = (CELL_EDGE_SHARE * self.dot_radius).min(MAX_CELL_EDGE_WIDTH);
+        self.svg.add(format!(
+            r#"<path d="{path}" fill="none" stroke="{CELL_EDGE}" stroke-width="{width:.2}"/>"#
+        ));
+    }
+
+    fn dots(&mut self, dots: &Dots) {
+        let (shape, colour) = (dots.class.shape, &dots.class.colour);
+        let spot = |pixels: f64| (SPOTS_PER_PIXEL * pixels) as u32;
+        let mut taken = HashSet::new();
+        // Circles are the round ends of tiny strokes in one path, which is far shorter as text.
+        let mut circles = String::new();
+        for point in self.viewport.visible(dots) {
+            let (x, y) = self.viewport.at(point);
+            if !taken.insert((spot(x), spot(y))) {
+                continue;
+            }
+            if shape == CIRCLE {
+                circles += &step('M', (x, y));
+                circles += "h.01";
+            } else {
+                self.svg.mark((x, y), shape, colour, self.dot_radius);
+            }
+        }
+        let diameter = 2.0 * self.dot_radius;
+        self.svg.add(format!(
+            "<path d=\"{circles}\" fill=\"none\" stroke=\"{colour}\" \
+             stroke-width=\"{diameter:.1}\" stroke-linecap=\"round\"/>"
+        ));
+    }
+
+    fn line(&mut self, points: &[Point], colour: &str, width: f64) {
+        let places = points.iter().map(|&point| self.viewport.at(point));
+        self.svg.line(places, colour, width, false);
+    }
+
+    /// A diamond with a white rim, inside the dashed circle of its range.
+    fn client(&mut self, client: Point, range: f64) {
+        let viewport = self.viewport;
+        let (x, y) = viewport.at(client);
+        let radius = range * viewport.frame.scale(client) * viewport.per_metre();
+        let radius = radius.min(MAX_RANGE_WIDTHS * viewport.width);
+        self.svg.add(format!(
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"none\" \
+             stroke=\"{INK}\" {DASHES}/>"
+        ));
+        self.svg.mark((x, y), DIAMOND, "#ffffff", 6.5);
+        self.svg.mark((x, y), DIAMOND, INK, 5.0);
+    }
+
+    /// Text above a point: to its right, unless it would run off the panel there.
+    fn label(&mut self, point: Point, text: &str) {
+        let (x, y) = self.viewport.at(point);
+        let (anchor, x) = if x + text_width(text) > self.viewport.width - 10.0 {
+            (Anchor::End, x - 7.0)
+        } else {
+            (Anchor::Start, x + 7.0)
+        };
+        self.svg.text((x, y - 8.0), anchor, text, HALO);
+    }
+}
