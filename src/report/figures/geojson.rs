@@ -116,6 +116,7 @@ impl<'a> Features<'a> {
                     });
                     self.line(ends, properties);
                 }
+                Layer::Path(points) if is_first => self.line(points, json!({"layer": "path"})),
                 Layer::Client(client, range) if is_first => self.client(*client, *range),
                 _ => {}
             }

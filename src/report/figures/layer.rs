@@ -68,6 +68,8 @@ pub enum Layer {
         ends: [Point; 2],
         length: f64,
     },
+    /// A client's way, of at least two points.
+    Path(Vec<Point>),
     /// A client and its range in metres.
     Client(Point, f64),
     Label(Point, String),

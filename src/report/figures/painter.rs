@@ -26,6 +26,7 @@ const MAX_CELL_EDGE_WIDTH: f64 = 0.8;
 /// A corner that is nearer than this many pixels to the one before it is left out.
 const MIN_CORNER_GAP: f64 = 0.4;
 const LINK_WIDTH: f64 = 2.2;
+const PATH_WIDTH: f64 = 1.6;
 /// The largest radius of a range, in widths of the panel, so that its dashes stay few.
 const MAX_RANGE_WIDTHS: f64 = 2.0;
 /// A white outline, which keeps a label legible over lines.
@@ -116,6 +117,7 @@ impl<'a> Painter<'a> {
             Layer::Cells(edges) => self.cells(edges),
             Layer::Dots(dots) => self.dots(dots),
             Layer::Link { class, ends, .. } => self.line(ends, &class.colour, LINK_WIDTH),
+            Layer::Path(points) => self.line(points, INK, PATH_WIDTH),
             Layer::Client(client, range) => self.client(*client, *range),
             Layer::Label(point, text) => self.label(*point, text),
         }
