@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import ROOT, MissingPeerError
-from suites import churn, evaluation, overlay, pattern, placement, reading, study
+from suites import churn, encounters, evaluation, overlay, pattern, placement, reading, study
 
 
 def kernel(_: Path) -> None:
@@ -24,6 +24,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "average": evaluation.against_averaging,
     "simulate": evaluation.against_simulation,
     "scaling": evaluation.scaling,
+    "encounters": encounters.run,
     "stream": reading.streaming,
     "index": reading.indexing,
     "pattern": pattern.run,

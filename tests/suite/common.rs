@@ -132,6 +132,28 @@ pub fn covers_95_percent(
     );
 }
 
+/// The flags for a row of the references of encounters, but for its sites, scheme and k.
+pub fn encounter_flags(row: &Row) -> String {
+    let flag = |column: &&str| format!("--{} {}", column.replace('_', "-"), row.text(column));
+    let columns = [
+        "range",
+        "speed",
+        "deadline",
+        "device_range",
+        "device_speed",
+        "exponent",
+        "d2d_cost",
+        "site_cost",
+        "origin_cost",
+    ];
+    let flags: Vec<String> = columns.iter().map(flag).collect();
+    format!(
+        "{} --device-density {}",
+        flags.join(" "),
+        row.text("devices")
+    )
+}
+
 pub fn m(metres: f64) -> Metres {
     Metres::new(metres).unwrap()
 }

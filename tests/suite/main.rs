@@ -4,9 +4,12 @@
 //! the seeds were changed.
 
 mod churn;
+mod churn_options;
 mod cli;
 mod common;
 mod conversions;
+mod encounter;
+mod encounter_command;
 mod evaluate;
 mod floors;
 mod geometry;

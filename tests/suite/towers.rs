@@ -116,6 +116,33 @@ fn on_berlin_simulation_agrees_with_the_average() {
 
 #[test]
 #[ignore = "needs CACHESCAPE_TOWERS"]
+fn on_berlin_a_moving_client_meets_the_reference() {
+    let expected = reference("encounters-berlin.csv");
+    for setting in expected.chunk_by(|a, b| encounter_flags(a) == encounter_flags(b)) {
+        let flags = encounter_flags(&setting[0]);
+        for (method, precision) in [("average", 0.0004), ("simulate", 0.0007)] {
+            let rows = run(&format!(
+                "eval {BERLIN} {flags} --k 1,4,8,16 --method {method} --precision {precision}"
+            ));
+            assert_eq!(rows.len(), setting.len());
+            for (row, expected) in rows.iter().zip(setting) {
+                assert_eq!(row.text("k"), expected.text("k"));
+                for column in ["miss", "device_share", "site_share", "origin_share"] {
+                    assert!(
+                        (row.num(column) - expected.num(column)).abs() <= 0.002,
+                        "{column} {row:?}"
+                    );
+                }
+                for column in ["delay", "wait", "cost"] {
+                    close(row.num(column), expected.num(column), 0.003, (column, row));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
 fn whole_countries_are_evaluated() {
     for sites in [
         "@germany_bnetza.csv.gz",

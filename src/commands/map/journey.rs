@@ -55,7 +55,8 @@ fn panel(journey: &Journey, sites: &Sites, range: f64) -> Panel {
         class: Class::plain("other site", OTHER_SITE_GREY),
         points: sites.points().to_vec(),
     };
-    let mut layers = vec![Layer::Dots(others), Layer::Cells(vec![])];
+    let mut layers = vec![Layer::Dots(others)];
+    layers.extend((journey.path.len() > 1).then(|| Layer::Path(journey.path.clone())));
     let used: Vec<&Visit> = journey
         .visits
         .iter()
