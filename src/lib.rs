@@ -45,7 +45,8 @@
 //! The feature `figures` adds figures, maps and reports, and the default feature `cli` adds the
 //! command-line tool to that. Depend on the crate with `default-features = false` to leave it out.
 #![deny(missing_docs)]
-// What only the figures read is computed either way, which spares the code a second set of branches.
+// What only the figures read is computed either way, which spares the code a second set of
+// branches.
 #![cfg_attr(not(feature = "figures"), allow(dead_code))]
 
 pub mod churn;

@@ -38,5 +38,5 @@ def run(folder: Path) -> None:
         return float(theirs["seconds"] / own.seconds)
 
     show("a moving client, whole command / the same averaging in NumPy", median_of(pair), "x", at_least=20)
-    growth = ours(100_000_000).megabytes / ours(1_000_000).megabytes
-    show("peak memory, 100 million paths / 1 million", growth, "x", at_most=1.1)
+    growth = ours(50 * PATHS).megabytes / ours(PATHS).megabytes
+    show("peak memory, 200 million paths / 4 million", growth, "x", at_most=1.1)

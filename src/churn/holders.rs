@@ -233,7 +233,8 @@ impl<'a> Holders<'a> {
         let mut priced_size = 0.0;
         for mut device in newcomers.drain(..) {
             let number = self.vacant.pop().unwrap_or_default();
-            // Finding a position may draw random numbers, so it is left alone where it has no effect.
+            // Finding a position may draw random numbers, so it is left alone where it has no
+            // effect.
             let factor = match self.bs.is_flat() {
                 true => 1.0,
                 false => self.bs.factor_at(device.motion.position(time, rng)),

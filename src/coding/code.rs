@@ -95,7 +95,8 @@ impl Code {
 impl FromStr for Code {
     type Err = Error;
 
-    /// Reads what [`StorageCode`] does, `uncoded:N,K`, `msr-high:T,Z`, and the array code `ldpc:N,K`.
+    /// Reads what [`StorageCode`] does, `uncoded:N,K`, `msr-high:T,Z`, and the array code
+    /// `ldpc:N,K`.
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
         let (name, numbers) = lower.split_once(':').unwrap_or((&lower, ""));

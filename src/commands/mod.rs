@@ -1,4 +1,5 @@
-//! The commands of the command line, each a function from its settings to a table with its warnings.
+//! The commands of the command line, each a function from its settings to a table with its
+//! warnings.
 //!
 //! A command is a settings type whose methods have the names of its flags. [`Command::run`] checks
 //! it, reads its files and gives an [`Output`], which can be saved with its figures and its report.

@@ -1,12 +1,12 @@
 //! The method `average`: one pass over the paths records when they meet their sites, and every
 //! scheme, `k` and supply of caches follows from that record.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::case::{Arrivals, Case, group_by};
 use super::meetings::Meetings;
-use super::movement::{Movement, Paths, headings};
+use super::movement::{Movement, Paths};
 use super::row::{Means, MeansMeasure};
 use super::settings::Encounters;
 use super::timeline::{MeetingSums, Timeline};
@@ -88,7 +88,7 @@ impl Measure for Average<'_> {
         let (mut sums, mut paths) = (self.timeline.empty(), Paths::default());
         for mut group in groups {
             let slots = match self.movement {
-                Movement::Straight => meetings.of_group(&group, &headings(rng)),
+                Movement::Straight => meetings.of_group(&group, rng),
                 Movement::Along { .. } => {
                     self.movement
                         .set_out(&mut group, sites.frame(), &trip, &mut paths, rng);
@@ -96,7 +96,7 @@ impl Measure for Average<'_> {
                     meetings.of_paths(lanes.filter(|&(lane, _)| group.weight.0[lane] > 0.0))
                 }
             };
-            self.timeline.add(&group, slots, &mut sums);
+            dispatch!(self.level, simd => self.timeline.add(simd, &group, slots, &mut sums));
         }
         sums
     }

@@ -103,8 +103,8 @@ impl Arrivals {
 
 /// The mean speed of two movers against each other, if the angle between them is uniform.
 ///
-/// It is `(2/pi) (a + b) E(m)` with `m = 4ab/(a + b)²`, and the elliptic integral `E` comes from the
-/// arithmetic-geometric mean.
+/// It is `(2/pi) (a + b) E(m)` with `m = 4ab/(a + b)²`, and the elliptic integral `E` comes from
+/// the arithmetic-geometric mean.
 fn mean_relative_speed(one: f64, other: f64) -> f64 {
     if one == 0.0 || other == 0.0 {
         return one + other;
@@ -121,17 +121,14 @@ fn mean_relative_speed(one: f64, other: f64) -> f64 {
     FRAC_2_PI * (one + other) * FRAC_PI_2 / high * (1.0 - sum)
 }
 
-/// Checks the settings and lists their cases: in the order of the question's, with speed, deadline
-/// and density of devices changing just before `k`.
-pub(super) fn cases(question: &Question, settings: &Encounters) -> Result<Vec<Case>> {
-    let own = question.cases_with_other_churn(settings.device_lifetime.is_some())?;
-    settings.check(question)?;
+/// The number of cases, if the question alone has `own`.
+fn checked_count(own: usize, settings: &Encounters) -> Result<usize> {
     let sizes = [
         settings.speeds.len(),
         settings.deadlines.len(),
         settings.device_densities.len(),
     ];
-    let count = sizes.into_iter().fold(own.len(), usize::saturating_mul);
+    let count = sizes.into_iter().fold(own, usize::saturating_mul);
     require!(
         count > 0,
         "`speed`, `deadline` and `device_density` each need at least one value"
@@ -140,12 +137,20 @@ pub(super) fn cases(question: &Question, settings: &Encounters) -> Result<Vec<Ca
         count <= MAX_CASES,
         "the sweep has {count} rows, over the limit of {MAX_CASES}"
     );
+    Ok(count)
+}
+
+/// Checks the settings and lists their cases: in the order of the question's, with speed, deadline
+/// and density of devices changing just before `k`.
+pub(super) fn cases(question: &Question, settings: &Encounters) -> Result<Vec<Case>> {
+    let own = question.cases_with_other_churn(settings.device_lifetime.is_some())?;
+    settings.check(question)?;
+    let mut cases = Vec::with_capacity(checked_count(own.len(), settings)?);
     require!(
         !(settings.has_devices() && question.schemes.contains(&Scheme::Placement)),
         "a `placement` says nothing about devices, so it goes with sites alone, \
          not with `device_density`"
     );
-    let mut cases = Vec::with_capacity(count);
     for curve in own.chunks(question.k.len()) {
         let first = curve[0];
         let in_lifetimes = |lifetime: Option<f64>| {

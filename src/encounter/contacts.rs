@@ -31,7 +31,8 @@ pub(crate) struct Contact {
     pub at: Point,
 }
 
-/// The time until something at `offset` that moves at `velocity` comes within `range` of the origin.
+/// The time until something at `offset` that moves at `velocity` comes within `range` of the
+/// origin.
 fn time_to_contact(offset: Point, velocity: Point, range: f64) -> Option<f64> {
     let excess = offset.x * offset.x + offset.y * offset.y - range * range;
     if excess <= 0.0 {

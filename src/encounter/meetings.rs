@@ -1,16 +1,18 @@
 //! The order in which a path meets the sites, for the method `average`.
 //!
 //! A meeting is one number, its key, so that sorting the keys gives the order. A site that is in
-//! range at the start has its squared distance over the squared range, less 1, which is not above 0.
-//! A site that comes into range later has the time at which it does.
+//! range at the start has its squared distance over the squared range, less 1, which is not above
+//! 0. A site that comes into range later has the time at which it does.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::case::Trip;
+use super::movement::headings;
 use super::path::Path;
+use crate::estimate::Stream;
 use crate::geometry::{Group, LANES, Lanes, Point, Rect, Sites};
 
 /// With more sites than this near a group of paths, a search along each path alone is faster.
@@ -54,8 +56,8 @@ impl<'a> Meetings<'a> {
         }
     }
 
-    /// The sorted keys of sixteen clients that go straight, each along its unit heading.
-    pub fn of_group(&mut self, group: &Group, headings: &[Lanes; 2]) -> &[Lanes] {
+    /// The sorted keys of sixteen clients that go straight, each in a direction of its own.
+    pub fn of_group(&mut self, group: &Group, rng: &mut Stream) -> &[Lanes] {
         let Self {
             sites, trip, depth, ..
         } = *self;
@@ -73,12 +75,12 @@ impl<'a> Meetings<'a> {
         self.slots.clear();
         if search.is_continue() {
             let (candidates, slots) = (&self.candidates, &mut self.slots);
-            dispatch!(self.level, _ => sort_in(candidates, group, headings, &trip, depth, slots));
+            dispatch!(self.level, simd => sort_in(simd, candidates, group, (&trip, depth), rng, slots));
             return &self.slots;
         }
-        let mut path = std::mem::take(&mut self.path);
+        let (mut path, [east, north]) = (std::mem::take(&mut self.path), headings(rng));
         for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
-            let heading = Point::new(headings[0].0[lane], headings[1].0[lane]);
+            let heading = Point::new(east.0[lane], north.0[lane]);
             path.go_straight(
                 sites.frame(),
                 group.point(lane),
@@ -169,61 +171,64 @@ impl<'a> Meetings<'a> {
     }
 }
 
-/// Finds every lane's key for each candidate, and sinks it into the sorted slots.
 #[inline(always)]
-fn sort_in(
-    candidates: &[Point],
-    group: &Group,
-    [east, north]: &[Lanes; 2],
-    trip: &Trip,
-    depth: usize,
-    slots: &mut Vec<Lanes>,
-) {
+fn is_any_met<S: Simd>([first, second]: [f64x8<S>; 2]) -> bool {
+    first.min(second).simd_lt(f64::INFINITY).any_true()
+}
+
+/// The keys of a site for eight clients, from its squared distance and how far it lies ahead.
+#[inline(always)]
+fn keys_of<S: Simd>(simd: S, squared: f64x8<S>, ahead: f64x8<S>, trip: &Trip) -> f64x8<S> {
     let (squared_range, length) = (trip.range * trip.range, trip.length());
     let time_per_metre = if length > 0.0 { 1.0 / trip.speed } else { 0.0 };
-    let per_squared_range = 1.0 / squared_range;
-    let to_ground = group.area_factor.0.map(f64::sqrt);
-    let is_any_met = |keys: &Lanes| {
-        keys.0
-            .iter()
-            .fold(false, |any, &key| any | (key < f64::INFINITY))
-    };
+    // It is NaN for a site too far aside, and no comparison with that holds.
+    let entry = ahead - (ahead * ahead - squared + squared_range).sqrt();
+    let is_on_the_way = ahead.simd_gt(0.0) & entry.simd_le(length);
+    let on_the_way = (entry * time_per_metre).max(LATER);
+    let later = is_on_the_way.select(on_the_way, f64x8::splat(simd, f64::INFINITY));
+    let at_start = (squared * (1.0 / squared_range) - 1.0).min(0.0);
+    squared.simd_le(squared_range).select(at_start, later)
+}
+
+/// Finds every lane's key for each candidate, and sinks it into the sorted slots.
+#[inline(always)]
+fn sort_in<S: Simd>(
+    simd: S,
+    candidates: &[Point],
+    group: &Group,
+    (trip, depth): (&Trip, usize),
+    rng: &mut Stream,
+    slots: &mut Vec<Lanes>,
+) {
+    let [east, north] = headings(rng);
+    let (east, north) = (east.load(simd), north.load(simd));
+    let (x, y, areas) = (
+        group.x.load(simd),
+        group.y.load(simd),
+        group.area_factor.load(simd),
+    );
+    let to_ground = [areas[0].sqrt(), areas[1].sqrt()];
     for site in candidates {
-        let mut keys = Lanes::ZERO;
-        for (lane, key) in keys.0.iter_mut().enumerate() {
-            let dx = (site.x - group.x.0[lane]) * to_ground[lane];
-            let dy = (site.y - group.y.0[lane]) * to_ground[lane];
-            let (squared, ahead) = (dx * dx + dy * dy, dx * east.0[lane] + dy * north.0[lane]);
-            // It is NaN for a site too far aside, and no comparison with that holds.
-            let entry = ahead - (squared_range - squared + ahead * ahead).sqrt();
-            let is_ahead = (ahead > 0.0) & (entry <= length);
-            let later = if is_ahead {
-                entry * time_per_metre + LATER
-            } else {
-                f64::INFINITY
-            };
-            let at_start = squared * per_squared_range - 1.0;
-            *key = if squared <= squared_range {
-                if at_start < 0.0 { at_start } else { 0.0 }
-            } else {
-                later
-            };
-        }
-        if !is_any_met(&keys) {
-            continue;
+        let mut keys = x;
+        for half in 0..2 {
+            let dx = (f64x8::splat(simd, site.x) - x[half]) * to_ground[half];
+            let dy = (f64x8::splat(simd, site.y) - y[half]) * to_ground[half];
+            keys[half] = keys_of(
+                simd,
+                dx * dx + dy * dy,
+                dx * east[half] + dy * north[half],
+                trip,
+            );
         }
         for slot in slots.iter_mut() {
-            for (kept, key) in slot.0.iter_mut().zip(&mut keys.0) {
-                let (low, high) = if *key < *kept {
-                    (*key, *kept)
-                } else {
-                    (*kept, *key)
-                };
-                (*kept, *key) = (low, high);
-            }
+            let kept = slot.load(simd);
+            slot.store([kept[0].min(keys[0]), kept[1].min(keys[1])]);
+            keys = [kept[0].max(keys[0]), kept[1].max(keys[1])];
         }
-        if slots.len() < depth && is_any_met(&keys) {
-            slots.push(keys);
+        if slots.len() < depth && is_any_met(keys) {
+            let mut slot = Lanes::ZERO;
+            slot.store(keys);
+            slots.push(slot);
         }
     }
 }

@@ -1,5 +1,7 @@
 //! From the clients that the sampler draws to the paths that they take.
 
+use std::f64::consts::PI;
+
 use rand::RngExt;
 use rand_distr::UnitCircle;
 
@@ -7,6 +9,10 @@ use super::case::Trip;
 use super::path::{Path, Starts};
 use crate::estimate::Stream;
 use crate::geometry::{Frame, Group, LANES, Lanes, Point, Rect};
+
+/// A heading is a small angle doubled so many times. Its short series then leaves it exact to
+/// 1e-11.
+const DOUBLINGS: u32 = 8;
 
 /// The paths of one group, by lane.
 pub(super) type Paths = [Path; LANES];
@@ -23,11 +29,23 @@ pub(super) enum Movement<'a> {
     },
 }
 
-/// A unit vector in a uniform direction for each lane, as its two coordinates.
+/// A unit vector in a uniform direction for each lane, as its two coordinates. It takes only sums
+/// and products, which are fast in vectors and the same on every processor.
+#[inline(always)]
 pub(super) fn headings(rng: &mut Stream) -> [Lanes; 2] {
     let [mut east, mut north] = [Lanes::ZERO; 2];
-    for lane in 0..LANES {
-        [east.0[lane], north.0[lane]] = rng.sample(UnitCircle);
+    let turns: [i32; LANES] = rng.random();
+    for (lane, turn) in turns.into_iter().enumerate() {
+        let angle =
+            (f64::from(turn) + 0.5) * (PI / -f64::from(i32::MIN) / f64::from(1 << DOUBLINGS));
+        let square = angle * angle;
+        east.0[lane] = 1.0 - square * (0.5 - square * (1.0 / 24.0));
+        north.0[lane] = angle * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0)));
+    }
+    for _ in 0..DOUBLINGS {
+        for (cos, sin) in east.0.iter_mut().zip(&mut north.0) {
+            (*cos, *sin) = (*cos * *cos - *sin * *sin, 2.0 * *cos * *sin);
+        }
     }
     [east, north]
 }

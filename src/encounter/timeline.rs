@@ -4,12 +4,14 @@
 //! weights on the bin's two Gauss nodes. That is exact without devices, where all that follows is
 //! linear in time. With devices the error falls with the fourth power of a bin's width.
 
+use fearless_simd::{Simd, prelude::*};
+
 use super::ages::ages;
 use super::case::{Arrivals, Supply, Trip};
 use super::counts::{add_series, add_shifted, most_of, poisson, rising_poisson, thinned};
 use super::profile::Profile;
 use crate::evaluate::Sums;
-use crate::geometry::{Group, LANES, Lanes};
+use crate::geometry::{Group, Lanes};
 use crate::units::power_of_squared;
 
 /// A bin lasts while the mean number of devices met rises by this share of its standard deviation.
@@ -46,6 +48,39 @@ fn entry(series: &mut Vec<Lanes>, sites: usize) -> &mut Lanes {
     &mut series[sites]
 }
 
+/// A set of lanes, with one bit for each.
+type LaneSet = u16;
+
+#[inline(always)]
+fn lanes_up_to<S: Simd>(simd: S, values: &Lanes, limit: f64) -> LaneSet {
+    let [low, high] = values.load(simd);
+    (low.simd_le(limit).to_bitmask() | high.simd_le(limit).to_bitmask() << 8) as LaneSet
+}
+
+#[inline(always)]
+fn each_lane(mut set: LaneSet) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (set != 0).then_some(set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Adds the weights of some lanes to the entry for so many sites.
+#[inline(always)]
+fn add_lanes(series: &mut Vec<Lanes>, sites: usize, weights: &Lanes, set: LaneSet) {
+    if set != 0 {
+        let chosen = std::array::from_fn(|lane| {
+            if set >> lane & 1 == 1 {
+                weights.0[lane]
+            } else {
+                0.0
+            }
+        });
+        *entry(series, sites) += &Lanes(chosen);
+    }
+}
+
 impl Timeline {
     /// For devices that arrive at up to `rate`, of which the first `depth` matter.
     pub fn new(trip: Trip, rate: f64, depth: usize) -> Self {
@@ -63,31 +98,41 @@ impl Timeline {
     }
 
     /// Adds sixteen paths, given their sorted keys.
-    pub fn add(&self, group: &Group, slots: &[Lanes], sums: &mut MeetingSums) {
+    #[inline(always)]
+    pub fn add<S: Simd>(&self, simd: S, group: &Group, slots: &[Lanes], sums: &mut MeetingSums) {
         sums.count(group);
-        let weights = &group.weight;
-        let last_bin = self.edges.len().saturating_sub(2);
-        for lane in (0..LANES).filter(|&lane| weights.0[lane] > 0.0) {
-            let (weight, mut met, mut bin) = (weights.0[lane], 0, 0);
-            let key = |met: usize| slots.get(met).map_or(f64::INFINITY, |slot| slot.0[lane]);
-            while key(met) <= 0.0 {
-                let cost = power_of_squared(key(met) + 1.0, self.trip.exponent);
-                entry(&mut sums.entries[START_COST], met).0[lane] += weight * cost;
-                met += 1;
+        let (weights, never) = (&group.weight, Lanes::splat(f64::INFINITY));
+        // The lanes that have met every site so far at the start, and by the deadline.
+        let counted = !lanes_up_to(simd, weights, 0.0);
+        let (mut all_at_start, mut all_met) = (counted, counted);
+        for (met, keys) in slots.iter().chain([&never]).enumerate() {
+            let at_start = all_at_start & lanes_up_to(simd, keys, 0.0);
+            let in_time = all_met & lanes_up_to(simd, keys, f64::MAX);
+            add_lanes(
+                &mut sums.entries[AT_START],
+                met,
+                weights,
+                all_at_start & !at_start,
+            );
+            add_lanes(
+                &mut sums.entries[AT_DEADLINE],
+                met,
+                weights,
+                all_met & !in_time,
+            );
+            for lane in each_lane(at_start) {
+                let cost = power_of_squared(keys.0[lane] + 1.0, self.trip.exponent);
+                entry(&mut sums.entries[START_COST], met).0[lane] += weights.0[lane] * cost;
             }
-            entry(&mut sums.entries[AT_START], met).0[lane] += weight;
-            while key(met).is_finite() {
-                let time = key(met);
-                while bin < last_bin && time > self.edges[bin + 1] {
-                    bin += 1;
-                }
+            for lane in each_lane(in_time & !at_start) {
+                let (time, weight) = (keys.0[lane], weights.0[lane]);
+                let bin = self.edges[1..self.edges.len() - 1].partition_point(|&edge| edge < time);
                 let from_middle = time - 0.5 * (self.edges[bin] + self.edges[bin + 1]);
                 entry(&mut sums.entries[FIRST_BIN + 2 * bin], met).0[lane] += weight;
                 entry(&mut sums.entries[FIRST_BIN + 2 * bin + 1], met).0[lane] +=
                     weight * from_middle;
-                met += 1;
             }
-            entry(&mut sums.entries[AT_DEADLINE], met).0[lane] += weight;
+            (all_at_start, all_met) = (at_start, in_time);
         }
     }
 

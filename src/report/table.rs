@@ -74,7 +74,11 @@ impl From<Value> for Cell {
 }
 
 cell_from! {
-    f64: value => if value.is_finite() { Self::Number(value) } else if value.is_nan() { Self::Blank } else { Self::Text(value.to_string()) };
+    f64: value => match value {
+        _ if value.is_finite() => Self::Number(value),
+        _ if value.is_nan() => Self::Blank,
+        _ => Self::Text(value.to_string()),
+    };
     u64: count => Self::Count(count);
     u32: count => Self::Count(count.into());
     usize: count => Self::Count(count as u64);
@@ -251,7 +255,8 @@ impl Table {
     }
 }
 
-/// Text that a spreadsheet would run as a formula gets an apostrophe before it. A plain number is left alone.
+/// Text that a spreadsheet would run as a formula gets an apostrophe before it. A plain number is
+/// left alone.
 fn defused(text: &str) -> Cow<'_, str> {
     let is_formula =
         text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
@@ -294,7 +299,8 @@ impl<W: Write> CsvWriter<W> {
         let fields = texts
             .into_iter()
             .try_for_each(|text| self.0.write_field(defused(text.as_ref()).as_bytes()));
-        // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be known as one.
+        // The conversion that csv offers hides the kind of an I/O error, and a closed pipe must be
+        // known as one.
         fields
             .and_then(|()| self.0.write_record(None::<&[u8]>))
             .map_err(|error| match error.into_kind() {

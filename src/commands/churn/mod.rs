@@ -30,7 +30,8 @@ impl SimulateChurn {
         if let Some(path) = self.trace() {
             require!(
                 path.exists() || path.as_os_str() == "-",
-                "`mobility` {} is not static, direction or waypoint, and no file of that name exists",
+                "`mobility` {} is not static, direction or waypoint, \
+                 and no file of that name exists",
                 path.display()
             );
         }
@@ -121,7 +122,8 @@ impl Job for SimulateChurn {
                  --precision 0.01 --out out",
                 "churn --code msr:10,4,6 --threshold 4..9 --mobility direction --speed 800 \
                  --range 400",
-                "churn --code uncoded:12,k --code mds:12,k --k 1..6 --interval 0.5 --precision 0.01",
+                "churn --code uncoded:12,k --code mds:12,k --k 1..6 --interval 0.5 \
+                 --precision 0.01",
             ],
             writes: Writes::Folder,
             suits_studies: true,

@@ -60,6 +60,20 @@ fn miss_and_cost(row: &Row) -> String {
     )
 }
 
+fn on_moving(row: &Row, encounters: &Encounters) -> String {
+    let how = match encounters.tracks {
+        Some(_) => "follows its track".into(),
+        None if row.speed > 0.0 => format!("moves at {} m per unit of time", row.speed),
+        None => "waits".into(),
+    };
+    format!(
+        "If it {how} until a deadline of {}, {}, after a mean delay of {}.",
+        row.deadline,
+        miss_and_cost(row),
+        short(row.delay.mean(), 3)
+    )
+}
+
 /// Starts from a client at rest among the sites, lets it move as far as any case does, and then
 /// adds as many devices as any case has.
 pub(super) fn sentences(evaluation: &Evaluation, encounters: &Encounters) -> Result<Vec<String>> {
@@ -100,17 +114,7 @@ pub(super) fn sentences(evaluation: &Evaluation, encounters: &Encounters) -> Res
         device_density,
     };
     if deadline > 0.0 && (speed > 0.0 || !is_waiting_idle) {
-        let row = row(moving)?;
-        let how = match encounters.tracks {
-            Some(_) => "follows its track".into(),
-            None if speed > 0.0 => format!("moves at {speed} m per unit of time"),
-            None => "waits".into(),
-        };
-        sentences.push(format!(
-            "If it {how} until a deadline of {deadline}, {}, after a mean delay of {}.",
-            miss_and_cost(&row),
-            short(row.delay.mean(), 3)
-        ));
+        sentences.push(on_moving(&row(moving)?, encounters));
     }
     if has_sites && encounters.has_devices() {
         let row = row(Step {

@@ -113,6 +113,16 @@ fn records(journey: &Journey, sites: &Sites) -> impl Iterator<Item = Record> {
         })
 }
 
+/// A view of all that comes into reach along the path.
+fn view(path: &[Point], sites: &Sites, range: f64, encounters: &Encounters) -> Result<Rect> {
+    let reach = if encounters.has_devices() {
+        range.max(encounters.device_range.get())
+    } else {
+        range
+    };
+    view_of(Rect::around(path.iter().copied()).grown(reach * sites.frame().scale(path[0])))
+}
+
 /// The map, and a table of the caches met.
 pub(super) fn map(
     scenario: &Scenario,
@@ -144,12 +154,6 @@ pub(super) fn map(
             "its way until the deadline".into(),
         ),
     );
-    let (path, device_range) = (&journeys[0].path, encounters.device_range.get());
-    let reach = if encounters.has_devices() {
-        range.max(device_range)
-    } else {
-        range
-    };
     let map = Map {
         title: format!(
             "One client collects k = {} parts: {}",
@@ -158,9 +162,7 @@ pub(super) fn map(
         ),
         frame: *sites.frame(),
         is_to_scale: true,
-        view: view_of(
-            Rect::around(path.iter().copied()).grown(reach * sites.frame().scale(path[0])),
-        )?,
+        view: view(&journeys[0].path, sites, range, encounters)?,
         legend,
         panels,
         scale: None,

@@ -50,7 +50,8 @@ pub enum Show {
 }
 
 choices!(Show {
-    Sites = "sites": "The sites and the clients' region; with `placement`, which part each site holds",
+    Sites = "sites": "The sites and the clients' region; \
+                      with `placement`, which part each site holds",
     Retrieval = "retrieval": "The caches that one client uses",
     Miss = "miss": "The miss probability at every point",
     Wait = "wait": "The mean wait at every point",
@@ -285,7 +286,8 @@ impl Job for DrawMap {
         };
         if is_geojson && !map.frame.is_georeferenced() {
             run.caveat(
-                "the sites are planar, so the GeoJSON is in metres and not in longitude and latitude",
+                "the sites are planar, \
+                 so the GeoJSON is in metres and not in longitude and latitude",
             );
         }
         let fine_heat = self.quantity().filter(|_| !is_geojson);

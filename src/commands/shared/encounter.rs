@@ -139,7 +139,8 @@ impl EncounterSettings {
         self.follow(path, scenario, source, reach, run)
     }
 
-    /// Reads the tracks. They become the clients, unless a region says which of their requests count.
+    /// Reads the tracks. They become the clients, unless a region says which of their requests
+    /// count.
     fn follow(
         &self,
         path: &Path,
