@@ -1,5 +1,6 @@
 //! Charts, maps and pages, drawn as SVG and turned into PNG.
 
+mod arrangement;
 mod axis;
 mod chart;
 mod curves;
@@ -16,8 +17,8 @@ mod svg;
 mod text;
 pub mod voronoi;
 
+pub use arrangement::Arrangement;
 pub use chart::{Chart, Mark, Series};
-pub use curves::Arrangement;
 pub use figure::Figure;
 pub(crate) use figure::figure_files;
 pub use heat::{ColourScale, Raster};
