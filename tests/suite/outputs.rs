@@ -215,7 +215,7 @@ fn a_users_text_stays_text() {
     ));
     assert!(
         elements(&folder.read("map.svg")).is_subset(
-            &["svg", "rect", "text", "path", "polyline", "circle"]
+            &["svg", "rect", "text", "polygon", "polyline", "circle"]
                 .map(String::from)
                 .into()
         )
@@ -263,4 +263,43 @@ fn a_map_gives_no_miss_beneath_the_tolerance_of_the_chain() {
             .iter()
             .all(|cell| cell["properties"]["uncoded"] == 0.0)
     );
+}
+
+/// How often a figure has exactly this text.
+fn times_written(svg: &str, text: &str) -> usize {
+    svg.matches(&format!(">{text}</text>")).count()
+}
+
+#[test]
+fn panels_share_their_axes_and_one_legend() {
+    let folder = Folder::new();
+    folder.run("eval --method theory --k 1..6 --range 200..700:100 --out out");
+    let svg = folder.read("out/hit.svg");
+    // Six panels stand in two rows of three.
+    assert_eq!(times_written(&svg, "range 200 m"), 1);
+    assert_eq!(times_written(&svg, "range 700 m"), 1);
+    assert_eq!(times_written(&svg, "uncoded"), 1);
+    assert_eq!(times_written(&svg, "k (parts of the file)"), 3);
+    assert_eq!(times_written(&svg, "0.4"), 2);
+}
+
+#[test]
+fn series_at_one_x_become_labelled_points() {
+    let folder = Folder::new();
+    folder.run("eval --sites city.csv --k 4 --samples 9999 --out out");
+    let svg = folder.read("out/hit.svg");
+    assert!(svg.contains("at k = 4</text>"));
+    assert_eq!(times_written(&svg, "k (parts of the file)"), 0);
+    assert_eq!(times_written(&svg, "coded"), 1);
+}
+
+#[test]
+fn the_gain_of_coding_is_drawn_only_where_the_waits_are_hard_to_tell_apart() {
+    let folder = Folder::new();
+    folder.run("eval --method theory --k 1..8 --range 100 --out close");
+    folder.run("eval --method theory --k 1..20 --range 5km --out apart");
+    folder.run("eval --method theory --k 1..8 --range 100,101 --scheme coded --out alone");
+    assert!(folder.path("close/coding_gain.svg").exists());
+    assert!(!folder.path("apart/coding_gain.svg").exists());
+    assert!(folder.path("alone/wait_per_part.svg").exists());
 }

@@ -7,7 +7,7 @@ use crate::commands::map::{Quantity, heat_map, sites_map};
 use crate::encounter::PartPrices;
 use crate::number::wait_unit;
 use crate::report::Figure;
-use crate::report::figures::{Page, Svg};
+use crate::report::figures::{Drawing, Page};
 use crate::scenario::Message;
 use crate::{Result, Wording};
 
@@ -17,7 +17,7 @@ const MAP_CELLS: usize = 360;
 const MAX_MAPS: usize = 3;
 
 /// The miss at the headline's case, and the sites. None for a process that is too wide to draw.
-fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Svg>> {
+fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
     let Ok(scenario) = evaluation
         .scenario
         .drawn(None, evaluation.question.reach(), seed)

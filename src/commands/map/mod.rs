@@ -314,7 +314,7 @@ struct Drawing {
 impl Details for Drawing {
     fn only_file(&self, path: &Path) -> Result<Content<'_>> {
         Ok(match (Format::of(path)?, self.fine_heat) {
-            (Format::Svg, _) => bytes(self.map.draw()?.document()),
+            (Format::Svg, _) => bytes(self.map.draw()?.svg()),
             (Format::Png, _) => bytes(self.map.draw()?.png()?),
             (Format::GeoJson, None) => bytes(geojson::document(&self.map)),
             (Format::GeoJson, Some(quantity)) => {

@@ -32,10 +32,10 @@ pub(super) fn figure(bands: &[Band], names: Vec<String>, cell: Cell) -> Result<F
     let drawn = Intervals { from, to };
     let codes = code_chart(bands, names, drawn);
     let costs = cost_chart(bands, cell, drawn)?;
-    Ok(Figure {
-        name: "best".into(),
-        panels: vec![codes.draw(), costs.draw()],
-    })
+    Ok(Figure::side_by_side(
+        "best",
+        vec![codes.draw(), costs.draw()],
+    ))
 }
 
 /// The part of the drawn intervals that one of the bands covers.

@@ -69,8 +69,5 @@ fn chart(pattern: &Pattern, function: Function) -> Chart {
 
 pub(super) fn figure(pattern: &Pattern) -> Figure {
     let panels = Function::ALL.map(|function| chart(pattern, function).draw());
-    Figure {
-        name: "pattern".into(),
-        panels: panels.into(),
-    }
+    Figure::side_by_side("pattern", panels.into())
 }

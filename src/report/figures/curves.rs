@@ -2,7 +2,9 @@
 
 use super::arrangement::{Arrangement, Rows, all_rows, grouped};
 use super::chart::{Chart, Mark, Series};
+use super::companion::companion;
 use super::figure::Figure;
+use crate::number::full;
 use crate::report::plots::{Plot, Plots, Scale};
 use crate::report::table::{Cell, Table};
 use crate::report::view::heading;
@@ -13,6 +15,8 @@ const MAX_PANELS: usize = 24;
 /// Student's t at 97.5% for 16 batches, the fewest that any estimate has.
 const T_95: f64 = 2.131;
 
+/// Among labelled points, a formula is an upright line that reaches this share of a row each way.
+const UPRIGHT_REACH: f64 = 0.35;
 /// A sweep that spans this factor, with its middle value below this share of its last, was meant
 /// for a logarithmic axis.
 const LOG_SPAN: f64 = 50.0;
@@ -85,51 +89,55 @@ impl Plot {
         ))
     }
 
-    fn chart(&self, table: &Table, rows: &Rows, arrangement: &Arrangement, title: String) -> Chart {
-        let (x, groups) = (arrangement.x, grouped(table, rows, &arrangement.series));
-        let caption = match groups.len() {
-            count if count > MAX_SERIES => format!("The first {MAX_SERIES} of {count} series."),
-            _ => String::new(),
+    /// `names` are those of the series of all panels, so that each has one look throughout.
+    fn chart(
+        &self,
+        table: &Table,
+        (title, rows): &(String, Rows),
+        arrangement: &Arrangement,
+        names: &[String],
+    ) -> Chart {
+        let styled = |group: (String, Rows)| {
+            let style = names.iter().position(|name| *name == group.0)?;
+            Some(self.series(table, arrangement.x, group, style))
         };
-        let groups = groups.into_iter().take(MAX_SERIES).zip(0..);
-        let series: Vec<Series> = groups
-            .map(|(group, style)| self.series(table, x, group, style))
+        let series: Vec<Series> = grouped(table, rows, &arrangement.series)
+            .into_iter()
+            .filter_map(styled)
             .collect();
-        let mut xs: Vec<f64> = rows
-            .iter()
-            .filter_map(|row| table.cell(row, x).number())
-            .collect();
-        xs.sort_by(f64::total_cmp);
-        xs.dedup();
-        let has_lines = series.iter().any(|series| !series.line.is_empty());
+        let xs = distinct(table, arrangement.x);
         let y_label = if self.label.is_empty() {
             heading(table, self.y)
         } else {
             self.label.into()
         };
-        let formula = self.formula.filter(|_| has_lines);
         Chart {
-            title,
-            x: (x_label(table, x), x_scale(&xs)),
+            title: title.clone(),
+            x: (x_label(table, arrangement.x), x_scale(&xs)),
             y: (y_label, self.scale),
             series,
-            lines_are: formula.map(|(_, name)| name.into()).unwrap_or_default(),
+            lines_are: self
+                .formula
+                .map(|(_, name)| name.into())
+                .unwrap_or_default(),
             reference: self.level(table, rows, &xs),
-            caption,
             ..Chart::default()
         }
     }
 
     /// `None` if nothing would be seen.
     pub fn figure(&self, table: &Table, arrangement: &Arrangement, title: &str) -> Option<Figure> {
-        let panels = grouped(table, &all_rows(table), &arrangement.panels);
-        let chart = |(name, rows): &(String, Rows)| {
-            let title = if name.is_empty() {
-                title.into()
-            } else {
-                format!("{title}: {name}")
-            };
-            self.chart(table, rows, arrangement, title)
+        let rows = all_rows(table);
+        let mut names: Vec<String> = grouped(table, &rows, &arrangement.series)
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect();
+        let panels = grouped(table, &rows, &arrangement.panels);
+        let caption = what_is_left_out(names.len(), panels.len());
+        names.truncate(MAX_SERIES);
+        let chart = |panel| Chart {
+            caption: caption.clone(),
+            ..self.chart(table, panel, arrangement, &names)
         };
         let mut charts: Vec<Chart> = panels
             .iter()
@@ -137,15 +145,87 @@ impl Plot {
             .map(chart)
             .filter(Chart::has_data)
             .collect();
-        let last = charts.last_mut()?;
-        if panels.len() > MAX_PANELS {
-            last.caption +=
-                &format!(" These are the first {MAX_PANELS} panels; results.csv has every case.");
+        let mut title = title.to_string();
+        if let ([x], [_, _, ..]) = (&distinct(table, arrangement.x)[..], &names[..]) {
+            charts = charts
+                .into_iter()
+                .map(|chart| as_labelled_points(chart, &names))
+                .collect();
+            title += &format!(" at {} = {}", heading(table, arrangement.x), full(*x));
         }
-        Some(Figure {
-            name: self.name.into(),
-            panels: charts.iter().map(Chart::draw).collect(),
-        })
+        Figure::aligned(self.name, &title, &charts)
+    }
+}
+
+/// The values of a column, in rising order.
+fn distinct(table: &Table, column: &str) -> Vec<f64> {
+    let mut values: Vec<f64> = table
+        .rows
+        .iter()
+        .filter_map(|row| table.cell(row, column).number())
+        .collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+fn what_is_left_out(series: usize, panels: usize) -> String {
+    let counts = [
+        (series, MAX_SERIES, "series"),
+        (panels, MAX_PANELS, "panels"),
+    ];
+    let too_many = counts.into_iter().filter(|(count, most, _)| count > most);
+    let parts: Vec<String> = too_many
+        .map(|(count, most, kind)| format!("{most} of {count} {kind}"))
+        .collect();
+    match parts.is_empty() {
+        true => String::new(),
+        false => format!(
+            "These are the first {}; results.csv has every case.",
+            parts.join(" and ")
+        ),
+    }
+}
+
+/// A chart with a single `x`, turned so that each series is a named row, the first at the top.
+fn as_labelled_points(chart: Chart, names: &[String]) -> Chart {
+    let last = names.len() as f64 - 1.0;
+    let upright = |value: f64, from: f64, to: f64| {
+        vec![(value, from - UPRIGHT_REACH), (value, to + UPRIGHT_REACH)]
+    };
+    let turned = |series: Series| {
+        let row = last - series.style as f64;
+        let mut marks: Vec<Mark> = series
+            .marks
+            .iter()
+            .map(|&mark| Mark {
+                x: mark.y,
+                y: row,
+                ..mark
+            })
+            .collect();
+        marks.truncate(1);
+        let formula = series
+            .line
+            .first()
+            .map(|&(_, value)| value)
+            .filter(|&value| marks.iter().all(|mark| mark.x != value));
+        Series {
+            name: String::new(),
+            marks,
+            line: formula.map_or(vec![], |value| upright(value, row, row)),
+            ..series
+        }
+    };
+    Chart {
+        x: chart.y,
+        y: Default::default(),
+        series: chart.series.into_iter().map(turned).collect(),
+        reference: chart
+            .reference
+            .map(|(name, level)| (name, upright(level[0].1, 0.0, last))),
+        rows: names.iter().rev().cloned().collect(),
+        ..chart
     }
 }
 
@@ -180,6 +260,16 @@ impl Plots {
             return vec![];
         };
         let figure = |plot: &Plot| plot.figure(table, &arrangement, plot.title);
-        self.plots.iter().filter_map(figure).collect()
+        let companions = self
+            .plots
+            .iter()
+            .filter_map(|plot| companion(plot, table, &arrangement));
+        let companions =
+            companions.filter_map(|(plot, table)| plot.figure(&table, &arrangement, plot.title));
+        self.plots
+            .iter()
+            .filter_map(figure)
+            .chain(companions)
+            .collect()
     }
 }

@@ -1,6 +1,6 @@
 //! A finished figure, and its files.
 
-use super::svg::Svg;
+use super::canvas::Drawing;
 use crate::Result;
 use crate::report::content::{Images, NamedFile};
 
@@ -8,14 +8,21 @@ use crate::report::content::{Images, NamedFile};
 #[derive(Debug, Clone)]
 pub struct Figure {
     pub(crate) name: String,
-    pub(crate) panels: Vec<Svg>,
+    pub(crate) whole: Drawing,
+    /// Each with its own title and legend, for a page that may be as narrow as a phone.
+    pub(crate) panels: Vec<Drawing>,
 }
 
 impl Figure {
-    pub(crate) fn single(name: &str, drawing: Svg) -> Self {
+    pub(crate) fn single(name: &str, drawing: Drawing) -> Self {
+        Self::side_by_side(name, vec![drawing])
+    }
+
+    pub(crate) fn side_by_side(name: &str, panels: Vec<Drawing>) -> Self {
         Self {
             name: name.into(),
-            panels: vec![drawing],
+            whole: Drawing::grid(panels.clone()),
+            panels,
         }
     }
 
@@ -26,7 +33,7 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> String {
-        Svg::grid(&self.panels).document()
+        self.whole.svg()
     }
 
     /// The figure as a PNG file, at twice the size and in a built-in font.
@@ -34,7 +41,7 @@ impl Figure {
     /// # Errors
     /// Fails if the figure is too large to be drawn as pixels.
     pub fn png(&self) -> Result<Vec<u8>> {
-        Ok(Svg::grid(&self.panels).png()?)
+        Ok(self.whole.png()?)
     }
 }
 

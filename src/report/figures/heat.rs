@@ -2,12 +2,21 @@
 
 use std::io;
 
-use crate::geometry::{Point, Rect};
-use resvg::tiny_skia::{ColorU8, Pixmap};
+use plotters::chart::ChartBuilder;
+use plotters::element::Rectangle;
+use plotters::style::{Color, RGBColor};
+use tiny_skia::{ColorU8, Pixmap};
 
-use super::axis::{label, round_step};
-use super::svg::{Anchor, GREY, Svg};
-use super::text::LINE;
+use super::axis::{Axis, round_step};
+use super::canvas::{Drawing, GREY, INK, LINE, fill, lettering, stroke, units};
+use crate::geometry::{Point, Rect};
+
+/// The colour bar: its steps, its greatest width, its height, and the room to either side of it.
+const BAR_STEPS: usize = 100;
+const MAX_BAR_WIDTH: f64 = 440.0;
+const BAR_HEIGHT: f64 = 12.0;
+const BAR_MARGINS: [f64; 2] = [18.0, 52.0];
+const TICK_LENGTH: f64 = 4.0;
 
 /// Cells over a rectangle, row by row from the top. NaN marks a cell with no clients.
 #[derive(Debug, Clone)]
@@ -58,7 +67,6 @@ impl Raster {
 #[derive(Debug, Clone)]
 pub struct ColourScale {
     label: String,
-    step: f64,
     top: f64,
 }
 
@@ -73,12 +81,11 @@ impl ColourScale {
         let step = round_step(largest / 5.0 * (1.0 - 1e-9));
         Self {
             label,
-            step,
             top: (largest / step - 1e-9).ceil() * step,
         }
     }
 
-    pub fn paint(&self, raster: &Raster, svg: &mut Svg) -> io::Result<()> {
+    pub fn paint(&self, raster: &Raster, drawing: &mut Drawing) -> io::Result<()> {
         let mut pixels = Pixmap::new(raster.columns as u32, raster.rows as u32)
             .ok_or_else(|| io::Error::other("the map has no size"))?;
         for (cell, value) in raster.filled() {
@@ -87,32 +94,44 @@ impl ColourScale {
                 .as_tuple();
             pixels.pixels_mut()[cell] = ColorU8::from_rgba(red, green, blue, 255).premultiply();
         }
-        svg.image(&pixels)
+        drawing.image(pixels);
+        Ok(())
     }
 
     /// Adds the colour bar below everything else.
-    pub fn bar(&self, svg: &mut Svg) {
-        const STEPS: usize = 100;
-        svg.paragraph(&self.label, false);
-        let (left, top, width) = (18.0, svg.height + 2.0, (svg.width - 70.0).min(440.0));
-        for step in 0..STEPS {
-            let (colour, x) = (
-                colorous::VIRIDIS.eval_rational(step, STEPS),
-                width * step as f64 / STEPS as f64,
-            );
-            svg.rect(
-                (left + x, top),
-                ((width - x).min(8.0), 12.0),
-                &format!(r##"fill="#{colour:x}""##),
-            );
-        }
-        for tick in
-            (0..=(self.top / self.step).round() as u32).map(|index| f64::from(index) * self.step)
-        {
-            let x = left + width * tick / self.top;
-            svg.line([(x, top + 12.0), (x, top + 16.0)], GREY, 1.0, false);
-            svg.text((x, top + 25.0), Anchor::Middle, &label(tick, self.top), "");
-        }
-        svg.height = top + 18.0 + LINE;
+    pub fn bar(&self, drawing: &mut Drawing) {
+        drawing.paragraph(&self.label, false);
+        let [left, right] = BAR_MARGINS;
+        let (width, below) = (
+            (drawing.width - left - right).min(MAX_BAR_WIDTH),
+            LINE + 2.0 * TICK_LENGTH,
+        );
+        let (axis, mut bar) = (
+            Axis::over(0.0..self.top, false).thinned(width),
+            Drawing::new(left + width + right, BAR_HEIGHT + below),
+        );
+        // Each step reaches under the next, so that no seam shows between them.
+        let step = |index: usize| {
+            let (red, green, blue) = colorous::VIRIDIS.eval_rational(index, BAR_STEPS).as_tuple();
+            let [from, to] =
+                [index, index + 2].map(|index| self.top * index as f64 / BAR_STEPS as f64);
+            Rectangle::new([(from, 1), (to, 0)], RGBColor(red, green, blue).filled())
+        };
+        bar.plot(|area| {
+            let mut context = ChartBuilder::on(area)
+                .margin_left(units(left))
+                .margin_right(units(right))
+                .x_label_area_size(units(below))
+                .build_cartesian_2d(axis.clone(), 0..1)?;
+            context.draw_series((0..BAR_STEPS).map(step))?;
+            (context.configure_mesh().disable_mesh())
+                .axis_style(stroke(GREY, 1.0))
+                .set_all_tick_mark_size(units(TICK_LENGTH))
+                .label_style(lettering(&fill(INK).color, false))
+                .x_label_formatter(&|&place| axis.text(place))
+                .draw()
+        });
+        drawing.height += 2.0;
+        drawing.append(bar);
     }
 }

@@ -1,7 +1,7 @@
 //! What a map can show. `painter.rs` draws each layer, and `geojson.rs` writes it as features.
 
+use super::canvas::{CIRCLE, COLOURS, SQUARE, TRIANGLE, colour};
 use super::heat::Raster;
-use super::svg::{CIRCLE, COLOURS, SQUARE, TRIANGLE, colour};
 use crate::geometry::Point;
 
 /// What a dot or a line stands for, such as a part of the file.

@@ -2,12 +2,13 @@
 
 use std::io;
 
+use plotters::style::text_anchor::HPos;
+
 use super::axis::round_step;
+use super::canvas::{Drawing, INK, Key, LINE, MARGIN, MUTED};
 use super::heat::ColourScale;
 use super::layer::Panel;
 use super::painter::{Viewport, paint};
-use super::svg::{Anchor, INK, Key, MARGIN, MUTED, Svg};
-use super::text::LINE;
 use crate::geometry::{Frame, Rect};
 use crate::number::{length, short};
 
@@ -32,7 +33,7 @@ pub struct Map {
 }
 
 impl Map {
-    pub fn draw(&self) -> io::Result<Svg> {
+    pub fn draw(&self) -> io::Result<Drawing> {
         let width = match self.panels.len() {
             1 => LONE_PANEL_WIDTH,
             _ => GRID_PANEL_WIDTH,
@@ -41,14 +42,14 @@ impl Map {
     }
 
     /// Each panel as a map of its own, narrow enough for a phone.
-    pub fn draw_apart(&self) -> io::Result<Vec<Svg>> {
+    pub fn draw_apart(&self) -> io::Result<Vec<Drawing>> {
         self.panels
             .chunks(1)
             .map(|panel| self.draw_panels(panel, NARROW_PANEL_WIDTH))
             .collect()
     }
 
-    fn draw_panels(&self, panels: &[Panel], width: f64) -> io::Result<Svg> {
+    fn draw_panels(&self, panels: &[Panel], width: f64) -> io::Result<Drawing> {
         let viewport = Viewport {
             view: self.view,
             frame: &self.frame,
@@ -56,25 +57,24 @@ impl Map {
             width,
         };
         let panels = panels.iter().map(|panel| draw_panel(panel, viewport));
-        let grid = Svg::grid(&panels.collect::<io::Result<Vec<_>>>()?);
-        let mut svg = Svg::new(grid.width + MARGIN, 8.0);
-        svg.paragraph(&self.title, true);
-        svg.inset((0.0, svg.height), &grid);
-        svg.height += grid.height;
+        let grid = Drawing::grid(panels.collect::<io::Result<Vec<_>>>()?);
+        let mut drawing = Drawing::new(grid.width + MARGIN, 8.0);
+        drawing.paragraph(&self.title, true);
+        drawing.append(grid);
         if self.is_to_scale {
-            self.scale_bar(&mut svg, viewport);
+            self.scale_bar(&mut drawing, viewport);
         }
-        self.scale.iter().for_each(|scale| scale.bar(&mut svg));
-        svg.legend(&self.legend);
-        svg.height += 8.0;
-        Ok(svg)
+        self.scale.iter().for_each(|scale| scale.bar(&mut drawing));
+        drawing.legend(&self.legend);
+        drawing.height += 8.0;
+        Ok(drawing)
     }
 
     /// Adds the scale bar, and where on Earth the middle is.
-    fn scale_bar(&self, svg: &mut Svg, viewport: Viewport) {
+    fn scale_bar(&self, drawing: &mut Drawing, viewport: Viewport) {
         let per_metre = viewport.per_metre() * self.frame.scale(self.view.centre());
         let metres = round_step(SCALE_BAR_SHARE * viewport.width / per_metre);
-        let (right, y) = (MARGIN + metres * per_metre, svg.height + 0.5 * LINE);
+        let (right, y) = (MARGIN + metres * per_metre, drawing.height + 0.5 * LINE);
         let (top, bottom) = (y - 4.0, y + 3.0);
         let bar = [
             (MARGIN, top),
@@ -82,11 +82,11 @@ impl Map {
             (right, bottom),
             (right, top),
         ];
-        svg.line(bar, INK, 1.5, false);
-        svg.text((right + 6.0, y), Anchor::Start, &length(metres), "");
+        drawing.line(bar, INK, 1.5, false);
+        drawing.text((right + 6.0, y), HPos::Left, &length(metres), INK);
         let centre = self.centre_text();
-        svg.text((svg.width - MARGIN, y), Anchor::End, &centre, MUTED);
-        svg.height += LINE + 2.0;
+        drawing.text((drawing.width - MARGIN, y), HPos::Right, &centre, MUTED);
+        drawing.height += LINE + 2.0;
     }
 
     fn centre_text(&self) -> String {
@@ -104,13 +104,14 @@ impl Map {
 }
 
 /// A panel's picture with its title and border.
-fn draw_panel(panel: &Panel, viewport: Viewport) -> io::Result<Svg> {
+fn draw_panel(panel: &Panel, viewport: Viewport) -> io::Result<Drawing> {
     let picture = paint(&panel.layers, viewport)?;
-    let mut svg = Svg::new(picture.width + MARGIN, 2.0);
-    svg.paragraph(&panel.title, false);
-    let top = svg.height + 2.0;
-    svg.inset((MARGIN, top), &picture);
-    svg.border((MARGIN + 0.5, top), (picture.width - 1.0, picture.height));
-    svg.height += picture.height + 6.0;
-    Ok(svg)
+    let mut drawing = Drawing::new(picture.width + MARGIN, 2.0);
+    drawing.paragraph(&panel.title, false);
+    let top = drawing.height + 2.0;
+    let (right, bottom) = (MARGIN + picture.width, top + picture.height);
+    drawing.inset((MARGIN, top), picture);
+    drawing.rectangle([(MARGIN + 0.5, top), (right - 0.5, bottom)], None);
+    drawing.height = bottom + 4.0;
+    Ok(drawing)
 }

@@ -1,7 +1,6 @@
 //! The report: one HTML file that loads nothing from outside.
 
-use super::svg::Svg;
-use super::text::escaped;
+use super::canvas::{Drawing, printable};
 use crate::report::table::Table;
 use crate::report::view::View;
 
@@ -37,6 +36,11 @@ pre { background: #f5f5f5; padding: .75rem; white-space: pre-wrap; overflow-wrap
   th { white-space: normal }
 }
 ";
+
+/// Text that stays text in HTML.
+fn escaped(text: &str) -> String {
+    quick_xml::escape::escape(printable(text)).into()
+}
 
 /// A page, built from the top down. All text is escaped here.
 pub struct Page {
@@ -80,8 +84,8 @@ impl Page {
     }
 
     /// A section of drawings, unless there are none.
-    pub fn figures<'a>(&mut self, heading: &str, drawings: impl IntoIterator<Item = &'a Svg>) {
-        let drawings: String = drawings.into_iter().map(Svg::document).collect();
+    pub fn figures<'a>(&mut self, heading: &str, drawings: impl IntoIterator<Item = &'a Drawing>) {
+        let drawings: String = drawings.into_iter().map(Drawing::svg).collect();
         if !drawings.is_empty() {
             self.heading(heading);
             self.body += &format!("<div class=\"figures\">\n{drawings}</div>\n");

@@ -1,12 +1,14 @@
 //! Draws the layers of one panel of a map.
 
 use std::collections::HashSet;
+use std::f64::consts::TAU;
 use std::io;
 
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{DIAMOND, Drawing, GREY, INK, Symbol, WHITE, text_width};
 use super::heat::ColourScale;
 use super::layer::{Dots, Layer};
-use super::svg::{Anchor, CIRCLE, DASHES, DIAMOND, GREY, INK, Svg};
-use super::text::text_width;
 use crate::geometry::{Frame, Point, Rect};
 
 pub const REGION_FILL: &str = "#f1efe8";
@@ -29,8 +31,8 @@ const LINK_WIDTH: f64 = 2.2;
 const PATH_WIDTH: f64 = 1.6;
 /// The largest radius of a range, in widths of the panel, so that its dashes stay few.
 const MAX_RANGE_WIDTHS: f64 = 2.0;
-/// A white outline, which keeps a label legible over lines.
-const HALO: &str = r##"stroke="#ffffff" stroke-width="3" paint-order="stroke""##;
+/// The sides of the polygon that stands for the circle of a range.
+const CIRCLE_SIDES: u32 = 360;
 
 /// What all panels of a map share.
 #[derive(Clone, Copy)]
@@ -62,25 +64,20 @@ impl Viewport<'_> {
 }
 
 /// The picture of some layers, without a title or a border.
-pub fn paint(layers: &[Layer], viewport: Viewport) -> io::Result<Svg> {
+pub fn paint(layers: &[Layer], viewport: Viewport) -> io::Result<Drawing> {
     let mut painter = Painter::new(layers, viewport);
     for layer in layers {
         painter.layer(layer)?;
     }
-    painter.svg.flatten_if_large()?;
-    Ok(painter.svg)
-}
-
-/// One command of an SVG path, such as `M` to move or `L` to draw a line.
-fn step(command: char, (x, y): (f64, f64)) -> String {
-    format!("{command}{x:.1} {y:.1}")
+    painter.drawing.flatten_if_large()?;
+    Ok(painter.drawing)
 }
 
 struct Painter<'a> {
     viewport: Viewport<'a>,
     has_heat: bool,
     dot_radius: f64,
-    svg: Svg,
+    drawing: Drawing,
 }
 
 impl<'a> Painter<'a> {
@@ -102,7 +99,7 @@ impl<'a> Painter<'a> {
             viewport,
             has_heat,
             dot_radius,
-            svg: Svg::new(viewport.width, height),
+            drawing: Drawing::new(viewport.width, height),
         }
     }
 
@@ -111,7 +108,7 @@ impl<'a> Painter<'a> {
             Layer::Region(rings) => self.region(rings),
             Layer::Heat(_, raster) => {
                 if let Some(scale) = self.viewport.scale {
-                    scale.paint(raster, &mut self.svg)?;
+                    scale.paint(raster, &mut self.drawing)?;
                 }
             }
             Layer::Cells(edges) => self.cells(edges),
@@ -125,61 +122,49 @@ impl<'a> Painter<'a> {
     }
 
     fn region(&mut self, rings: &[Vec<Point>]) {
-        let mut path = String::new();
-        for ring in rings {
+        let outline = |ring: &Vec<Point>| {
             let mut corners: Vec<_> = ring.iter().map(|&point| self.viewport.at(point)).collect();
             corners.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < MIN_CORNER_GAP);
-            for (index, &corner) in corners.iter().chain(corners.first()).enumerate() {
-                path += &step(if index == 0 { 'M' } else { 'L' }, corner);
-            }
+            corners.extend(corners.first().copied());
+            corners
+        };
+        let outlines: Vec<Vec<(f64, f64)>> = rings.iter().map(outline).collect();
+        if !self.has_heat {
+            // One polygon visits every ring from the same corner. Holes run the other way round,
+            // so they stay empty.
+            let hub = outlines.iter().flatten().next();
+            let corners = outlines
+                .iter()
+                .flat_map(|outline| outline.iter().chain(hub));
+            self.drawing.polygon(corners.copied(), REGION_FILL);
         }
-        let fill = if self.has_heat { "none" } else { REGION_FILL };
-        self.svg.add(format!(
-            "<path d=\"{path}\" fill=\"{fill}\" fill-rule=\"evenodd\" stroke=\"{GREY}\" \
-             stroke-linejoin=\"round\"/>"
-        ));
+        outlines
+            .into_iter()
+            .for_each(|outline| self.drawing.line(outline, GREY, 1.0, false));
     }
 
     fn cells(&mut self, edges: &[[Point; 2]]) {
-        let mut path = String::new();
-        for &[from, to] in edges {
-            path += &step('M', self.viewport.at(from));
-            path += &step('L', self.viewport.at(to));
-        }
         let width = (CELL_EDGE_SHARE * self.dot_radius).min(MAX_CELL_EDGE_WIDTH);
-        self.svg.add(format!(
-            r#"<path d="{path}" fill="none" stroke="{CELL_EDGE}" stroke-width="{width:.2}"/>"#
-        ));
+        edges
+            .iter()
+            .for_each(|edge| self.line(edge, CELL_EDGE, width));
     }
 
     fn dots(&mut self, dots: &Dots) {
-        let (shape, colour) = (dots.class.shape, &dots.class.colour);
+        let (symbol, colour) = (Symbol::Filled(dots.class.shape), &dots.class.colour);
         let spot = |pixels: f64| (SPOTS_PER_PIXEL * pixels) as u32;
         let mut taken = HashSet::new();
-        // Circles are the round ends of tiny strokes in one path, which is far shorter as text.
-        let mut circles = String::new();
         for point in self.viewport.visible(dots) {
             let (x, y) = self.viewport.at(point);
-            if !taken.insert((spot(x), spot(y))) {
-                continue;
-            }
-            if shape == CIRCLE {
-                circles += &step('M', (x, y));
-                circles += "h.01";
-            } else {
-                self.svg.mark((x, y), shape, colour, self.dot_radius);
+            if taken.insert((spot(x), spot(y))) {
+                self.drawing.mark((x, y), symbol, colour, self.dot_radius);
             }
         }
-        let diameter = 2.0 * self.dot_radius;
-        self.svg.add(format!(
-            "<path d=\"{circles}\" fill=\"none\" stroke=\"{colour}\" \
-             stroke-width=\"{diameter:.1}\" stroke-linecap=\"round\"/>"
-        ));
     }
 
     fn line(&mut self, points: &[Point], colour: &str, width: f64) {
         let places = points.iter().map(|&point| self.viewport.at(point));
-        self.svg.line(places, colour, width, false);
+        self.drawing.line(places, colour, width, false);
     }
 
     /// A diamond with a white rim, inside the dashed circle of its range.
@@ -188,22 +173,30 @@ impl<'a> Painter<'a> {
         let (x, y) = viewport.at(client);
         let radius = range * viewport.frame.scale(client) * viewport.per_metre();
         let radius = radius.min(MAX_RANGE_WIDTHS * viewport.width);
-        self.svg.add(format!(
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"none\" \
-             stroke=\"{INK}\" {DASHES}/>"
-        ));
-        self.svg.mark((x, y), DIAMOND, "#ffffff", 6.5);
-        self.svg.mark((x, y), DIAMOND, INK, 5.0);
+        let corner = |index: u32| {
+            let (down, right) = (TAU * f64::from(index) / f64::from(CIRCLE_SIDES)).sin_cos();
+            (x + radius * right, y + radius * down)
+        };
+        self.drawing
+            .line((0..=CIRCLE_SIDES).map(corner), INK, 1.0, true);
+        self.drawing
+            .mark((x, y), Symbol::Filled(DIAMOND), WHITE, 6.5);
+        self.drawing.mark((x, y), Symbol::Filled(DIAMOND), INK, 5.0);
     }
 
-    /// Text above a point: to its right, unless it would run off the panel there.
+    /// Text above a point: to its right, unless it would run off the panel there. A white patch
+    /// keeps it legible over lines.
     fn label(&mut self, point: Point, text: &str) {
-        let (x, y) = self.viewport.at(point);
-        let (anchor, x) = if x + text_width(text) > self.viewport.width - 10.0 {
-            (Anchor::End, x - 7.0)
+        let ((x, y), width) = (self.viewport.at(point), text_width(text));
+        let left = if x + width > self.viewport.width - 10.0 {
+            x - 7.0 - width
         } else {
-            (Anchor::Start, x + 7.0)
+            x + 7.0
         };
-        self.svg.text((x, y - 8.0), anchor, text, HALO);
+        self.drawing.rectangle(
+            [(left - 1.0, y - 15.0), (left + width + 1.0, y - 2.0)],
+            Some(WHITE),
+        );
+        self.drawing.text((left, y - 8.0), HPos::Left, text, INK);
     }
 }

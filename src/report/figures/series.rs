@@ -1,6 +1,6 @@
 //! The data of a chart, and how its series are told apart.
 
-use super::svg::{COLOURS, Key, colour};
+use super::canvas::{COLOURS, Key, colour};
 
 pub const ENVELOPE_FILL: &str = "#dddddd";
 
@@ -9,9 +9,9 @@ pub const ENVELOPE_FILL: &str = "#dddddd";
 pub struct Mark {
     pub x: f64,
     pub y: f64,
-    /// Half the 95% interval.
+    /// Half the 95% interval: of `y`, or of `x` in a chart of named rows.
     pub margin: f64,
-    /// Whether `y` is only an upper bound.
+    /// Whether that value is only an upper bound.
     pub is_bound: bool,
 }
 
