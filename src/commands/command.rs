@@ -57,6 +57,12 @@ pub trait Job: Settings + Send + Sync {
 
     fn compute(&self, run: &Run) -> Result<Answer>;
 
+    /// Every column that its table may have, between spaces, so that a study can check what it is
+    /// asked to draw before it starts.
+    fn columns(&self) -> &'static str {
+        ""
+    }
+
     /// What to draw from the table, also in a study.
     fn plots(&self) -> Plots {
         Plots::default()

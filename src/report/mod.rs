@@ -33,7 +33,9 @@ pub(crate) use content::bytes;
 pub(crate) use content::{Content, NamedFile};
 #[cfg(feature = "figures")]
 pub(crate) use figures::figure_files;
-pub(crate) use plots::{Plot, Plots, Scale};
+pub(crate) use plots::{CASE, Plot, Plots, Roles, Scale};
 pub(crate) use points::{PointFormat, position, position_columns};
 pub(crate) use table::{CsvWriter, Record, write_csv};
 pub(crate) use view::View;
+#[cfg(feature = "figures")]
+pub(crate) use view::heading;

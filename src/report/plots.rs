@@ -1,5 +1,8 @@
 //! What each command draws from its table.
 
+/// The column that holds the name of a study's case.
+pub const CASE: &str = "case";
+
 /// How an axis is divided.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Scale {
@@ -71,6 +74,21 @@ impl Plot {
             reference: Some((column, name)),
             ..self
         }
+    }
+}
+
+/// The columns to which a user has given a role in the figures.
+#[derive(Debug, Clone, Default)]
+pub struct Roles {
+    pub x: Option<&'static str>,
+    pub series: Option<Vec<&'static str>>,
+    pub panels: Option<Vec<&'static str>>,
+}
+
+impl Roles {
+    pub fn columns(&self) -> impl Iterator<Item = &'static str> {
+        let groups = self.series.iter().chain(&self.panels).flatten();
+        self.x.into_iter().chain(groups.copied())
     }
 }
 

@@ -14,7 +14,7 @@ use crate::settings::{Kind, Parameter, nearest_name};
 /// The version of the study file and of what a study folder holds.
 pub(super) const FORMAT: u64 = 1;
 const MAX_FILE_BYTES: u64 = 16 << 20;
-const SECTIONS: [&str; 4] = ["command", "format", "fixed", "sweep"];
+const SECTIONS: [&str; 6] = ["command", "format", "fixed", "sweep", "case", "plot"];
 /// Flags that change how a result is delivered, and never the result.
 const DELIVERY: [&str; 6] = [
     "out",
@@ -41,14 +41,26 @@ pub(super) struct Key {
     pub choices: Vec<Choice>,
 }
 
+/// A `[[case]]` table: settings that belong together.
+#[derive(Debug)]
+pub(super) struct NamedCase {
+    pub name: String,
+    /// Each has one choice.
+    pub keys: Vec<Key>,
+}
+
 #[derive(Debug)]
 pub(super) struct StudyFile {
     pub text: String,
     pub command: Constructor,
+    /// Those under `[fixed]` and `[sweep]`.
     pub keys: Vec<Key>,
+    pub named: Vec<NamedCase>,
+    /// The `[plot]` table as it is written.
+    pub plot: Option<Table>,
 }
 
-fn suggestion<S: AsRef<str>>(word: &str, known: impl Iterator<Item = S>) -> String {
+pub(super) fn suggestion<S: AsRef<str>>(word: &str, known: impl Iterator<Item = S>) -> String {
     let nearest = nearest_name(word, known);
     nearest.map_or(String::new(), |name| {
         format!("; the nearest known one is '{}'", name.as_ref())
@@ -126,7 +138,7 @@ fn parse_table(text: &str) -> Result<Table> {
     if let Some(name) = table.keys().find(|name| !SECTIONS.contains(&name.as_str())) {
         return Err(invalid!(
             "unknown key '{name}' at the top, where settings do not go: \
-             put them under [fixed] or [sweep]{}",
+             put them under [fixed], [sweep] or [[case]]{}",
             suggestion(name, SECTIONS.into_iter())
         ));
     }
@@ -137,6 +149,13 @@ fn parse_table(text: &str) -> Result<Table> {
         "this version reads study files of format {FORMAT} only; a newer cachescape may read it"
     );
     Ok(table)
+}
+
+fn section<'a>(table: &'a Table, name: &str) -> Result<Option<&'a Table>> {
+    let as_table = |value: &'a Value| {
+        (value.as_table()).ok_or_else(|| invalid!("'{name}' must be a section: [{name}]"))
+    };
+    table.get(name).map(as_table).transpose()
 }
 
 fn command_of(table: &Table) -> Result<Constructor> {
@@ -161,6 +180,25 @@ fn command_of(table: &Table) -> Result<Constructor> {
         })
 }
 
+/// The name of the `number`-th `[[case]]`.
+fn case_name(table: &Table, number: usize) -> Result<&str> {
+    match table.get("name") {
+        Some(Value::String(name)) if !name.trim().is_empty() => Ok(name.trim()),
+        Some(Value::String(_)) => Err(invalid!("the name of [[case]] {number} is blank")),
+        Some(_) => Err(invalid!(
+            "the name of [[case]] {number} must be text, between quotes"
+        )),
+        None => Err(invalid!(
+            "[[case]] {number} needs a line such as: name = \"Berlin\""
+        )),
+    }
+}
+
+/// A case as messages name it. They keep backticks for the names of settings.
+pub(super) fn named_case(name: &str) -> String {
+    format!("case '{}'", name.replace('`', "'"))
+}
+
 impl StudyFile {
     pub fn read(path: &Path) -> Result<Self> {
         let text = read_text(path)?;
@@ -169,18 +207,72 @@ impl StudyFile {
             text,
             command: command_of(&table)?,
             keys: vec![],
+            named: vec![],
+            plot: section(&table, "plot")?.cloned(),
         };
-        for (section, is_swept) in [("fixed", false), ("sweep", true)] {
-            let Some(settings) = table.get(section) else {
-                continue;
-            };
-            let settings = (settings.as_table())
-                .ok_or_else(|| invalid!("'{section}' must be a section: [{section}]"))?;
-            for (written, value) in settings {
+        for (name, is_swept) in [("fixed", false), ("sweep", true)] {
+            for (written, value) in section(&table, name)?.into_iter().flatten() {
                 file.add_key(written, value, is_swept)?;
             }
         }
+        if let Some(cases) = table.get("case") {
+            file.named = file.named_cases(cases)?;
+        }
         Ok(file)
+    }
+
+    fn named_cases(&self, cases: &Value) -> Result<Vec<NamedCase>> {
+        let tables: Option<Vec<&Table>> = (cases.as_array())
+            .filter(|cases| !cases.is_empty())
+            .and_then(|cases| cases.iter().map(Value::as_table).collect());
+        let tables = tables
+            .ok_or_else(|| invalid!("each case must be a section in double brackets: [[case]]"))?;
+        let mut names = HashSet::new();
+        let read = |(table, number): (&Table, usize)| {
+            let name = case_name(table, number)?;
+            let case = named_case(name);
+            require!(
+                names.insert(name.to_string()),
+                "{case} is there twice; give each its own name"
+            );
+            let keys = self
+                .case_keys(table)
+                .map_err(|error| invalid!("{case}: {error}"))?;
+            Ok(NamedCase {
+                name: name.into(),
+                keys,
+            })
+        };
+        tables.into_iter().zip(1..).map(read).collect()
+    }
+
+    fn case_keys(&self, table: &Table) -> Result<Vec<Key>> {
+        let mut keys: Vec<Key> = vec![];
+        for (written, value) in table.iter().filter(|(written, _)| *written != "name") {
+            let parameter = self.parameter(written)?;
+            let is_same = |key: &Key| key.parameter.name == parameter.name;
+            require!(!keys.iter().any(is_same), "'{written}' is set twice");
+            require!(
+                !self.keys.iter().any(|key| key.is_swept && is_same(key)),
+                "'{written}' is also under [sweep]; set it in one of the two"
+            );
+            keys.push(Key {
+                choices: vec![choice(written, value, parameter.kind)?],
+                parameter,
+                is_swept: false,
+            });
+        }
+        Ok(keys)
+    }
+
+    /// The keys of every section, and of every named case.
+    pub fn all_keys(&self) -> impl Iterator<Item = &Key> {
+        let of_cases = self.named.iter().flat_map(|case| &case.keys);
+        self.keys.iter().chain(of_cases)
+    }
+
+    pub fn swept_keys(&self) -> impl Iterator<Item = &Key> {
+        self.keys.iter().filter(|key| key.is_swept)
     }
 
     fn parameter(&self, written: &str) -> Result<Parameter> {
@@ -201,7 +293,7 @@ impl StudyFile {
     }
 
     pub fn has_key(&self, name: &str) -> bool {
-        self.keys.iter().any(|key| key.parameter.name == name)
+        self.all_keys().any(|key| key.parameter.name == name)
     }
 
     pub fn add_key(&mut self, written: &str, value: &Value, is_swept: bool) -> Result<()> {

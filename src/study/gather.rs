@@ -2,12 +2,13 @@
 
 use std::io;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::file::FORMAT;
 use super::store::Store;
 use super::sweep::{Case, Study};
-use super::tally::Tally;
+use super::tally::{FirstRows, Tally};
+use super::warnings::CaseWarnings;
 use crate::Result;
 use crate::report::files::{Durability, write_atomically};
 use crate::report::{Cell, CsvWriter, Images, NamedFile, Table};
@@ -15,7 +16,7 @@ use crate::report::{Cell, CsvWriter, Images, NamedFile, Table};
 /// The figures and the report are made from the first rows, up to this many.
 const MAX_PLOTTED_ROWS: usize = 5000;
 
-/// The swept keys, the command's own columns, and the seed.
+/// The name of the case, the swept keys, the command's own columns, and the seed.
 fn all_columns(study: &Study, tally: &Tally) -> Vec<String> {
     let mut columns = study.swept_columns();
     for column in tally.columns.iter().map(String::as_str).chain(["seed"]) {
@@ -54,10 +55,10 @@ fn widened(case: &Case, own: Table, columns: &[String]) -> impl Iterator<Item = 
     })
 }
 
-/// Writes results.csv one case at a time, and returns its first rows.
-fn write_results(study: &Study, store: &Store, tally: &Tally) -> Result<Table> {
+/// Writes results.csv one case at a time, and returns its first rows and the cases' warnings.
+fn write_results(study: &Study, store: &Store, tally: &Tally) -> Result<(FirstRows, Vec<String>)> {
     let columns = all_columns(study, tally);
-    let mut rows = vec![];
+    let (mut first, mut warnings) = (FirstRows::default(), CaseWarnings::default());
     write_atomically(
         &store.folder.join("results.csv"),
         Durability::Synced,
@@ -69,25 +70,28 @@ fn write_results(study: &Study, store: &Store, tally: &Tally) -> Result<Table> {
                 let Some(stored) = store.load(&case).map_err(io::Error::other)? else {
                     continue;
                 };
+                warnings.add(study, &case, stored.warnings);
                 for row in widened(&case, stored.table, &columns) {
                     csv.row(row.iter().map(Cell::text))?;
-                    if rows.len() < MAX_PLOTTED_ROWS {
-                        rows.push(row);
+                    if first.cases.len() < MAX_PLOTTED_ROWS {
+                        first.table.rows.push(row);
+                        first.cases.push(index);
                     }
                 }
             }
             csv.finish()
         },
     )?;
-    Ok(Table { columns, rows })
+    first.table.columns = columns;
+    Ok((first, warnings.lines(study)))
 }
 
-fn run_record(study: &Study, tally: &Tally) -> String {
+fn run_record(study: &Study, tally: &Tally) -> Value {
     let inputs = study
         .checksums
         .iter()
         .map(|(file, sha256)| json!({"file": file, "sha256": sha256}));
-    let record = json!({
+    json!({
         "format": FORMAT,
         "version": env!("CARGO_PKG_VERSION"),
         "command": "study",
@@ -95,23 +99,26 @@ fn run_record(study: &Study, tally: &Tally) -> String {
         "inputs": inputs.collect::<Vec<_>>(),
         "cases": study.case_count(),
         "failed": tally.failed.len(),
-    });
-    format!("{record:#}\n")
+    })
 }
 
-/// Writes the study's files, after a run of all its cases.
+/// Writes the study's files, after a run of all its cases. Returns the warnings of the cases and
+/// of the figures.
 #[cfg_attr(not(feature = "figures"), allow(unused_variables, unused_mut))]
-pub(super) fn gather(study: &Study, store: &Store, tally: &Tally, images: Images) -> Result<()> {
-    let first_rows = write_results(study, store, tally)?;
-    let mut files = vec![NamedFile::bytes("run.json", run_record(study, tally))];
+pub(super) fn gather(
+    study: &Study,
+    store: &Store,
+    tally: &Tally,
+    images: Images,
+) -> Result<Vec<String>> {
+    let (first_rows, mut warnings) = write_results(study, store, tally)?;
+    let mut record = run_record(study, tally);
     #[cfg(feature = "figures")]
-    files.extend(super::report::files(study, tally, &first_rows, images)?);
-    for file in files {
-        write_atomically(
-            &store.folder.join(file.name),
-            Durability::Synced,
-            file.content,
-        )?;
+    {
+        let figures =
+            super::report::write(study, store, tally, &first_rows, &mut warnings, images)?;
+        record["figures"] = json!(figures);
     }
-    Ok(())
+    store.write(NamedFile::bytes("run.json", format!("{record:#}\n")))?;
+    Ok(warnings)
 }

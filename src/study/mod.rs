@@ -1,8 +1,8 @@
 //! Batch studies: one command for every combination of some settings.
 //!
-//! A study file names a [command](crate::commands), and gives its settings under `[fixed]` and
-//! `[sweep]`, in the command's own units. Each finished case is stored, so another run does only
-//! what is missing or outdated.
+//! A study file names a [command](crate::commands), and gives its settings under `[fixed]`,
+//! `[sweep]` and `[[case]]`, in the command's own units. `[plot]` chooses the figures. Each
+//! finished case is stored, so another run does only what is missing or outdated.
 //!
 //! ```
 //! use cachescape::commands::Context;
@@ -19,16 +19,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "figures")]
+mod curves;
 mod file;
 mod gather;
+#[cfg(feature = "figures")]
+mod labels;
 mod part;
+mod plot;
 #[cfg(feature = "figures")]
 mod report;
 mod revision;
 mod runner;
+#[cfg(feature = "figures")]
+mod stale;
 mod store;
 mod sweep;
 mod tally;
+mod warnings;
 
 pub use part::Part;
 pub use runner::RunOptions;

@@ -1,7 +1,11 @@
 //! The figures and the report of a study.
 
+use super::curves::draw;
+use super::labels::with_labels;
+use super::stale::{Checksums, earlier_figures, remove_stale};
+use super::store::Store;
 use super::sweep::Study;
-use super::tally::Tally;
+use super::tally::{FirstRows, Tally};
 use crate::report::figures::Page;
 use crate::report::{Figure, Images, NamedFile, Table, View, figure_files};
 use crate::settings::shell_word;
@@ -10,7 +14,13 @@ use crate::{Result, Wording};
 /// Columns that would only crowd the page.
 const HIDDEN: [&str; 4] = ["seed", "cap", "clients", "poisson_hit"];
 
-fn page(study: &Study, tally: &Tally, first_rows: &Table, figures: &[Figure]) -> String {
+fn page(
+    study: &Study,
+    tally: &Tally,
+    first_rows: &Table,
+    figures: &[Figure],
+    warnings: &[String],
+) -> String {
     let (swept, cases) = (study.swept_columns(), study.case_count());
     let name = study.path.file_name().unwrap_or_default().to_string_lossy();
     let mut page = Page::new(&format!("Study: {name}"));
@@ -25,7 +35,7 @@ fn page(study: &Study, tally: &Tally, first_rows: &Table, figures: &[Figure]) ->
         study.command,
         tally.rows
     ));
-    for warning in tally.failures.iter().chain(tally.warnings.iter()) {
+    for warning in tally.failures.iter().chain(warnings) {
         page.warning(&Wording::Flags.apply(warning));
     }
     if first_rows.rows.len() < tally.rows {
@@ -58,17 +68,23 @@ fn page(study: &Study, tally: &Tally, first_rows: &Table, figures: &[Figure]) ->
     page.document()
 }
 
-pub(super) fn files(
+/// Writes the figures and the report, adds the figures' warnings to those of the cases, and returns
+/// the figures that the folder now has.
+pub(super) fn write(
     study: &Study,
+    store: &Store,
     tally: &Tally,
-    first_rows: &Table,
+    first_rows: &FirstRows,
+    warnings: &mut Vec<String>,
     images: Images,
-) -> Result<Vec<NamedFile<'static>>> {
-    let figures = study.plots.figures(first_rows, &study.swept_columns());
-    let mut files = figure_files(&figures, images)?;
-    files.push(NamedFile::bytes(
-        "report.html",
-        page(study, tally, first_rows, &figures),
-    ));
-    Ok(files)
+) -> Result<Checksums> {
+    let (figures, of_figures) = draw(study, with_labels(study, first_rows));
+    warnings.extend(of_figures);
+    let earlier = earlier_figures(study, &store.folder);
+    let files = figure_files(&figures, images)?;
+    let names: Vec<String> = files.iter().map(|file| file.name.clone()).collect();
+    files.into_iter().try_for_each(|file| store.write(file))?;
+    let page = page(study, tally, &first_rows.table, &figures, warnings);
+    store.write(NamedFile::bytes("report.html", page))?;
+    remove_stale(&store.folder, &earlier, &names)
 }

@@ -13,7 +13,7 @@ use super::sweep::{Case, Study};
 use super::tally::{Summary, Tally};
 use crate::commands::Context;
 use crate::error::invalid;
-use crate::report::{Cell, Images, Table};
+use crate::report::{CASE, Cell, Images, Table};
 use crate::scenario::{Message, lock};
 use crate::{Error, Result};
 
@@ -98,13 +98,13 @@ impl Study {
         store.create()?;
         let tally = self.do_cases(&store, options.part.unwrap_or_default(), context)?;
         let gathers = options.part.is_none() && tally.ran + tally.reused + tally.outdated > 0;
-        let summary = tally.summary(gathers);
+        let warnings = gathers.then(|| gather(self, &store, &tally, options.images));
+        let summary = tally.summary(warnings.transpose()?.unwrap_or_default());
         summary
             .warnings
             .iter()
             .for_each(|warning| context.tell(&Message::Warning(warning.clone())));
         if gathers {
-            gather(self, &store, &tally, options.images)?;
             context.tell(&Message::Note(format!(
                 "wrote results.csv ({} rows), report.html and the plots to {}",
                 tally.rows,
@@ -151,6 +151,9 @@ impl Study {
     /// One row for each case of a part: its number, its swept keys, and whether the folder `out`
     /// has it `done` or `outdated`, or it is `to do`. Nothing is written.
     ///
+    /// The number is in the column `case`. Where the cases have names, that column has the name,
+    /// and the number is in `number`.
+    ///
     /// # Errors
     /// Fails if the folder cannot be read, holds a newer format or would lose an input.
     pub fn list(&self, out: Option<&Path>, part: Part) -> Result<Table> {
@@ -170,9 +173,14 @@ impl Study {
             };
             Ok([vec![Cell::from(index + 1)], case.swept, vec![status.into()]].concat())
         };
+        let number = if self.file.named.is_empty() {
+            CASE
+        } else {
+            "number"
+        };
         Ok(Table {
             columns: [
-                vec!["case".into()],
+                vec![number.into()],
                 self.swept_columns(),
                 vec!["status".into()],
             ]

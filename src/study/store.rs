@@ -10,8 +10,8 @@ use super::file::FORMAT;
 use super::sweep::{Case, Study};
 use crate::commands::Output;
 use crate::error::require;
-use crate::report::Table;
 use crate::report::files::{Durability, check_folder, would_overwrite, write_atomically};
+use crate::report::{NamedFile, Table};
 use crate::{Error, Result, Wording};
 
 /// The revision of the model, which rises with every release that corrects a result. CHANGELOG.md
@@ -73,6 +73,12 @@ impl Store {
         let cases = self.folder.join("cases");
         fs::create_dir_all(&cases)
             .map_err(|error| Error::Io(format!("cannot create {}: {error}", cases.display())))
+    }
+
+    /// Writes a file of the gathered results.
+    pub fn write(&self, file: NamedFile) -> Result<()> {
+        let path = self.folder.join(file.name);
+        Ok(write_atomically(&path, Durability::Synced, file.content)?)
     }
 
     fn path(&self, case: &Case) -> PathBuf {

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use super::file::{Key, StudyFile};
+use super::file::{Choice, Key, NamedCase, StudyFile, named_case};
+use super::plot::{Offer, PlotTable};
 use crate::commands::Command;
 use crate::error::{invalid, require};
-use crate::report::{Cell, Plots};
+use crate::report::{CASE, Cell};
 use crate::settings::Value;
 use crate::{Error, Result, input};
 
@@ -47,19 +48,29 @@ pub struct Study {
     pub(super) command: &'static str,
     /// The SHA-256 of each input, by its path as the study writes it.
     pub(super) checksums: BTreeMap<String, String>,
-    pub(super) plots: Plots,
+    pub(super) offer: Offer,
+    pub(super) plot: PlotTable,
 }
 
 pub(super) struct Case {
-    /// From 0, with the last swept key changing fastest.
+    /// From 0, with the named case changing slowest and the last swept key fastest.
     pub index: usize,
-    /// The values of the swept keys.
+    /// Its name if it has one, and the values of the swept keys.
     pub swept: Vec<Cell>,
     /// Every setting as written, by flag.
     pub settings: BTreeMap<String, Vec<String>>,
     pub seed: u64,
     /// Changes with any setting and any input byte, and with nothing else.
     pub id: String,
+}
+
+/// One direction in which the cases differ: their name, or a key.
+struct Axis {
+    /// Its place in [`READ_ORDER`].
+    rank: usize,
+    length: usize,
+    /// How many cases apart two neighbouring values are.
+    stride: usize,
 }
 
 impl Study {
@@ -69,7 +80,7 @@ impl Study {
     ///
     /// # Errors
     /// Fails with [`Error::Input`] if the file cannot be read or is no study, if an input is
-    /// missing, and if the settings of any case are refused.
+    /// missing, if the settings of any case are refused, and if `[plot]` names an unknown column.
     pub fn read(path: impl AsRef<Path>, seed: Option<u64>) -> Result<Self> {
         let path = path.as_ref();
         Self::read_checked(path, seed).map_err(|error| Error::input(path.display(), error))
@@ -88,34 +99,54 @@ impl Study {
             .keys
             .iter()
             .map(|key| key.choices.len())
-            .fold(1, usize::saturating_mul);
+            .fold(file.named.len().max(1), usize::saturating_mul);
         require!(
             count <= MAX_CASES,
             "the sweep has more than the limit of {MAX_CASES} cases"
         );
         let command = (file.command)().about().name;
-        let (checksums, plots) = Default::default();
+        let (checksums, offer, plot) = Default::default();
         let mut study = Self {
             path: path.into(),
             file,
             command,
             checksums,
-            plots,
+            offer,
+            plot,
         };
         study.checksums = study.read_checksums()?;
-        for index in 0..count {
-            let case = study.case(index);
-            let command = study.command_for(&case);
-            study.plots = command
-                .and_then(|command| command.check().map(|()| command.plots()))
-                .map_err(|error| invalid!("{}: {error}", study.describe(&case)))?;
-        }
+        study.offer = study.check_cases()?;
+        study.plot = PlotTable::read(&study.file, &study.offer)?;
         Ok(study)
     }
 
-    /// The number of its cases.
+    /// Returns what the cases offer to draw.
+    fn check_cases(&self) -> Result<Offer> {
+        let mut offer = Offer::default();
+        for index in 0..self.case_count() {
+            let case = self.case(index);
+            let command = self
+                .command_for(&case)
+                .and_then(|command| command.check().map(|()| command))
+                .map_err(|error| invalid!("{}: {error}", self.describe(&case)))?;
+            offer.add(command.as_ref());
+        }
+        Ok(offer)
+    }
+
+    /// The number of its cases: each named one with every combination of the sweep.
     pub fn case_count(&self) -> usize {
+        self.file.named.len().max(1) * self.combinations()
+    }
+
+    /// The size of the sweep.
+    fn combinations(&self) -> usize {
         self.file.keys.iter().map(|key| key.choices.len()).product()
+    }
+
+    /// The `[[case]]` table that the case of this index comes from.
+    pub(super) fn named(&self, index: usize) -> Option<&NamedCase> {
+        self.file.named.get(index / self.combinations())
     }
 
     /// Paths are relative to the study file.
@@ -125,27 +156,37 @@ impl Study {
 
     fn read_checksums(&self) -> Result<BTreeMap<String, String>> {
         let mut checksums = BTreeMap::new();
-        for Key {
-            parameter, choices, ..
-        } in &self.file.keys
-        {
-            let words = choices.iter().flat_map(|choice| &choice.words);
-            for file in words.filter_map(|word| (parameter.file_in)(word)) {
-                let flag = parameter.flag();
-                require!(
-                    file.path != "-",
-                    "'{flag}' cannot come from standard input in a study"
-                );
-                checksums.insert(file.path.into(), input::checksum(self.resolve(file.path))?);
-            }
+        for key in &self.file.keys {
+            self.add_checksums(key, &mut checksums)?;
+        }
+        for NamedCase { name, keys } in &self.file.named {
+            keys.iter()
+                .try_for_each(|key| self.add_checksums(key, &mut checksums))
+                .map_err(|error| invalid!("{}: {error}", named_case(name)))?;
         }
         Ok(checksums)
     }
 
-    /// The swept keys as columns.
+    fn add_checksums(&self, key: &Key, checksums: &mut BTreeMap<String, String>) -> Result<()> {
+        let words = key.choices.iter().flat_map(|choice| &choice.words);
+        for file in words.filter_map(|word| (key.parameter.file_in)(word)) {
+            let flag = key.parameter.flag();
+            require!(
+                file.path != "-",
+                "'{flag}' cannot come from standard input in a study"
+            );
+            if !checksums.contains_key(file.path) {
+                checksums.insert(file.path.into(), input::checksum(self.resolve(file.path))?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The columns that tell the cases apart: their name if they have one, and the swept keys.
     pub(super) fn swept_columns(&self) -> Vec<String> {
-        let swept = self.file.keys.iter().filter(|key| key.is_swept);
-        swept.map(|key| key.parameter.name.into()).collect()
+        let name = (!self.file.named.is_empty()).then_some(CASE);
+        let swept = self.file.swept_keys().map(|key| key.parameter.name);
+        name.into_iter().chain(swept).map(String::from).collect()
     }
 
     /// How many cases apart two neighbouring values of a key are.
@@ -158,28 +199,56 @@ impl Study {
 
     /// The indices of all cases, such that those which read the same input follow each other.
     pub(super) fn running_order(&self) -> impl Iterator<Item = usize> + Send {
-        let keys = &self.file.keys;
-        let rank = |&key: &usize| {
-            READ_ORDER
+        let rank = |key: &Key| {
+            let place = READ_ORDER
                 .iter()
-                .position(|name| *name == keys[key].parameter.name)
+                .position(|name| *name == key.parameter.name);
+            place.unwrap_or(usize::MAX)
         };
-        let mut slowest_first: Vec<usize> = (0..keys.len()).collect();
-        slowest_first.sort_by_key(|key| rank(key).unwrap_or(usize::MAX));
+        let of_names = self.file.named.iter().flat_map(|case| &case.keys).map(rank);
+        let mut axes = vec![Axis {
+            rank: of_names.min().unwrap_or(usize::MAX),
+            length: self.file.named.len().max(1),
+            stride: self.combinations(),
+        }];
+        axes.extend(self.file.keys.iter().enumerate().map(|(at, key)| Axis {
+            rank: rank(key),
+            length: key.choices.len(),
+            stride: self.stride(at),
+        }));
+        axes.sort_by_key(|axis| axis.rank);
         (0..self.case_count()).map(move |mut turn| {
             let mut index = 0;
-            for &key in slowest_first.iter().rev() {
-                index += turn % keys[key].choices.len() * self.stride(key);
-                turn /= keys[key].choices.len();
+            for axis in axes.iter().rev() {
+                index += turn % axis.length * axis.stride;
+                turn /= axis.length;
             }
             index
         })
     }
 
+    /// Each key of a case with its value. Those of a named case take the place of fixed ones.
+    pub(super) fn choices(&self, index: usize) -> impl Iterator<Item = (&Key, &Choice)> {
+        let own = self.named(index).map_or(&[][..], |case| &case.keys);
+        let is_kept = |(_, key): &(usize, &Key)| {
+            own.iter()
+                .all(|own| own.parameter.name != key.parameter.name)
+        };
+        let shared = self.file.keys.iter().enumerate().filter(is_kept);
+        shared
+            .map(move |(at, key)| {
+                (
+                    key,
+                    &key.choices[index / self.stride(at) % key.choices.len()],
+                )
+            })
+            .chain(own.iter().map(|key| (key, &key.choices[0])))
+    }
+
     pub(super) fn case(&self, index: usize) -> Case {
-        let (mut swept, mut settings, mut inputs) = (vec![], BTreeMap::new(), BTreeMap::new());
-        for (at, key) in self.file.keys.iter().enumerate() {
-            let choice = &key.choices[index / self.stride(at) % key.choices.len()];
+        let (mut settings, mut inputs) = (BTreeMap::new(), BTreeMap::new());
+        let mut swept = Vec::from_iter(self.named(index).map(|case| case.name.as_str().into()));
+        for (key, choice) in self.choices(index) {
             swept.extend(key.is_swept.then(|| choice.cell.clone()));
             let files = choice
                 .words
@@ -211,17 +280,20 @@ impl Study {
         }
     }
 
+    /// A case as messages name it.
     pub(super) fn describe(&self, case: &Case) -> String {
-        let value = |(column, cell): (String, &Cell)| format!("{column} = {}", cell.text());
+        let name = match self.named(case.index) {
+            Some(named) => named_case(&named.name),
+            None => format!("case {}", case.index + 1),
+        };
         let values: Vec<String> = self
-            .swept_columns()
-            .into_iter()
-            .zip(&case.swept)
-            .map(value)
+            .choices(case.index)
+            .filter(|(key, _)| key.is_swept)
+            .map(|(key, choice)| format!("{} = {}", key.parameter.name, choice.cell.text()))
             .collect();
         match values.is_empty() {
-            true => format!("case {}", case.index + 1),
-            false => format!("case {} ({})", case.index + 1, values.join(", ")),
+            true => name,
+            false => format!("{name} ({})", values.join(", ")),
         }
     }
 
@@ -229,8 +301,8 @@ impl Study {
     pub(super) fn command_for(&self, case: &Case) -> Result<Box<dyn Command>> {
         let mut command = (self.file.command)();
         command.set("seed", case.seed.to_string().as_ref())?;
-        for Key { parameter, .. } in &self.file.keys {
-            for word in case.settings.get(&parameter.flag()).into_iter().flatten() {
+        for (Key { parameter, .. }, choice) in self.choices(case.index) {
+            for word in &choice.words {
                 let mut text = OsString::from(word);
                 if let Some(file) = (parameter.file_in)(word) {
                     text = file.prefix.into();

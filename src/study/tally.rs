@@ -9,7 +9,7 @@ use crate::report::{Record, Table};
 use crate::scenario::Warning;
 
 /// The failures, and the warnings, that are reported one by one.
-const MAX_LISTED: usize = 20;
+pub(super) const MAX_LISTED: usize = 20;
 
 /// What a run of a study has done.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,7 +25,8 @@ pub struct Summary {
     pub outdated: usize,
     /// The errors of the first few failed cases. They name settings between backticks.
     pub failures: Vec<String>,
-    /// The study's own warnings, and after a run that gathers the first few of its cases'.
+    /// The study's own warnings, and after a run that gathers the first few of its cases',
+    /// each of which names its case.
     pub warnings: Vec<Warning>,
     /// The time spent in the command itself, averaged over the threads.
     pub evaluating: Duration,
@@ -66,6 +67,14 @@ impl InCaseOrder {
     }
 }
 
+/// The first rows of the results.
+#[derive(Default)]
+pub(super) struct FirstRows {
+    pub table: Table,
+    /// The index of each row's case.
+    pub cases: Vec<usize>,
+}
+
 /// The counts of a run while it goes on.
 #[derive(Debug, Default)]
 pub(super) struct Tally {
@@ -76,7 +85,6 @@ pub(super) struct Tally {
     pub outdated: usize,
     pub rows: usize,
     pub columns: InCaseOrder,
-    pub warnings: InCaseOrder,
     pub failures: InCaseOrder,
     pub evaluating: Duration,
 }
@@ -95,7 +103,6 @@ impl Tally {
         self.rows += stored.table.rows.len();
         self.columns
             .add(case.index, &stored.table.columns, usize::MAX);
-        self.warnings.add(case.index, &stored.warnings, MAX_LISTED);
     }
 
     pub fn add_failure(&mut self, case: &Case, cause: String) {
@@ -103,7 +110,8 @@ impl Tally {
         self.failures.add(case.index, &[cause], MAX_LISTED);
     }
 
-    pub fn summary(&self, is_gathered: bool) -> Summary {
+    /// `gathered` are the warnings that came up in gathering.
+    pub fn summary(&self, gathered: Vec<String>) -> Summary {
         let own = (self.outdated > 0).then(|| {
             format!(
                 "{} of the stored cases were computed again, as this version corrects their \
@@ -111,7 +119,6 @@ impl Tally {
                 self.outdated
             )
         });
-        let of_cases = self.warnings.iter().filter(|_| is_gathered).cloned();
         Summary {
             ran: self.ran,
             reused: self.reused,
@@ -120,7 +127,7 @@ impl Tally {
             failures: self.failures.iter().cloned().collect(),
             warnings: own
                 .into_iter()
-                .chain(of_cases)
+                .chain(gathered)
                 .map(Warning::Caveat)
                 .collect(),
             evaluating: self.evaluating,

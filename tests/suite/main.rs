@@ -30,7 +30,11 @@ mod process;
 mod released;
 mod retrieval;
 mod sample;
+#[cfg(unix)]
+mod slurm;
 mod study;
+mod study_cases;
+mod study_plots;
 mod theory;
 mod threshold;
 mod towers;

@@ -60,7 +60,7 @@ fn a_study_gives_one_tidy_table_whose_rows_the_command_reproduces() {
         ("other.csv", alone[5].text("wait"))
     );
     assert!(
-        folder.read("out/hit.svg").contains("other.csv")
+        folder.read("out/hit.svg").contains("other")
             && folder.read("out/report.html").contains("4 of 4 cases")
     );
 }

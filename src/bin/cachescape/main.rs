@@ -1,5 +1,6 @@
 //! The `cachescape` command. It parses flags, calls the library and prints.
 
+mod cluster;
 mod console;
 mod delivery;
 mod failure;

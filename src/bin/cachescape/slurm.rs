@@ -7,14 +7,50 @@ use std::process::{Command, Stdio};
 use cachescape::report::{Images, Table};
 use cachescape::settings::shell_word;
 
+use crate::cluster::split_clusters;
 use crate::delivery::Delivery;
 use crate::failure::{Failure, Result};
 
 /// The options of sbatch that make the two jobs what they are.
 const OUR_OPTIONS: [&str; 5] = ["--array", "-a", "--dependency", "-d", "--wrap"];
 
-/// Submits a script and returns the job's id. The user's options come last, so they overrule ours.
-fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<String> {
+/// The CPUs of a task. Slurm sets the first variable only if `--cpus-per-task` was given, and the
+/// second to all that the job has on its node.
+const CPUS_OF_TASK: &str = "\"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"";
+
+/// A job that Slurm has taken.
+struct Submitted {
+    id: String,
+    /// Where sbatch had clusters to choose from: the one that it chose.
+    cluster: Option<String>,
+}
+
+impl Submitted {
+    /// Reads `id` or `id;cluster`.
+    fn from_line(line: &str) -> Option<Self> {
+        let mut fields = line.trim().split(';').map(String::from);
+        let is_id = |id: &String| !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit());
+        Some(Self {
+            id: fields.next().filter(is_id)?,
+            cluster: fields.next().filter(|name| !name.is_empty()),
+        })
+    }
+
+    /// The user's options for a job that waits for this one. An id holds on its own cluster alone.
+    fn options_beside(&self, options: &[String]) -> Vec<String> {
+        match &self.cluster {
+            Some(name) => [
+                vec![format!("--clusters={name}")],
+                split_clusters(options).1,
+            ]
+            .concat(),
+            None => options.to_vec(),
+        }
+    }
+}
+
+/// Submits a script. The user's options come last, so they overrule ours.
+fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<Submitted> {
     let cannot = |error: io::Error| {
         Failure::other(format!(
             "cannot run sbatch: {error}; --slurm needs Slurm's commands on the PATH"
@@ -35,12 +71,8 @@ fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<String> {
         .map(|mut stdin| stdin.write_all(script.as_bytes()));
     let output = child.wait_with_output().map_err(cannot)?;
     let printed = String::from_utf8_lossy(&output.stdout);
-    let is_id = |id: &&str| !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit());
-    let id = printed
-        .lines()
-        .filter_map(|line| line.trim().split(';').next())
-        .rfind(is_id);
-    id.map(String::from).ok_or_else(|| {
+    let job = printed.lines().rev().find_map(Submitted::from_line);
+    job.ok_or_else(|| {
         let cause = String::from_utf8_lossy(&output.stderr);
         Failure::other(format!("sbatch refused the job: {}", cause.trim()))
     })
@@ -53,10 +85,9 @@ fn script(file: &Path, folder: &Path, delivery: &Delivery) -> Result<String> {
         word(&std::env::current_exe()?),
         word(&path::absolute(file)?),
     );
-    let of_task = "\"${SLURM_CPUS_PER_TASK:-1}\"";
     let threads = delivery
         .threads
-        .map_or(of_task.into(), |threads| threads.to_string());
+        .map_or(CPUS_OF_TASK.into(), |threads| threads.to_string());
     let seed = delivery
         .seed
         .map(|seed| format!(" --seed {seed}"))
@@ -73,7 +104,7 @@ struct Job {
     /// The name of its log, in which Slurm fills in the ids.
     log: &'static str,
     /// Its own option of sbatch.
-    option: String,
+    option: Option<String>,
     /// What it adds to the script's command line.
     flags: String,
 }
@@ -84,14 +115,14 @@ impl Job {
         Self {
             name: "part",
             log: "part-%A-%a.log",
-            option: format!("--array=1-{parts}"),
+            option: Some(format!("--array=1-{parts}")),
             flags: format!(" --part \"$SLURM_ARRAY_TASK_ID/{parts}\""),
         }
     }
 
     /// Runs after any outcome of the array: it does what a part left undone, and reports what
     /// failed.
-    fn gather(array: &str, images: Images) -> Self {
+    fn gather(array: Option<&Submitted>, images: Images) -> Self {
         let flags = if images == Images::SvgAndPng {
             " --png"
         } else {
@@ -100,7 +131,7 @@ impl Job {
         Self {
             name: "gather",
             log: "gather-%j.log",
-            option: format!("--dependency=afterany:{array}"),
+            option: array.map(|array| format!("--dependency=afterany:{}", array.id)),
             flags: flags.into(),
         }
     }
@@ -113,12 +144,26 @@ impl Job {
             format!("--output={logs}/{}", self.log),
         ];
         options.extend(threads.map(|threads| format!("--cpus-per-task={threads}")));
-        options.push(self.option.clone());
+        options.extend(self.option.clone());
         options
     }
 }
 
-/// Returns the ids of the array and of the gathering job.
+fn table_of(jobs: &[(&str, Submitted)]) -> Table {
+    let row = |(name, job): &(&str, Submitted)| {
+        vec![
+            (*name).into(),
+            job.id.as_str().into(),
+            job.cluster.clone().into(),
+        ]
+    };
+    Table {
+        columns: ["job", "id", "cluster"].map(String::from).into(),
+        rows: jobs.iter().map(row).collect(),
+    }
+}
+
+/// Returns the ids of the array and of the gathering job. With no parts, that job does every case.
 pub fn submit(
     file: &Path,
     folder: &Path,
@@ -136,22 +181,22 @@ pub fn submit(
     let folder = path::absolute(folder)?;
     let (logs, script) = (folder.join("logs"), script(file, &folder, delivery)?);
     std::fs::create_dir_all(&logs)?;
-    let start = |job: Job| {
+    let start = |job: Job, options: &[String]| {
         let ours = job.sbatch_options(&logs, delivery.threads);
         sbatch(&ours, options, &format!("{script}{}\n", job.flags))
     };
-    let array = start(Job::parts(parts))?;
-    let gather = start(Job::gather(&array, delivery.images));
-    let gather = gather.map_err(|Failure { message, .. }| {
-        Failure::other(format!(
-            "{message}; the parts run as job {array}, and a plain run will gather them"
-        ))
-    })?;
-    Ok(Table {
-        columns: vec!["job".into(), "id".into()],
-        rows: vec![
-            vec!["parts".into(), array.into()],
-            vec!["gather".into(), gather.into()],
-        ],
-    })
+    if parts == 0 {
+        let whole = start(Job::gather(None, delivery.images), options)?;
+        return Ok(table_of(&[("gather", whole)]));
+    }
+    let array = start(Job::parts(parts), options)?;
+    let gather = Job::gather(Some(&array), delivery.images);
+    let gather =
+        start(gather, &array.options_beside(options)).map_err(|Failure { message, .. }| {
+            Failure::other(format!(
+                "{message}; the parts run as job {}, and a plain run will gather them",
+                array.id
+            ))
+        })?;
+    Ok(table_of(&[("parts", array), ("gather", gather)]))
 }

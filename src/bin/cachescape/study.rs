@@ -1,6 +1,6 @@
 //! `cachescape study`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cachescape::Wording;
 use cachescape::study::{Part, RunOptions, Study, Summary};
@@ -9,7 +9,7 @@ use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use crate::console::{Console, say};
 use crate::delivery::Delivery;
 use crate::failure::{Failure, Result, no_effect};
-use crate::slurm;
+use crate::{cluster, slurm};
 
 /// The size of a Slurm job array where none is given.
 const USUAL_PARTS: u32 = 16;
@@ -22,8 +22,17 @@ A study file:
   [fixed]
   k = "1..20"
   [sweep]
-  sites = ["berlin.csv", "paris.csv"]
-  range = [300, 700]"#;
+  range = [300, 700]
+  [[case]]
+  name = "Berlin"
+  sites = "berlin.csv"
+  region = "berlin.geojson"
+  [[case]]
+  name = "Paris"
+  sites = "paris.csv"
+  [plot]
+  y = "hit"
+  panels = "range""#;
 
 pub fn grammar() -> clap::Command {
     let flag = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help);
@@ -106,25 +115,44 @@ pub fn run(matches: &ArgMatches, delivery: &Delivery, console: &Console) -> Resu
             .print_whole(&study.list(delivery.out.as_deref(), part.unwrap_or_default())?);
     };
     if matches.get_flag("slurm") {
-        study.prepare(out)?;
-        let cases = study.case_count();
-        let parts = cases.min(matches.get_one("parts").copied().unwrap_or(USUAL_PARTS) as usize);
-        let options: Vec<String> = matches
-            .get_many("sbatch")
-            .into_iter()
-            .flatten()
-            .cloned()
-            .collect();
-        let jobs = slurm::submit(&file, out, parts, delivery, &options)?;
-        console.note(format!(
-            "submitted {cases} cases in {parts} parts; the last job writes results.csv to {}",
-            out.display()
-        ));
-        return delivery.print_whole(&jobs);
+        return submit(&study, &file, out, matches, delivery, console);
     }
     let options = RunOptions::default().part(part).images(delivery.images);
     let summary = study.run(out, &options, &delivery.context(console))?;
     print_summary(&summary, delivery, console)
+}
+
+fn submit(
+    study: &Study,
+    file: &Path,
+    out: &Path,
+    matches: &ArgMatches,
+    delivery: &Delivery,
+    console: &Console,
+) -> Result<()> {
+    study.prepare(out)?;
+    let options: Vec<String> = matches
+        .get_many("sbatch")
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect();
+    let cases = study.case_count();
+    let wanted = cases.min(matches.get_one("parts").copied().unwrap_or(USUAL_PARTS) as usize);
+    let parts = cluster::largest_array(&options).map_or(wanted, |most| most.min(wanted));
+    let jobs = slurm::submit(file, out, parts, delivery, &options)?;
+    let how = match parts {
+        0 => "as one job, since the cluster takes no arrays".into(),
+        _ if parts < wanted => {
+            format!("in {parts} parts, the largest array that the cluster takes")
+        }
+        _ => format!("in {parts} parts"),
+    };
+    console.note(format!(
+        "submitted {cases} cases {how}; the last job writes results.csv to {}",
+        out.display()
+    ));
+    delivery.print_whole(&jobs)
 }
 
 fn print_summary(summary: &Summary, delivery: &Delivery, console: &Console) -> Result<()> {

@@ -203,6 +203,14 @@ impl Job for SimulateChurn {
         ))
     }
 
+    fn columns(&self) -> &'static str {
+        "code interval threshold miss miss_se wait wait_se cost cost_se theory_miss theory_wait \
+         theory_cost miss_upper miss_resolved download_cost download_cost_se repair_cost \
+         repair_cost_se bs_only_cost losses loss_rate loss_rate_se mttdl mttdl_se theory_mttdl \
+         stay stay_se theory_stay delayed_repairs requests exponent k cost_d2d cost_d2d_se \
+         cost_bs cost_bs_se family range speed"
+    }
+
     fn plots(&self) -> Plots {
         if self.k.is_given() {
             results::PLOTS_BY_K

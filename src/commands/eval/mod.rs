@@ -238,6 +238,13 @@ impl Job for Eval {
         Ok(answer.with_details(evaluation))
     }
 
+    fn columns(&self) -> &'static str {
+        match self.target_miss.is_given() {
+            true => tables::LARGEST_K_COLUMNS,
+            false => tables::CURVE_COLUMNS,
+        }
+    }
+
     fn plots(&self) -> Plots {
         let curves = plots::curves(
             self.encounters.are_given(),

@@ -8,6 +8,15 @@ use crate::evaluate::{self, Case, Method, Row};
 use crate::number::short;
 use crate::report::{Record, Table, View};
 
+/// Every column that [`curves`] may have.
+pub(super) const CURVE_COLUMNS: &str = "scheme k range cap density wait wait_se wait_per_part miss \
+    miss_se miss_upper hit poisson_wait poisson_miss poisson_hit miss_resolved exponent clients \
+    availability interval speed deadline device_density delay delay_se poisson_delay device_share \
+    site_share origin_share cost cost_se poisson_cost";
+/// Every column that [`largest_k`] may have.
+pub(super) const LARGEST_K_COLUMNS: &str =
+    "scheme range max_k availability interval speed deadline device_density";
+
 /// Adds the columns about absent caches, where they are asked about.
 fn with_absence(record: Record, case: &Case, evaluation: &Evaluation) -> Record {
     record

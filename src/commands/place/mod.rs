@@ -206,6 +206,10 @@ impl Job for Place {
         }))
     }
 
+    fn columns(&self) -> &'static str {
+        "placement wait wait_se miss miss_se miss_upper miss_resolved hit k exponent"
+    }
+
     fn plots(&self) -> Plots {
         PLOTS
     }

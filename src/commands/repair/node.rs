@@ -177,6 +177,10 @@ impl Job for RepairNode {
         Ok(Answer::new(records.into_iter().collect(), View::Everything))
     }
 
+    fn columns(&self) -> &'static str {
+        "code interval d2d d2d_se bs bs_se bs_cost cost cost_se"
+    }
+
     fn plots(&self) -> Plots {
         PLOTS
     }

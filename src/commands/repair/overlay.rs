@@ -9,7 +9,7 @@ use crate::commands::answer::{Answer, Details};
 use crate::commands::command::{About, Job, Writes};
 use crate::commands::run::Run;
 use crate::commands::shared::seed;
-use crate::error::{invalid, require};
+use crate::error::{invalid, positive, require};
 use crate::geometry::Sites;
 use crate::input::{self, Keep};
 use crate::repair::overlay::{self, Method, Network, Requirements, Status};
@@ -73,6 +73,12 @@ settings! {
     }
 }
 
+/// The nodes of a fixed set.
+fn names_in(set: &str) -> impl Iterator<Item = &str> {
+    set.split(if set.contains(',') { ',' } else { ' ' })
+        .map(str::trim)
+}
+
 impl RepairOverlay {
     /// The sites in the order of their first rows, by which a user knows them.
     fn read_sites(&self, path: &Path, run: &Run) -> Result<Sites> {
@@ -106,21 +112,14 @@ impl RepairOverlay {
         Ok((network, None))
     }
 
-    fn requirements(&self, network: &Network) -> Result<Requirements> {
+    /// `names` are those of the network's nodes.
+    fn requirements(&self, names: &[String]) -> Result<Requirements> {
         let node = |name: &str| {
-            network
-                .names()
-                .iter()
-                .position(|other| other == name.trim())
-                .ok_or_else(|| {
-                    invalid!("`fixed_set` names the node {name:?}, which is not in the network")
-                })
+            names.iter().position(|other| other == name).ok_or_else(|| {
+                invalid!("`fixed_set` names the node {name:?}, which is not in the network")
+            })
         };
-        let set = |text: &String| {
-            text.split(if text.contains(',') { ',' } else { ' ' })
-                .map(node)
-                .collect()
-        };
+        let set = |text: &String| names_in(text).map(node).collect();
         Ok(Requirements {
             failures: self.failures.value(),
             degree: self.degree.value(),
@@ -170,7 +169,12 @@ impl Job for RepairOverlay {
             !has_sites,
             &[&self.exponent, &self.reading],
             "without `sites`",
-        )
+        )?;
+        positive("exponent", self.exponent.value())?;
+        // Until the network is read, any name may be that of a node.
+        let named = self.fixed_set.get().iter().flat_map(|set| names_in(set));
+        let names: Vec<String> = named.map(String::from).collect();
+        self.requirements(&names)?.check()
     }
 
     fn read_inputs(&self, run: &Run) -> Result<()> {
@@ -179,7 +183,7 @@ impl Job for RepairOverlay {
 
     fn compute(&self, run: &Run) -> Result<Answer> {
         let (network, sites) = self.read(run)?;
-        let needs = self.requirements(&network)?;
+        let needs = self.requirements(network.names())?;
         let (method, is_frontier) = (self.method.value(), self.pareto.value());
         let designs = match is_frontier {
             true => overlay::frontier(&network, &needs, method)?,
@@ -217,6 +221,10 @@ impl Job for RepairOverlay {
             baseline,
         };
         Ok(Answer::new(designs.table(), view).with_details(designs))
+    }
+
+    fn columns(&self) -> &'static str {
+        "repair_cost storage_cost status regenerating_repair_cost blocks retrieval_sets"
     }
 
     fn plots(&self) -> Plots {

@@ -263,6 +263,11 @@ impl Job for RepairPeriodic {
         Ok(Answer::new(records.into_iter().collect(), View::of(SHOWN)))
     }
 
+    fn columns(&self) -> &'static str {
+        "code interval p_d2d repair_cost download_cost total_cost p_bs normalised_cost \
+         instant_cost bs_only_cost best_interval best_cost max_interval from_interval"
+    }
+
     fn plots(&self) -> Plots {
         PLOTS
     }

@@ -180,6 +180,11 @@ impl Job for RepairThreshold {
         Ok(Answer::new(records.into_iter().collect(), View::of(SHOWN)))
     }
 
+    fn columns(&self) -> &'static str {
+        "code threshold cost_rate mttdl loss_probability cycle_loss repair_traffic \
+         lifetime_cost_rate best_threshold"
+    }
+
     fn plots(&self) -> Plots {
         PLOTS
     }

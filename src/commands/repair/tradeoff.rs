@@ -76,6 +76,10 @@ impl Job for RepairTradeoff {
         Ok(Answer::new(self.table()?, View::Everything))
     }
 
+    fn columns(&self) -> &'static str {
+        "k helpers piece_size repair_traffic family"
+    }
+
     fn plots(&self) -> Plots {
         PLOTS
     }

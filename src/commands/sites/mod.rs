@@ -132,6 +132,11 @@ impl Job for InspectSites {
         self.load(run).map(drop)
     }
 
+    fn columns(&self) -> &'static str {
+        "rows skipped filtered sites west south east north median_spacing density area crs \
+         format positions tested verdict p_value process"
+    }
+
     fn compute(&self, run: &Run) -> Result<Answer> {
         let scenario = self.load(run)?;
         let pattern = if self.pattern.value() {

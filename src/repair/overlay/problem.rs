@@ -12,6 +12,7 @@ use crate::error::{invalid, non_negative, require};
 
 /// Pricing a hyperedge takes twice as long with each node that may fail.
 const MAX_FAILURES: usize = 7;
+const MAX_PACKETS: u32 = 1_000_000;
 /// Each retrieval set is a constraint of the program.
 const MAX_SETS: usize = 20_000;
 /// The most hyperedges that the heuristics rank.
@@ -67,6 +68,33 @@ impl Default for Requirements {
             storage_budget,
             time_limit,
         }
+    }
+}
+
+impl Requirements {
+    /// Refuses what no network could meet.
+    pub(crate) fn check(&self) -> Result<()> {
+        let (failures, packets) = (self.failures, self.packets);
+        require!(
+            (1..=MAX_FAILURES).contains(&failures),
+            "`failures` must lie between 1 and {MAX_FAILURES}, not {failures}"
+        );
+        require!(self.degree >= 1, "`degree` must be at least 1");
+        require!(self.k >= 1, "`k` must be at least 1");
+        require!(
+            (1..=MAX_PACKETS).contains(&packets),
+            "`packets` must lie between 1 and a million, not {packets}"
+        );
+        if let Some(budget) = self.storage_budget {
+            non_negative("storage_budget", budget)?;
+        }
+        let fewest = checked_fixed_sets(self, usize::MAX)?.len().max(1);
+        let sets = self.sets.unwrap_or(MAX_SETS);
+        require!(
+            (fewest..=MAX_SETS).contains(&sets),
+            "`sets` must lie between {fewest} and {MAX_SETS}, not {sets}"
+        );
+        Ok(())
     }
 }
 
@@ -158,31 +186,17 @@ fn checked_set_count(needs: &Requirements, n: usize) -> Result<usize> {
 impl<'a> Problem<'a> {
     pub(super) fn new(network: &'a Network, needs: &Requirements) -> Result<Self> {
         let (n, mut needs) = (network.names().len(), needs.clone());
-        let Requirements {
-            failures,
-            degree,
-            k,
-            packets,
-            ..
-        } = needs;
+        needs.check()?;
+        let (failures, k, budget) = (needs.failures, needs.k, needs.storage_budget);
         let most = MAX_FAILURES.min(n - 1);
         require!(
             (1..=most).contains(&failures),
             "`failures` must lie between 1 and {most} for {n} nodes, not {failures}"
         );
-        require!(degree >= 1, "`degree` must be at least 1");
         require!(
             (1..=n).contains(&k),
             "`k` must lie between 1 and the {n} nodes, not {k}"
         );
-        require!(
-            (1..=1_000_000).contains(&packets),
-            "`packets` must lie between 1 and a million, not {packets}"
-        );
-        let budget = needs
-            .storage_budget
-            .map(|budget| non_negative("storage_budget", budget))
-            .transpose()?;
         needs.fixed_sets = checked_fixed_sets(&needs, n)?;
         let sets = checked_set_count(&needs, n)?;
         let share = |met: usize| {

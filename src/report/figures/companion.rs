@@ -78,7 +78,7 @@ fn with_gain(table: &Table, arrangement: &Arrangement) -> Option<Table> {
         .filter(|row| is_uncoded(row))
         .map(|row| (case(row), row))
         .collect();
-    if uncoded.is_empty() || !table.varies("scheme") {
+    if uncoded.is_empty() || !table.varies("scheme") || !columns.contains(&"scheme") {
         return None;
     }
     let mut gains = Table {
@@ -111,11 +111,7 @@ fn with_gain(table: &Table, arrangement: &Arrangement) -> Option<Table> {
 }
 
 /// For a plot of waits against `k` that are hard to tell apart: what to draw too, and from what.
-pub(super) fn companion(
-    plot: &Plot,
-    table: &Table,
-    arrangement: &Arrangement,
-) -> Option<(Plot, Table)> {
+pub fn companion(plot: &Plot, table: &Table, arrangement: &Arrangement) -> Option<(Plot, Table)> {
     let is_of_waits = plot.y == "wait" && arrangement.x == "k" && table.has(PER_PART.y);
     if !is_of_waits || !has_close_curves(table, arrangement) {
         return None;

@@ -151,7 +151,9 @@ impl Plot {
                 .into_iter()
                 .map(|chart| as_labelled_points(chart, &names))
                 .collect();
-            title += &format!(" at {} = {}", heading(table, arrangement.x), full(*x));
+            if !arrangement.x.is_empty() {
+                title += &format!(" at {} = {}", heading(table, arrangement.x), full(*x));
+            }
         }
         Figure::aligned(self.name, &title, &charts)
     }

@@ -21,6 +21,7 @@ pub mod voronoi;
 pub use arrangement::Arrangement;
 pub use canvas::{DIAMOND, Drawing, GREY, INK, Key, colour};
 pub use chart::{Chart, Mark, Series};
+pub use companion::companion;
 pub use figure::Figure;
 pub(crate) use figure::figure_files;
 pub use heat::{ColourScale, Raster};
