@@ -27,6 +27,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "encounters": encounters.run,
     "stream": reading.streaming,
     "index": reading.indexing,
+    "raster": reading.raster,
     "pattern": pattern.run,
     "place": placement.run,
     "churn": churn.run,

@@ -3,8 +3,8 @@
 //! Each line of input is a coordinate system, a tab, and pairs `x,y` between spaces. Each line of
 //! output is a JSON object with `positions` and `warnings`, or with an `error`.
 //!
-//! `EPSG:N` is read as a file by the library, with all its corrections. A bare code or a PROJ
-//! string goes to proj4rs alone, which shows what needs correcting and whether a correction works.
+//! `EPSG:N` and WKT are read as a file by the library, with all its corrections. A bare code or a
+//! PROJ string goes to proj4rs alone, which shows what needs correcting and whether a correction works.
 
 use std::error::Error;
 use std::io;
@@ -64,7 +64,7 @@ fn main() -> Result<()> {
     for line in io::stdin().lines() {
         let line = line?;
         let (system, pairs) = line.split_once('\t').ok_or("a line has no tab")?;
-        let answer = if system.starts_with("EPSG:") {
+        let answer = if system.starts_with("EPSG:") || system.contains('[') {
             through_library(system, pairs, scratch.path())
         } else {
             through_proj4rs(system, pairs)

@@ -41,6 +41,8 @@ class Reference:
     # The published shifts that PROJ chose at the samples, as values of `+towgs84`.
     shifts: list[str]
     degrees_per_unit: float
+    # The system as the .prj file of a shapefile has it, or nothing if it cannot be written so.
+    prj: str
 
 
 def helmert_step(step: str) -> list[float]:
@@ -89,6 +91,24 @@ def definition_of(crs: CRS) -> str:
     return " ".join(words)
 
 
+def prj_of(crs: CRS) -> str:
+    """Esri's WKT for a system, or nothing if there is none."""
+    try:
+        return crs.to_wkt("WKT1_ESRI") or ""
+    except CRSError:
+        return ""
+
+
+def datum_names(code: int) -> list[str]:
+    """The letters and digits of each name of a geographic system's datum, as WKT spells them."""
+    crs = CRS.from_epsg(code)
+    if not crs.is_geographic or crs.is_deprecated or len(crs.axis_info) != 2:
+        return []
+    texts = [prj_of(crs), crs.to_wkt("WKT1_GDAL") or "", crs.to_wkt()]
+    names = re.findall(r'(?:DATUM|ENSEMBLE)\["(?:D_)?([^"]*)"', " ".join(texts))
+    return sorted({re.sub("[^a-z0-9]", "", name.lower()) for name in names})
+
+
 def places_in(area: tuple[float, float, float, float]) -> list[Pair]:
     """Points spread over an area, which may cross the antimeridian."""
     west, south, east, north = area
@@ -128,4 +148,6 @@ def reference(code: int) -> Reference | None:
     unit = math.degrees(crs.axis_info[0].unit_conversion_factor) if crs.is_geographic else 1
     if not samples:
         return None
-    return Reference(code, bounds, samples, definition_of(crs), sorted(shifts), round(unit, 9))
+    return Reference(
+        code, bounds, samples, definition_of(crs), sorted(shifts), round(unit, 9), prj_of(crs)
+    )

@@ -1,7 +1,7 @@
 """Compares every EPSG code that cachescape accepts with PROJ.
 
     python scripts/crs_table.py           # count the codes that are right, warn or are refused
-    python scripts/crs_table.py --write   # first write src/input/crs/registry.txt again
+    python scripts/crs_table.py --write   # first write the tables in src/input/crs again
 
 It needs cargo and pyproj, and fails if a code is wrong without a warning that covers its error.
 """
@@ -13,16 +13,24 @@ import re
 import subprocess
 import sys
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyproj
 from pyproj.database import get_database_metadata
 
-from crs_reference import Pair, Reference, Sample, reference
+from crs_reference import Pair, Reference, Sample, datum_names, reference
 
 ROOT = Path(__file__).resolve().parent.parent
 TABLE = ROOT / "src/input/crs/registry.txt"
+DATUMS = ROOT / "src/input/crs/datums.txt"
+# Longitude and latitude on NAD27 get the shift for the contiguous United States, where most such
+# files lie. In the Aleutians that is off by up to the first number of metres. Without grid files,
+# PROJ's own positions on NAD27 are good to about the second.
+NAD27 = 4267
+NAD27_SHIFT = "-8,160,176"
+NAD27_LARGEST_ERROR = 100
+NAD27_ERROR = 20
 # A code whose error is no larger, in metres, counts as right.
 TOLERANCE = 50
 # An error beyond this is no datum shift but a wrong projection, so the code is refused.
@@ -97,7 +105,8 @@ def candidates(known: Reference) -> list[str]:
     """The definition that proj4rs has, then PROJ's own with each published shift."""
     if not known.definition:
         return [""]
-    shifted = [f"{known.definition} +towgs84={shift}" for shift in known.shifts]
+    shifts = [NAD27_SHIFT] if known.code == NAD27 else known.shifts
+    shifted = [f"{known.definition} +towgs84={shift}" for shift in shifts]
     return ["", *(shifted or [known.definition])]
 
 
@@ -121,6 +130,10 @@ def shift_left(known: Reference, reading: Reading) -> str:
         return "refused"
     if not known.shifts:
         return "unknown"
+    if known.code == NAD27:
+        return str(NAD27_LARGEST_ERROR)
+    if "D_North_American_1927" in known.prj:
+        return str(10 * math.ceil(reading.error / 10) + NAD27_ERROR)
     if reading.error > TOLERANCE:
         return str(10 * math.ceil(reading.error / 10))
     return "" if reading.centre_error <= TOLERANCE else "unknown"
@@ -177,6 +190,20 @@ def write_table(references: list[Reference]) -> None:
     )
 
 
+def write_datums(references: list[Reference]) -> None:
+    """Writes for each name of a datum the first geographic system that has it."""
+    lines = [
+        "# Written by scripts/crs_table.py from the same sources as registry.txt; do not edit.\n"
+    ]
+    seen: set[str] = set()
+    # WGS84 goes first, for some codes of other bodies have its name too.
+    for known in sorted(references, key=lambda known: (known.code != 4326, known.code)):
+        if names := [name for name in datum_names(known.code) if name not in seen]:
+            seen.update(names)
+            lines.append(f"{known.code};{' '.join(names)}\n")
+    DATUMS.write_text("".join(lines))
+
+
 def verdict(known: Reference, answer: Answer) -> str:
     """How the library fares with one code."""
     if answer.positions is None:
@@ -187,6 +214,22 @@ def verdict(known: Reference, answer: Answer) -> str:
     if "no shift" in said:
         return "warn that no shift is known" if error <= LARGEST_SHIFT else "WRONG"
     return "right" if error <= TOLERANCE and known.shifts else "WRONG"
+
+
+def prj_verdict(known: Reference, answer: Answer) -> str:
+    """How the library fares with one system as a .prj file."""
+    if answer.positions is None:
+        return "refused"
+    usual, samples = verdict(known, answer), trusted(known)
+    if usual != "WRONG":
+        return usual
+    # PROJ knows no shift for most withdrawn codes, but the name of their datum leads to one.
+    if not known.shifts and error_of(answer, samples) <= LARGEST_SHIFT:
+        return "have no shift in PROJ to compare with"
+    by_proj = pyproj.Transformer.from_crs(known.prj.replace('["', '["x', 1), 4326, always_xy=True)
+    as_written = [replace(sample, degrees=by_proj.transform(*sample.own)) for sample in samples]
+    is_alike = error_of(answer, as_written) <= LARGEST_SHIFT < error_of(answer, samples)
+    return "are other systems once written so" if is_alike else "WRONG"
 
 
 def check(references: list[Reference], unknown: list[int]) -> bool:
@@ -206,6 +249,19 @@ def check(references: list[Reference], unknown: list[int]) -> bool:
         verdicts[code] = (
             "refused" if answer.positions is None else "warn of no check" if is_said else "WRONG"
         )
+    return report(verdicts)
+
+
+def check_prj(references: list[Reference]) -> bool:
+    """As `check`, with each system given as the .prj file of a shapefile."""
+    written = [known for known in references if known.prj]
+    answers = probe([(known.prj, [sample.own for sample in trusted(known)]) for known in written])
+    pairs = zip(written, answers, strict=True)
+    return report({known.code: prj_verdict(known, answer) for known, answer in pairs})
+
+
+def report(verdicts: dict[int, str]) -> bool:
+    """Prints the counts, and says whether none is wrong."""
     for name, count in Counter(verdicts.values()).most_common():
         codes = [code for code in verdicts if verdicts[code] == name]
         print(f"{count:5} {name}", *(codes if name in ("WRONG", "refused") else []))
@@ -221,15 +277,20 @@ def main() -> None:
     # Grid files would make the reference depend on what has been downloaded.
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     answers = probe([(str(code), []) for code in CODES])
+    # A definition that needs grid files can be corrected to one that does not.
     accepted = [
-        code for code, answer in zip(CODES, answers, strict=True) if answer.positions is not None
+        code
+        for code, answer in zip(CODES, answers, strict=True)
+        if answer.positions is not None or "grid" in answer.refusal.lower()
     ]
     found = {code: reference(code) for code in accepted}
     references = [known for known in found.values() if known]
     if arguments.write:
         write_table(references)
+        write_datums(references)
     is_sound = check(references, [code for code in accepted if found[code] is None])
-    sys.exit(0 if is_sound else 1)
+    print("As .prj files:")
+    sys.exit(0 if check_prj(references) and is_sound else 1)
 
 
 if __name__ == "__main__":

@@ -83,6 +83,21 @@ pub fn wait_unit(exponent: f64) -> String {
     }
 }
 
+/// A number of people: whole and with its thousands grouped, unless it is too small to be a count.
+pub fn count(value: f64) -> String {
+    if !(100.0..1e15).contains(&value) {
+        return short(value, 3);
+    }
+    let digits = format!("{value:.0}");
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
+    groups.join(",")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,12 +7,16 @@ use super::scene::Layout;
 use super::sums::{Measure, Sums};
 use crate::effort::in_order;
 use crate::estimate::{stream, subseed};
-use crate::geometry::{ClientPoints, Clients, Frame, Grid, LANES, Point, Rect, Region, Sites};
+use crate::geometry::{
+    ClientPoints, Clients, Frame, Grid, LANES, Point, Population, Rect, Region, Sites,
+};
 use crate::process::Process;
 use crate::{Density, Progress, Result};
 
 /// Given clients in one unit of work.
 const POINTS_PER_BLOCK: usize = 16_384;
+/// The strata of a population in one unit of work.
+const STRATA_PER_BLOCK: usize = 1024;
 /// Sites under the window of a process, unless its margin asks for more. So small a tree stays in
 /// the cache.
 const SITES_PER_LAYOUT: f64 = 4096.0;
@@ -33,6 +37,11 @@ pub(crate) enum Sampler<'a> {
     Strata {
         sites: &'a Sites,
         region: &'a Region,
+    },
+    /// Fixed sites: every stratum of the people holds one client of each batch.
+    People {
+        sites: &'a Sites,
+        population: &'a Population,
     },
     /// Fixed sites and given clients: each batch is made of whole passes over them.
     Passes {
@@ -70,6 +79,31 @@ fn over_region<M: Measure>(
     in_order(
         grid.blocks(),
         grid.blocks().count(),
+        progress,
+        work,
+        |_, sums| total.add(&sums),
+    )?;
+    Ok(total)
+}
+
+fn over_population<M: Measure>(
+    measure: &M,
+    sites: &Sites,
+    population: &Population,
+    clients: f64,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Sums<M::Entry>> {
+    let (mut total, count) = (Sums::default(), (clients / LANES as f64).ceil() as usize);
+    let work = |index: u64, first: usize| {
+        let strata = first..count.min(first + STRATA_PER_BLOCK);
+        let mut groups = population.groups(strata, count, stream(seed, &[index, 0]));
+        Ok(measure.sum(sites, &mut groups, &mut stream(seed, &[index, 1])))
+    };
+    let blocks = (0..count).step_by(STRATA_PER_BLOCK);
+    in_order(
+        blocks,
+        count.div_ceil(STRATA_PER_BLOCK),
         progress,
         work,
         |_, sums| total.add(&sums),
@@ -138,12 +172,14 @@ impl Layouts {
             Some(clients) => clients.clone(),
             None => window(density, reach, per_batch)?.into(),
         };
+        // About one client a site balances the cost of a layout against that of its clients.
+        let balanced = |area_km2: f64| {
+            let sites = area_km2 * density.as_per_km2();
+            per_batch / (per_batch / sites.max(MIN_CLIENTS_PER_LAYOUT)).ceil()
+        };
         let clients_each = match &clients {
-            // About one client a site balances the cost of a layout against that of its clients.
-            Clients::Region(region) => {
-                let sites = region.area_km2() * density.as_per_km2();
-                per_batch / (per_batch / sites.max(MIN_CLIENTS_PER_LAYOUT)).ceil()
-            }
+            Clients::Region(region) => balanced(region.area_km2()),
+            Clients::Population(population) => balanced(1e-6 * population.bounds().area()),
             Clients::Points(points) => points.points().len() as f64,
         };
         Ok(Self {
@@ -174,6 +210,14 @@ impl Layouts {
                 over_region(measure, &sites, &grid, seed, progress)
             }
             Clients::Points(points) => over_points(measure, &sites, points, seed, progress),
+            Clients::Population(population) => over_population(
+                measure,
+                &sites,
+                population,
+                self.clients_each,
+                seed,
+                progress,
+            ),
         }
     }
 }
@@ -196,6 +240,10 @@ impl<'a> Sampler<'a> {
                 sites,
                 clients: Clients::Points(points),
             } => return Ok(Self::Passes { sites, points }),
+            Layout::Fixed {
+                sites,
+                clients: Clients::Population(population),
+            } => return Ok(Self::People { sites, population }),
             // With no window to count in, a binomial process is its limit in the whole plane.
             Layout::Random {
                 process: Process::Binomial,
@@ -238,6 +286,9 @@ impl<'a> Sampler<'a> {
             Self::Strata { sites, region } => {
                 over_region(measure, sites, &Grid::new(region, clients), seed, progress)
             }
+            Self::People { sites, population } => {
+                over_population(measure, sites, population, clients, seed, progress)
+            }
             Self::Passes { sites, points } => repeat(points.points().len() as f64, &|seed| {
                 over_points(measure, sites, points, seed, &quiet)
             }),
@@ -253,15 +304,16 @@ impl<'a> Sampler<'a> {
         let of_points =
             |points: &ClientPoints| points.effective_count() / points.points().len() as f64;
         match self {
-            Self::Strata { .. } => 1.0,
+            Self::Strata { .. } | Self::People { .. } => 1.0,
             Self::Passes { points, .. } => of_points(points),
             Self::Layouts(layouts) => {
                 let length = reach.min(layouts.margin) + layouts.process.correlation_length();
+                let of_area = |area: f64| {
+                    ((area / (length * length)).max(1.0) / layouts.clients_each).min(1.0)
+                };
                 match &layouts.clients {
-                    Clients::Region(region) => ((region.area_km2() * 1e6 / (length * length))
-                        .max(1.0)
-                        / layouts.clients_each)
-                        .min(1.0),
+                    Clients::Region(region) => of_area(region.area_km2() * 1e6),
+                    Clients::Population(population) => of_area(population.effective_area()),
                     Clients::Points(_) => 1.0 / layouts.clients_each,
                 }
             }

@@ -1,6 +1,6 @@
 //! Where the clients are.
 
-use super::{Frame, Grid, Group, LANES, Point, Rect, Region, Sites, hilbert_order};
+use super::{Frame, Grid, Group, LANES, Point, Population, Rect, Region, Sites, hilbert_order};
 use crate::error::require;
 use crate::{Density, Metres, Result};
 
@@ -16,6 +16,8 @@ pub enum Clients {
     Region(Region),
     /// Given points with weights.
     Points(ClientPoints),
+    /// People who are spread evenly within cells or districts.
+    Population(Population),
 }
 
 /// Given client positions, each with a weight.
@@ -138,12 +140,19 @@ impl From<ClientPoints> for Clients {
     }
 }
 
+impl From<Population> for Clients {
+    fn from(population: Population) -> Self {
+        Self::Population(population)
+    }
+}
+
 impl Clients {
     /// The plane that the clients are in.
     pub fn frame(&self) -> &Frame {
         match self {
             Self::Region(region) => region.frame(),
             Self::Points(points) => &points.frame,
+            Self::Population(population) => population.frame(),
         }
     }
 
@@ -152,11 +161,12 @@ impl Clients {
         match self {
             Self::Region(region) => region.bounds(),
             Self::Points(points) => Rect::around(points.points.iter().copied()),
+            Self::Population(population) => population.bounds(),
         }
     }
 
-    /// The density of sites inside the region, or inside the hull of the points; `None` if no site
-    /// is there.
+    /// The density of sites inside the region, inside the hull of the points, or where any of a
+    /// population lives; `None` if no site is there.
     ///
     /// # Errors
     /// Fails if the sites are in another frame.
@@ -164,6 +174,7 @@ impl Clients {
         self.frame().check_same(sites.frame())?;
         Ok(match self {
             Self::Region(region) => sites.density_in(region),
+            Self::Population(population) => population.density_of(sites),
             Self::Points(points) => Region::hull(points.frame, &points.points)
                 .ok()
                 .and_then(|hull| sites.density_in(&hull)),
@@ -214,6 +225,7 @@ impl Clients {
         let probes = match self {
             Self::Region(region) => Grid::sample(region, REGION_PROBES, 0),
             Self::Points(points) => points.thinned(POINT_PROBES),
+            Self::Population(population) => population.sample(REGION_PROBES, 0),
         };
         let counted: f64 = probes
             .iter()

@@ -50,6 +50,37 @@ fn rank(x: u16, y: u16) -> u32 {
     rank
 }
 
+/// The inverse of [`FOUR_STEPS`], by orientation and rank: four bits of each coordinate, shifted
+/// above the new orientation.
+const FOUR_STEPS_BACK: [u16; 1024] = {
+    let mut table = [0; 1024];
+    let mut entry = 0;
+    while entry < 1024 {
+        let forward = FOUR_STEPS[entry] as usize;
+        table[(entry & 0x300) | forward >> 2] = ((entry & 0xff) << 2 | forward & 3) as u16;
+        entry += 1;
+    }
+    table
+};
+
+/// The point at a share of the curve through the unit square. The curve is followed into one of
+/// 4096 by 4096 cells, and `within` says where in that cell, as shares of its sides.
+pub(super) fn point_at(share: f64, within: [f32; 2]) -> [f64; 2] {
+    const SIDE: usize = 1 << 12;
+    let rank = ((share * (SIDE * SIDE) as f64) as usize).min(SIDE * SIDE - 1);
+    let (mut orientation, mut x, mut y) = (0, 0, 0);
+    for shift in [16, 8, 0] {
+        let entry = FOUR_STEPS_BACK[orientation << 8 | rank >> shift & 255];
+        (x, y, orientation) = (
+            x << 4 | entry >> 6,
+            y << 4 | entry >> 2 & 15,
+            usize::from(entry & 3),
+        );
+    }
+    [(x, within[0]), (y, within[1])]
+        .map(|(cell, share)| (f64::from(cell) + f64::from(share)) / SIDE as f64)
+}
+
 /// The indices of the points in the order of the curve.
 pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
     let bounds = Rect::around(points.iter().copied());

@@ -17,6 +17,7 @@
 //! [`Sites`], [`Region`] and [`ClientPoints`] remembers the frame that it is in, so that two frames
 //! cannot be mixed. Points and regions convert to and from the types of [`geo`].
 
+mod census;
 mod clients;
 mod cluster;
 mod convert;
@@ -31,9 +32,12 @@ mod merge;
 mod narrow;
 mod neighbours;
 mod point;
+mod population;
+mod quad;
 mod region;
 mod sites;
 mod track;
+mod trapezoids;
 mod tree;
 
 /// The version of the `geo` crate that points and regions convert to and from.
@@ -45,12 +49,15 @@ pub use kernel::nearest_distances;
 pub use lanes::InstructionSet;
 pub use neighbours::nearest_sites;
 pub use point::{LonLat, Point, Rect};
+pub use population::Population;
 pub use region::Region;
 pub use sites::{Neighbour, Sites};
 pub use track::Track;
 
+pub(crate) use census::{Census, MAX_PATCHES};
 pub(crate) use grid::Grid;
 pub(crate) use hilbert::hilbert_order;
 pub(crate) use kernel::Kernel;
 pub(crate) use lanes::{Group, LANES, Lanes};
 pub(crate) use merge::merge_within;
+pub(crate) use quad::Quad;

@@ -15,3 +15,7 @@ pub(crate) const MAX_COLUMNS: usize = 16_384;
 pub(crate) const MAX_CONTAINERS: usize = 4;
 /// The most points that may be added along the edges of a file's polygons, about 320 MB of them.
 pub(crate) const MAX_ADDED_POINTS: usize = 20_000_000;
+/// The most bytes of a raster or a GeoPackage that is unpacked into a temporary file.
+pub(crate) const MAX_SPOOLED_BYTES: u64 = 16 << 30;
+/// The most cells of a raster that are looked at: all of them, or those around the region.
+pub(crate) const MAX_RASTER_CELLS: u64 = 500_000_000;

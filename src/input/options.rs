@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::bounds::Bounds;
-use super::problem::quoted;
+use super::crs::name::Crs;
 use crate::error::invalid;
 use crate::{Error, Metres, Result};
 
@@ -42,12 +42,23 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The decimal mark of coordinates in metres, where `1,234` could mean two things.
     pub decimal: Option<Decimal>,
-    /// The sheet of a workbook, or the member of a zip archive.
+    /// The sheet of a workbook, the member of a zip archive, the layer of a GeoPackage, TopoJSON or
+    /// JSON file, or the band of a raster.
     pub layer: Option<String>,
     /// The columns to keep beside the positions.
     pub keep: Keep,
     /// Whether the report gets the file's checksum, which takes a pass over every byte.
     pub checksum: bool,
+    /// For clients: the column of their weights, by name or by number from 1. The default is a
+    /// column named `weight`.
+    pub weight_column: Option<String>,
+    /// For a trace: the column that names the device. By default it is found by its name.
+    pub id_column: Option<String>,
+    /// For a trace: the column of times. By default it is found by its name.
+    pub time_column: Option<String>,
+    /// For a trace: a longer time between two positions breaks a track. See
+    /// [`read_trace`](super::read_trace) for the default.
+    pub longest_gap: Option<f64>,
 }
 
 impl ReadOptions {
@@ -121,62 +132,39 @@ impl ReadOptions {
         self
     }
 
+    /// Sets [`weight_column`](Self::weight_column).
+    #[must_use]
+    pub fn with_weight_column(mut self, column: impl Into<String>) -> Self {
+        self.weight_column = Some(column.into());
+        self
+    }
+
+    /// Sets [`id_column`](Self::id_column).
+    #[must_use]
+    pub fn with_id_column(mut self, column: impl Into<String>) -> Self {
+        self.id_column = Some(column.into());
+        self
+    }
+
+    /// Sets [`time_column`](Self::time_column).
+    #[must_use]
+    pub fn with_time_column(mut self, column: impl Into<String>) -> Self {
+        self.time_column = Some(column.into());
+        self
+    }
+
+    /// Sets [`longest_gap`](Self::longest_gap).
+    #[must_use]
+    pub fn with_longest_gap(mut self, gap: f64) -> Self {
+        self.longest_gap = Some(gap);
+        self
+    }
+
     /// Sets [`checksum`](Self::checksum).
     #[must_use]
     pub fn with_checksum(mut self, checksum: bool) -> Self {
         self.checksum = checksum;
         self
-    }
-}
-
-/// A coordinate system.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Crs {
-    /// True metres with no place on Earth.
-    Planar,
-    /// A code of the EPSG registry, with the easting or longitude first.
-    Epsg(u16),
-}
-
-impl Crs {
-    /// Longitude and latitude on WGS84.
-    pub const WGS84: Self = Self::Epsg(4326);
-}
-
-impl FromStr for Crs {
-    type Err = Error;
-
-    /// Reads `planar`, `EPSG:2154`, `2154`, or the names that GeoJSON uses, such as
-    /// `urn:ogc:def:crs:EPSG::2154`.
-    ///
-    /// # Errors
-    ///
-    /// Fails on any other text. Whether a code is known shows only when a file is read.
-    fn from_str(text: &str) -> Result<Self> {
-        let upper = text.trim().to_ascii_uppercase();
-        match upper.rsplit([':', '/']).next().unwrap_or_default().trim() {
-            "PLANAR" => Ok(Self::Planar),
-            "CRS84" | "WGS84" => Ok(Self::WGS84),
-            // The codes of Google and Esri for Web Mercator.
-            "900913" | "102100" => Ok(Self::Epsg(3857)),
-            code => match code.parse() {
-                Ok(number) if code == upper || upper.contains("EPSG") => Ok(Self::Epsg(number)),
-                _ => Err(invalid!(
-                    "{} is not a known coordinate system: EPSG:N or planar",
-                    quoted(text)
-                )),
-            },
-        }
-    }
-}
-
-impl fmt::Display for Crs {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Planar => f.write_str("planar"),
-            Self::Epsg(code) => write!(f, "EPSG:{code}"),
-        }
     }
 }
 

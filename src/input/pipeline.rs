@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 use super::containers::archive::{Archive, ZIP_MAGIC};
 use super::containers::gzip::{GZIP_MAGIC, Gunzip};
 use super::containers::head::Head;
+use super::containers::origin::Origin;
 use super::containers::source::{Hashing, can_reopen, display_name, open_stream, read_rest};
 use super::containers::text::{Text, guess_warning, possible_encodings};
 use super::formats::FORMATS;
@@ -16,8 +17,9 @@ use super::formats::shared::xml::read_xml;
 use super::limits::MAX_CONTAINERS;
 use super::options::ReadOptions;
 use super::positions::checks::check_whole_file;
-use super::positions::collector::{Collector, Request};
+use super::positions::collector::Collector;
 use super::positions::contents::Contents;
+use super::positions::request::Request;
 use super::positions::systems::LateFindings;
 use super::problem::{Fallible, listed, quoted, stop};
 use super::records::sink::Sink;
@@ -36,14 +38,17 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions, request: Request) ->
             continue;
         }
         let swapped = collector.systems.seemingly_swapped();
-        let contents = collector.into_contents();
+        let mut contents = collector.into_contents();
+        for warning in &mut contents.report.warnings {
+            *warning = request.role.reword(warning);
+        }
         return match (swapped.first(), outcome) {
             (Some(crs), _) => Err(contents.error(format!(
                 "its positions fit {crs} only with the axes swapped, and a stream cannot be \
                  read twice; save it as a file and name that"
             ))),
             (None, Ok(())) => Ok(contents),
-            (None, Err(problem)) => Err(contents.error(problem.0)),
+            (None, Err(problem)) => Err(contents.error(request.role.reword(&problem.0))),
         };
     }
 }
@@ -69,20 +74,30 @@ fn read_opened(path: &Path, stream: &mut dyn Read, sink: &mut dyn Sink) -> Falli
     if start == ZIP_MAGIC && can_reopen(path) {
         read_archive(Archive::open(path)?, 0, sink)
     } else {
-        read_stream(&mut start.as_slice().chain(stream), 0, sink)
+        let origin = if can_reopen(path) {
+            Origin::of_file(path)?
+        } else {
+            Origin::default()
+        };
+        read_stream(&mut start.as_slice().chain(stream), &origin, 0, sink)
     }
 }
 
 /// Reads a stream that lies within `depth` containers.
-fn read_stream(stream: &mut dyn Read, depth: usize, sink: &mut dyn Sink) -> Fallible {
+fn read_stream(
+    stream: &mut dyn Read,
+    origin: &Origin,
+    depth: usize,
+    sink: &mut dyn Sink,
+) -> Fallible {
     if depth > MAX_CONTAINERS {
         stop!("it is packed more than {MAX_CONTAINERS} times over");
     }
-    let head = Head::of(stream)?;
+    let head = Head::of(stream, origin)?;
     if head.bytes.starts_with(GZIP_MAGIC) {
         sink.report().describe("gzip");
         let mut unpacked = Gunzip::new(head.into_stream());
-        read_stream(&mut unpacked, depth + 1, sink)?;
+        read_stream(&mut unpacked, &Origin::default(), depth + 1, sink)?;
         return Ok(read_rest(&mut unpacked)?);
     }
     if head.bytes.starts_with(ZIP_MAGIC) {
@@ -156,7 +171,8 @@ fn read_archive(mut archive: Archive, depth: usize, sink: &mut dyn Sink) -> Fall
     };
     sink.report()
         .describe(&format!("zip, member {}", quoted(name)));
+    let origin = archive.origin_of(name)?;
     let mut member = archive.member(name)?;
-    read_stream(&mut member, depth + 1, sink)?;
+    read_stream(&mut member, &origin, depth + 1, sink)?;
     Ok(read_rest(&mut member)?)
 }

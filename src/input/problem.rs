@@ -55,3 +55,9 @@ pub(crate) fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> Strin
         shown.join(", ") + if texts.next().is_some() { ", ..." } else { "" }
     }
 }
+
+/// Runs another crate's parser, which may panic where a damaged file claims wrong sizes.
+pub(crate) fn guarded(what: &str, parse: impl FnOnce() -> Fallible) -> Fallible {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
+    outcome.unwrap_or_else(|_| Err(Problem(format!("the {what} is damaged"))))
+}

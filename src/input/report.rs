@@ -1,7 +1,7 @@
 //! What was read, and how.
 
 use super::bounds::Bounds;
-use super::options::Crs;
+use super::crs::name::Crs;
 
 /// The reader's account of one file.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,7 +55,7 @@ impl Report {
 
     /// Adds a container, a format or an encoding to the description of the file.
     pub(super) fn describe(&mut self, part: &str) {
-        if !self.format.is_empty() {
+        if !self.format.is_empty() && !part.is_empty() {
             self.format += ", ";
         }
         self.format += part;

@@ -108,10 +108,11 @@ fn bytes_per_client(list_length: f64, labels: usize) -> f64 {
     16.0 * list_length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0
 }
 
-/// About `count` weighted points of a region, or all of the given clients.
+/// About `count` weighted points of a region or a population, or all of the given clients.
 fn sample(clients: &Clients, count: f64, seed: u64) -> Vec<(Point, f64)> {
     match clients {
         Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
+        Clients::Population(population) => population.sample(count, subseed(seed, &[u64::MAX])),
         Clients::Points(points) => {
             let weights = points.weights().iter().copied();
             points.points().iter().copied().zip(weights).collect()

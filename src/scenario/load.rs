@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::loaded::{Layout, Scenario, uniform_in};
+use super::loaded::{Layout, Scenario, about, uniform_in};
 use super::log::{Log, Message};
 use super::memo::Memo;
 use super::settings::ScenarioSettings;
 use crate::error::invalid;
-use crate::geometry::{Frame, LonLat, Point, Rect, Region};
-use crate::input::{self, Bounds, Keep, ReadOptions, Report, SiteFile};
+use crate::geometry::{Clients, Frame, LonLat, Point, Rect, Region};
+use crate::input::{self, Bounds, ClientFile, Keep, Report, SiteFile};
+use crate::number::count;
 use crate::process::Process;
 use crate::settings::Check;
 use crate::{Density, Metres, Result};
@@ -123,17 +124,14 @@ pub(super) fn load(
         ),
         None => {
             let bare = Scenario::from_process(settings.process.value(), settings.process_density());
-            add_clients(bare?, settings, options)?
+            let region_options = settings.region_options(options.checksums);
+            let read = |path| input::read_region(path, &region_options, None);
+            let region = settings.region.get().map(read).transpose()?;
+            add_clients(bare?, region.as_ref(), settings, options)?
         }
     };
     scenario.settings = settings.clone();
     Ok(scenario)
-}
-
-fn region_options(settings: &ScenarioSettings, options: &LoadOptions) -> ReadOptions {
-    settings
-        .reading
-        .for_other_file(settings.region_crs.value(), options.checksums)
 }
 
 fn load_sites(
@@ -145,14 +143,14 @@ fn load_sites(
     let site_options = settings
         .reading
         .for_sites(options.keep.clone(), options.checksums);
-    let region_options = region_options(settings, options);
+    let region_options = settings.region_options(options.checksums);
     let margin = options.margin().filter(|_| settings.region.is_given());
     let region_key = format!("{:?} {region_options:?}", settings.region.get());
     let file_key = format!("{path:?} {site_options:?} {region_key} {margin:?}");
     let clients = (
         settings.window.get(),
         settings.clients.get(),
-        settings.clients_crs.get(),
+        settings.client_options(options.checksums),
     );
 
     let scenario = cache
@@ -171,10 +169,7 @@ fn load_sites(
             })?;
             let mut scenario = of_file(file);
             scenario.margin = margin;
-            match region.as_deref() {
-                Some((region, report)) => Ok(with_region(scenario, region.clone(), report)),
-                None => add_clients(scenario, settings, options),
-            }
+            add_clients(scenario, region.as_deref(), settings, options)
         })?;
     Ok(Arc::unwrap_or_clone(scenario))
 }
@@ -213,38 +208,62 @@ fn of_file(file: Arc<SiteFile>) -> Scenario {
     scenario
 }
 
-fn with_region(scenario: Scenario, region: Region, report: &Report) -> Scenario {
-    let about = uniform_in(&report.file, &region);
-    scenario.with_given_clients(region.into(), &about, Log::of_file(report))
-}
-
-/// Reads the clients into the frame of the sites. For a process they choose their own.
+/// Gives the scenario its clients, in the frame of the sites. For a process they choose their own.
 fn add_clients(
     scenario: Scenario,
+    region: Option<&(Region, Report)>,
     settings: &ScenarioSettings,
     options: &LoadOptions,
 ) -> Result<Scenario> {
     let frame = scenario.sites().map(|sites| *sites.frame());
-    if let Some(path) = settings.clients.get() {
-        let crs = settings.clients_crs.value();
-        let options = settings.reading.for_other_file(crs, options.checksums);
-        let (clients, report) = input::read_clients(path, &options, frame.as_ref())?;
-        let count = clients.points().len();
-        let about = format!(
-            "{count} distinct points of {} ({})",
-            report.file, report.positions
-        );
-        Ok(scenario.with_given_clients(clients.into(), &about, Log::of_file(&report)))
-    } else if let Some(path) = settings.region.get() {
-        let options = region_options(settings, options);
-        let (region, report) = input::read_region(path, &options, frame.as_ref())?;
-        Ok(with_region(scenario, region, &report))
-    } else if let Some(window) = settings.window.value() {
-        let region = window_region(window, frame.unwrap_or(Frame::PLANAR))?;
-        let about = uniform_in(&format!("the window {window}"), &region);
-        Ok(scenario.with_given_clients(region.into(), &about, Log::default()))
-    } else {
-        Ok(scenario.with_default_clients())
+    let mut log = region.map_or_else(Log::default, |(_, report)| Log::of_file(report));
+    let area = match (region, settings.window.value()) {
+        (Some((region, report)), _) => Some((region.clone(), report.file.clone())),
+        (None, Some(window)) => {
+            let region = window_region(window, frame.unwrap_or(Frame::PLANAR))?;
+            Some((region, format!("the window {window}")))
+        }
+        (None, None) => None,
+    };
+    let Some(path) = settings.clients.get() else {
+        return Ok(match area {
+            Some((region, name)) => {
+                let about = uniform_in(&name, &region);
+                scenario.with_given_clients(region.into(), &about, log)
+            }
+            None => scenario.with_default_clients(),
+        });
+    };
+    let (region, name) = area.unzip();
+    let options = settings.client_options(options.checksums);
+    let file = input::read_any_clients(path, &options, frame.as_ref(), region.as_ref())?;
+    log.append(&Log::of_file(&file.report));
+    let about =
+        describe_clients(&file) + &name.map_or(String::new(), |name| format!(" inside {name}"));
+    let mut scenario = scenario.with_given_clients(file.clients, &about, log);
+    scenario.people = file.people;
+    Ok(scenario)
+}
+
+fn describe_clients(file: &ClientFile) -> String {
+    let Report {
+        file: name,
+        format,
+        positions,
+        crs,
+        ..
+    } = &file.report;
+    match &file.clients {
+        Clients::Points(_) => {
+            let people = file
+                .people
+                .map_or(String::new(), |it| format!("{} people at ", count(it)));
+            format!("{people}{} of {name} ({positions})", about(&file.clients))
+        }
+        clients => format!(
+            "{} of {name} ({format}; {positions}; {crs})",
+            about(clients)
+        ),
     }
 }
 

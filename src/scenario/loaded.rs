@@ -12,7 +12,7 @@ use crate::error::{invalid, require};
 use crate::evaluate::Scene;
 use crate::geometry::{Clients, Frame, LonLat, Point, Region, Sites};
 use crate::input::SiteFile;
-use crate::number::short;
+use crate::number::{count, short};
 use crate::process::Process;
 use crate::{Density, Error, Metres, Result};
 
@@ -35,6 +35,7 @@ pub struct Scenario {
     /// `None` for a process with none given; an error for sites that span no area to put them in.
     clients: Result<Option<Arc<Clients>>>,
     has_given_clients: bool,
+    pub(super) people: Option<f64>,
     placement: Option<Arc<Placement>>,
     /// Sites farther than this from the region were left out.
     pub(super) margin: Option<Metres>,
@@ -52,6 +53,7 @@ impl Scenario {
             layout,
             clients: Ok(None),
             has_given_clients: false,
+            people: None,
             placement: None,
             margin: None,
             site_log: Log::default(),
@@ -130,10 +132,7 @@ impl Scenario {
         if let Some(sites) = self.sites() {
             sites.frame().check_same(clients.frame())?;
         }
-        let about = match &clients {
-            Clients::Region(region) => uniform_in("the given region", region),
-            Clients::Points(points) => format!("{} distinct points", points.points().len()),
-        };
+        let about = about(&clients);
         Ok(self.with_given_clients(
             clients,
             &about,
@@ -175,6 +174,10 @@ impl Scenario {
         self.client_log = log;
         self.client_log
             .add(Message::Note(self.describe_clients(&clients, about)));
+        self.people = match &clients {
+            Clients::Population(population) => Some(population.people()),
+            _ => None,
+        };
         self.clients = Ok(Some(clients.into()));
         self.has_given_clients = true;
         self.edge_warnings = Arc::new(Memo::new(REMEMBERED_REACHES));
@@ -266,6 +269,17 @@ impl Scenario {
         self.has_given_clients
     }
 
+    /// How many people the clients stand for: those of a population, or the sum of weights whose
+    /// column is named for people.
+    pub fn people(&self) -> Option<f64> {
+        self.people
+    }
+
+    /// Whether the clients are points, and not spread over an area.
+    pub(crate) fn has_client_points(&self) -> bool {
+        matches!(self.clients(), Ok(Some(Clients::Points(_))))
+    }
+
     /// What each site holds, if that is given.
     pub fn placement(&self) -> Option<&Placement> {
         self.placement.as_deref()
@@ -355,4 +369,19 @@ impl Scenario {
 
 pub(super) fn uniform_in(name: &str, region: &Region) -> String {
     format!("uniform in {name}, {} km²", short(region.area_km2(), 4))
+}
+
+/// What the clients are, in a few words.
+pub(super) fn about(clients: &Clients) -> String {
+    match clients {
+        Clients::Region(region) => uniform_in("the given region", region),
+        Clients::Points(points) => format!("{} distinct points", points.points().len()),
+        Clients::Population(population) => {
+            format!(
+                "{} people on {} km²",
+                count(population.people()),
+                short(population.area_km2(), 4)
+            )
+        }
+    }
 }

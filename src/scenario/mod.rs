@@ -22,6 +22,7 @@
 mod draw;
 mod edge;
 mod emptiness;
+mod files;
 mod load;
 mod loaded;
 mod log;
@@ -30,6 +31,7 @@ mod settings;
 mod source;
 mod warning;
 
+pub use files::{RegionSettings, TraceSettings};
 pub use load::LoadOptions;
 pub use loaded::Scenario;
 pub use log::Message;

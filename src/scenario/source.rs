@@ -66,12 +66,15 @@ impl Source {
         })
     }
 
-    /// Whether the clients are given points, and not a region.
-    pub(crate) fn has_client_points(&self) -> bool {
+    /// Whether the clients are points or people, and not even in a region.
+    pub(crate) fn has_listed_clients(&self) -> bool {
         self.loaded
             .as_ref()
             .map_or(self.settings.clients.is_given(), |scenario| {
-                matches!(scenario.clients(), Ok(Some(Clients::Points(_))))
+                matches!(
+                    scenario.clients(),
+                    Ok(Some(Clients::Points(_) | Clients::Population(_)))
+                )
             })
     }
 

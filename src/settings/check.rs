@@ -10,6 +10,8 @@ pub struct Check {
     pub(super) unused: Vec<&'static str>,
     /// The defaults that depend on other settings.
     pub(super) assumed: Vec<(&'static str, String)>,
+    /// Whether the run reads a trace, which the settings of its scenario do not know.
+    pub(crate) reads_trace: bool,
 }
 
 fn first_given(settings: &dyn Settings) -> Option<&'static str> {

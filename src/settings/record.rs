@@ -49,7 +49,9 @@ impl RunRecord {
                 .words
                 .iter()
                 .filter_map(|word| (parameter.file_in)(word));
-            files.map(|file| file.path.into())
+            files.flat_map(|file| {
+                crate::input::companion_paths(file.path.as_ref()).chain([file.path.into()])
+            })
         })
     }
 

@@ -81,8 +81,29 @@ macro_rules! as_displayed {
 }
 
 as_displayed!(
-    bool, String, Bounds, Crs, Decimal, Filter, Merge, Process, Scheme
+    bool, String, Bounds, Decimal, Filter, Merge, Process, Scheme
 );
+
+/// A coordinate system by its name or its definition, or the .prj file that holds it.
+impl Value for Crs {
+    fn parse(text: &str) -> Result<Self> {
+        let crs =
+            Self::file_in(text).map_or_else(|| text.parse(), |file| Self::from_prj(file.path));
+        crs.map_err(|error| invalid!("{error}"))
+    }
+
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
+    fn file_in(path: &str) -> Option<FileName<'_>> {
+        let path_in_lower_case = path.to_lowercase();
+        let is_file = [".prj", ".wkt", ".qpj"]
+            .iter()
+            .any(|end| path_in_lower_case.ends_with(end));
+        is_file.then_some(FileName { prefix: "", path })
+    }
+}
 
 /// Whole numbers, which may also be written `2e6`.
 macro_rules! as_whole_number {

@@ -73,6 +73,11 @@ struct Axis {
     stride: usize,
 }
 
+/// The files that may be read together with one, as a shapefile's .dbf is.
+fn companions(path: &str) -> impl Iterator<Item = String> {
+    input::companion_paths(path.as_ref()).map(|path| path.display().to_string())
+}
+
 impl Study {
     /// Reads a study, and checks every case and that every input is there.
     ///
@@ -177,6 +182,10 @@ impl Study {
             );
             if !checksums.contains_key(file.path) {
                 checksums.insert(file.path.into(), input::checksum(self.resolve(file.path))?);
+                for companion in companions(file.path).filter(|path| self.resolve(path).is_file()) {
+                    let checksum = input::checksum(self.resolve(&companion))?;
+                    checksums.insert(companion, checksum);
+                }
             }
         }
         Ok(())
@@ -254,7 +263,8 @@ impl Study {
                 .words
                 .iter()
                 .filter_map(|word| (key.parameter.file_in)(word));
-            inputs.extend(files.filter_map(|file| self.checksums.get_key_value(file.path)));
+            let paths = files.flat_map(|file| companions(file.path).chain([file.path.into()]));
+            inputs.extend(paths.filter_map(|path| self.checksums.get_key_value(&path)));
             if !choice.words.is_empty() {
                 settings.insert(key.parameter.flag(), choice.words.clone());
             }

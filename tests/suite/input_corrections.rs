@@ -121,7 +121,7 @@ fn only_a_corrected_reading_has_a_revision() {
 fn times_are_angles_in_position_columns_and_nowhere_else() {
     let folder = with_inputs();
     for name in ["times_1900.xlsx", "times_1904.xlsx"] {
-        let row = &folder.rows(&format!("sites {name} --strict --where opens=0.25"))[0];
+        let row = &folder.rows(&format!("sites {name} --strict --where opens=06:00:00"))[0];
         assert_eq!(row.int("rows"), 6);
         for (edge, value) in [
             ("west", -3.75),
@@ -233,7 +233,7 @@ fn an_unused_weight_gets_a_warning_that_quiet_keeps() {
     let line = "eval --sites three_sites.csv --k 1 --clients clients_population.csv --quiet";
     let messages = with_inputs().run(line).1;
     assert!(
-        messages.contains("'population'") && messages.contains("'weight'"),
+        messages.contains("'population'") && messages.contains("--weight"),
         "{messages}"
     );
     let table = |name: &str| format!("lon,lat,{name}\n10.1,50.1,99\n10.2,50.2,1\n");

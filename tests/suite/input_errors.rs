@@ -192,9 +192,9 @@ fn broken_clients_regions_and_traces_name_the_row() {
             &["no polygon"],
         ),
         (
-            "id,time,x,y\na,0,0,900\na,2,5,900\na,1,9,900\n",
+            "id,time,x,y\na,0,0,900\na,2,5,900\n,1,9,900\n",
             "churn --code replication:1 --interval 1 --mobility bad",
-            &["line 4", "not sorted"],
+            &["line 4", "id is blank"],
         ),
         (
             "id,time,x,y\na,0,0,900\na,soon,5,900\n",
@@ -203,7 +203,7 @@ fn broken_clients_regions_and_traces_name_the_row() {
         ),
         (
             "id,time,x,y\na,0,0,900\na,1,,900\n",
-            "churn --code replication:1 --interval 1 --mobility bad",
+            "churn --code replication:1 --interval 1 --mobility bad --strict",
             &["line 3"],
         ),
         (

@@ -290,7 +290,7 @@ fn series_at_one_x_become_labelled_points() {
     let svg = folder.read("out/hit.svg");
     assert!(svg.contains("at k = 4</text>"));
     assert_eq!(times_written(&svg, "k (parts of the file)"), 0);
-    assert_eq!(times_written(&svg, "coded"), 1);
+    assert_eq!(times_written(&svg, "coded:256"), 1);
 }
 
 #[test]

@@ -201,3 +201,27 @@ fn maps_of_all_germany_stay_under_5_mb() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
+fn a_shapefile_a_raster_and_a_bus_trace_are_read_as_they_come() {
+    let cologne =
+        "@germany_bnetza.csv.gz --where type=Mobilfunk --region @boundary_cologne_shapefile.zip";
+    close(
+        run(&format!("sites {cologne}"))[0].num("area"),
+        405.011,
+        1e-5,
+        "Cologne",
+    );
+    let options = cachescape::input::ReadOptions::default();
+    let harare = cachescape::input::read_population(
+        towers().join("population_harare.tif"),
+        &options,
+        None,
+        None,
+    );
+    assert_eq!(harare.unwrap().0.people().round(), 2_599_530.0);
+    let buses =
+        cachescape::input::read_trace(towers().join("../traces/liverpool_bus.csv"), &options, None);
+    assert_eq!(buses.unwrap().1.len(), 16);
+}

@@ -18,7 +18,21 @@ use console::{Console, say};
 use delivery::{Delivery, to_stdout};
 use failure::{Result, no_effect};
 
+/// The crates that may panic on a damaged file. The library turns that into an error of one line.
+const PARSERS: [&str; 5] = ["calamine-", "cfb-", "rusqlite-", "shapefile-", "tiff-"];
+
+fn silence_parsers() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let file = panic.location().map_or("", |location| location.file());
+        if !PARSERS.iter().any(|parser| file.contains(parser)) {
+            usual(panic);
+        }
+    }));
+}
+
 fn main() -> ExitCode {
+    silence_parsers();
     let outcome = match grammar::program().try_get_matches() {
         Ok(matches) => run(&matches),
         Err(help) if is_help(&help) => {

@@ -54,8 +54,8 @@ impl SimulateChurn {
 
     fn read_region(&self, path: &Path, run: &Run) -> Result<Region> {
         let options = self
-            .reading
-            .for_other_file(self.region_crs.value(), run.may_be_saved());
+            .region_reading
+            .options(self.reading.for_any_file(run.may_be_saved()));
         let (region, report) = input::read_region(path, &options, None)?;
         run.record(&report);
         run.note(format!(
@@ -72,16 +72,18 @@ impl SimulateChurn {
         frame: Option<&Frame>,
         run: &Run,
     ) -> Result<(Frame, Vec<Track>)> {
-        let has_own_crs = self.sites.is_given() || self.trace_crs.is_given();
-        let (crs, name) = match has_own_crs {
-            true => (self.trace_crs.value(), "`trace_crs`"),
-            false => (self.reading.crs.value(), "`crs`"),
-        };
-        let options = self.reading.for_other_file(crs, run.may_be_saved());
+        let mut options = self
+            .trace_reading
+            .options(self.reading.for_any_file(run.may_be_saved()));
+        let has_own_crs = self.sites.is_given() || options.crs.is_some();
+        if !has_own_crs {
+            options.crs = self.reading.crs.value();
+        }
+        let name = if has_own_crs { "`trace_crs`" } else { "`crs`" };
         let (frame, tracks, report) = input::read_device_trace(path, &options, frame, name)?;
         run.record(&report);
         run.note(format!(
-            "{}: {} devices ({}); standard errors hold for this trace alone",
+            "{}: {} tracks ({}); standard errors hold for this trace alone",
             report.file,
             tracks.len(),
             report.positions

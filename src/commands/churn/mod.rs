@@ -63,7 +63,8 @@ impl SimulateChurn {
             &[&cell.devices, &cell.lifetime],
             "with a trace, which says who is there",
         )?;
-        check.unused_if(!is_trace, &[&self.trace_crs], "without a trace")
+        check.unused_if(!is_trace, &[&self.trace_reading], "without a trace")?;
+        self.trace_reading.check()
     }
 
     fn check_reading(&self, check: &mut Check) -> Result<()> {
@@ -82,12 +83,16 @@ impl SimulateChurn {
             return Ok(());
         }
         check.unused_if(self.trace().is_none(), &[crs], "without a trace or `sites`")?;
-        check.exclusive(crs, &self.trace_crs)?;
+        check.exclusive(crs, &self.trace_reading.trace_crs)?;
+        let reads_none = self.trace().is_none() && !self.region.is_given();
+        check.unused_if(
+            reads_none,
+            &[strict, encoding, decimal],
+            "when no file is read",
+        )?;
         check.unused_if(
             true,
-            &[
-                columns, filter, bbox, merge, strict, layer, encoding, decimal,
-            ],
+            &[columns, filter, bbox, merge, layer],
             "without `sites`",
         )
     }
@@ -148,7 +153,7 @@ impl Job for SimulateChurn {
         )?;
         check.unused_if(
             !self.region.is_given(),
-            &[&self.region_crs],
+            &[&self.region_reading],
             "without `region`",
         )?;
         check.unused_if(!has_threshold, &[&self.strategy], "without `threshold`")?;

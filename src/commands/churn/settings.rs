@@ -7,9 +7,8 @@ use super::template::CodeTemplate;
 use crate::churn::{Area, Churn, Mobility, Policy};
 use crate::commands::shared::{CellSettings, NamedCode, StopSettings, seed};
 use crate::error::{invalid, require};
-use crate::input::Crs;
 use crate::repair::threshold::Strategy;
-use crate::scenario::ReadSettings;
+use crate::scenario::{ReadSettings, RegionSettings, TraceSettings};
 use crate::settings::{Defaulted, Group, List, Optional, Repeated, settings};
 use crate::{Metres, Result};
 
@@ -35,7 +34,7 @@ settings! {
         repair_rate: Optional<f64> = Optional::new("RATE"),
         /// The devices that an LDPC code is spread over [default: 24]
         holders: Optional<u32> = Optional::new("M"),
-        /// static, direction, waypoint, or a table of id, time and position
+        /// static, direction, waypoint, or the file of a trace
         mobility: Defaulted<Movement> = Defaulted::new("KIND|FILE", Movement::Static),
         /// Metres per unit of time; for waypoint, two values are MIN,MAX
         speed: Optional<List<f64>> = Optional::new("LIST"),
@@ -43,14 +42,14 @@ settings! {
         pause: Defaulted<f64> = Defaulted::new("T", 0.0),
         /// For direction: the mean time between turns [default: no turns]
         turn_time: Optional<f64> = Optional::new("T"),
-        /// The coordinate system of a trace [default: `crs`, if there are no `sites`]
-        trace_crs: Optional<Crs> = Optional::new("CRS"),
+        /// How a trace is read
+        trace_reading: Group<TraceSettings> = Group::default(),
         /// The radius of the cell, around 0,0 [default: 500; a trace has no edge]
         radius: Optional<Metres> = Optional::new("M"),
         /// The cell as the polygons of this file
         region: Optional<PathBuf> = Optional::new("FILE"),
-        /// The coordinate system of `region`
-        region_crs: Optional<Crs> = Optional::new("CRS"),
+        /// How the region is read
+        region_reading: Group<RegionSettings> = Group::default(),
         /// The farthest that one device reaches another
         range: Defaulted<List<Metres>> = Defaulted::new("LIST", Churn::default().range),
         /// A bit's price grows with distance to this power; 0 for a flat price

@@ -4,7 +4,7 @@ use super::evaluation::Evaluation;
 use crate::Estimate;
 use crate::coding::Scheme;
 use crate::evaluate::{Method, Row, largest_k};
-use crate::number::{length, percent, short, upper_bound};
+use crate::number::{count, length, percent, rounded, short, upper_bound};
 use crate::theory::Expectation;
 
 /// The miss that the answer speaks of if no target is given.
@@ -16,6 +16,9 @@ const WEIGHT_OF_WAIT: f64 = 0.01;
 /// Theory agrees if it lies within this many 95% margins of every row. That allows for their
 /// number.
 const AGREEING_MARGINS: f64 = 2.0;
+
+/// The significant digits of a number of people who miss.
+const PEOPLE_DIGITS: usize = 3;
 
 pub(super) fn miss_in_words(row: &Row) -> String {
     if row.miss.is_resolved() {
@@ -52,6 +55,11 @@ pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
             &curves,
             evaluation.target.unwrap_or(USUAL_TARGET),
         ),
+        evaluation
+            .scenario
+            .people()
+            .filter(|_| evaluation.method != Method::Theory)
+            .map(|people| on_people(evaluation, &rows, people)),
         on_coding(&rows, usual_k(evaluation)).filter(|_| evaluation.encounters.is_none()),
         on_poisson(&rows).filter(|_| evaluation.method != Method::Theory),
     ];
@@ -74,6 +82,31 @@ fn setting(evaluation: &Evaluation) -> String {
         setting.extend((devices > 0.0).then(|| format!(" and {devices} devices per km²")));
     }
     setting
+}
+
+/// How many of the people miss, under each scheme.
+fn on_people(evaluation: &Evaluation, rows: &[&Row], people: f64) -> String {
+    let k = usual_k(evaluation);
+    let missing = |row: &&Row| {
+        let number = match row.miss.is_resolved() {
+            true => format!(
+                "about {}",
+                count(rounded(row.miss.mean() * people, PEOPLE_DIGITS))
+            ),
+            false => format!("under {}", count(upper_bound(row.miss.upper() * people))),
+        };
+        format!("{number} ({}) for {}", miss_in_words(row), row.case.scheme)
+    };
+    let numbers: Vec<String> = rows
+        .iter()
+        .filter(|row| row.case.k == k)
+        .map(missing)
+        .collect();
+    format!(
+        "Of the {} people, those who miss at k = {k} number {}.",
+        count(people),
+        numbers.join(", and ")
+    )
 }
 
 fn on_largest_k(setting: &str, curves: &[&[Row]], target: f64) -> Option<String> {

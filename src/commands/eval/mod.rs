@@ -70,6 +70,17 @@ impl Eval {
         self.question.to_question(k, &self.scenario)
     }
 
+    /// Whether nothing is sampled if the clients are points.
+    fn is_exact_at_points(&self) -> bool {
+        let has_placement = self.question.has_placement(&self.scenario);
+        let question = self.to_question(has_placement.then_some(1));
+        let may_be_absent = question.lifetime.is_some() || question.availabilities != [1.0];
+        self.scenario.has_sites()
+            && self.method.value() == Method::Average
+            && !self.encounters.has_moving_clients()
+            && !(has_placement && may_be_absent)
+    }
+
     fn check_theory(&self, check: &mut Check) -> Result<()> {
         let (layout, has_sites) = (&self.scenario.settings, self.scenario.has_sites());
         check.unused_if(
@@ -99,8 +110,17 @@ impl Eval {
             reach,
             ..LoadOptions::default()
         };
-        self.encounters
-            .load(&self.question, &self.scenario, options, run)
+        let (scenario, encounters) =
+            self.encounters
+                .load(&self.question, &self.scenario, options, run)?;
+        // Only the file shows whether its clients are points.
+        let is_exact = self.is_exact_at_points() && scenario.has_client_points();
+        Check::default().unused_if(
+            is_exact,
+            &[&self.stop],
+            "with `clients`, whose average is exact",
+        )?;
+        Ok((scenario, encounters))
     }
 
     /// Says what the user should know about the scene.
@@ -169,6 +189,7 @@ impl Job for Eval {
     fn check_settings(&self, check: &mut Check) -> Result<()> {
         let has_placement = self.question.has_placement(&self.scenario);
         let question = self.to_question(has_placement.then_some(1));
+        check.reads_trace = self.encounters.trace.is_given();
         if self.scenario.settings.is_empty() && self.encounters.to_encounters().has_devices() {
             self.scenario.settings.check_even_if_empty(check)?;
         } else {
@@ -182,17 +203,9 @@ impl Job for Eval {
         if self.is_theory() {
             self.check_theory(check)?;
         }
-        let may_be_absent = question.lifetime.is_some() || question.availabilities != [1.0];
-        let is_exact = self.scenario.has_sites()
-            && self.scenario.has_client_points()
-            && self.method.value() == Method::Average
-            && !self.encounters.has_moving_clients()
-            && !(has_placement && may_be_absent);
-        check.unused_if(
-            is_exact,
-            &[&self.stop],
-            "with `clients`, whose average is exact",
-        )?;
+        if self.is_exact_at_points() && self.scenario.has_listed_clients() {
+            self.stop.leave_out_defaults(check)?;
+        }
         require!(
             self.target_miss
                 .value()

@@ -4,7 +4,7 @@ use super::layers::{self, MAX_DOTS};
 use crate::Result;
 use crate::commands::run::Run;
 use crate::evaluate::{Case, Question, TAIL_TOLERANCE, at_points};
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Clients, Point, Rect};
 use crate::number::{length, wait_unit};
 use crate::report::figures::{Class, ColourScale, Dots, GREY, Key, Layer, Map, Panel, Raster};
 use crate::report::{Record, Table};
@@ -15,9 +15,8 @@ const POINTS_PER_RANGE: f64 = 4.0;
 /// The most such points along the side of a cell, and of the whole map.
 const MAX_POINTS_PER_CELL: usize = 8;
 const MAX_POINTS_PER_SIDE: usize = 1600;
-/// Magenta and red are in no part of the palette.
+/// Magenta is in no part of the palette.
 const CLIENT_COLOUR: &str = "#e020e0";
-const SITE_COLOUR: &str = "#ff5a4f";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::commands) enum Quantity {
@@ -55,7 +54,7 @@ impl Quantity {
     }
 }
 
-/// For each case, the quantity in the cells of `blank` that lie in the client region.
+/// For each case, the quantity in the cells of `blank` where there are clients.
 fn rasters(
     blank: &Raster,
     scenario: &Scenario,
@@ -66,9 +65,11 @@ fn rasters(
     let most = (MAX_POINTS_PER_SIDE / blank.columns.max(blank.rows)).min(MAX_POINTS_PER_CELL);
     let wanted = POINTS_PER_RANGE * blank.view.width() / blank.columns as f64;
     let across = (wanted / question.ranges[0].get()).ceil().min(most as f64) as usize;
-    let region = layers::region(scenario);
-    let is_wanted =
-        |cell: &usize| region.is_none_or(|region| region.contains(blank.point(*cell, 0.5, 0.5)));
+    let (region, people) = (layers::region(scenario), layers::people(scenario, blank));
+    let is_wanted = |&cell: &usize| match &people {
+        Some(people) => people.values[cell] > 0.0,
+        None => region.is_none_or(|region| region.contains(blank.point(cell, 0.5, 0.5))),
+    };
     let cells: Vec<usize> = (0..blank.values.len()).filter(is_wanted).collect();
     let share = |step: usize| (step as f64 + 0.5) / across as f64;
     let points_in = |&cell: &usize| {
@@ -101,7 +102,7 @@ fn dots(scenario: &Scenario, view: Rect) -> Result<Vec<Dots>> {
     let points: Vec<Point> = shown.copied().take(MAX_DOTS + 1).collect();
     let sites = (points.len() <= MAX_DOTS).then(|| Dots {
         kind: "site",
-        class: Class::plain("site", SITE_COLOUR),
+        class: Class::plain("site", layers::SITE_OVER_HEAT),
         points,
     });
     Ok(layers::client_dots(scenario, CLIENT_COLOUR)
@@ -153,6 +154,12 @@ pub(in crate::commands) fn heat_map(
     let label = match quantity {
         Quantity::Miss => "miss probability".into(),
         Quantity::Wait => format!("mean wait ({})", wait_unit(question.exponent)),
+    };
+    let is_population = matches!(scenario.clients(), Ok(Some(Clients::Population(_))));
+    let label = if is_population {
+        format!("{label}, where people live")
+    } else {
+        label
     };
     let scale = ColourScale::covering(label, rasters.iter());
 

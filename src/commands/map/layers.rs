@@ -4,13 +4,15 @@ use crate::Result;
 use crate::coding::Placement;
 use crate::error::invalid;
 use crate::geometry::{ClientPoints, Clients, Point, Rect, Region, Sites};
-use crate::report::figures::{Class, Dots, Key};
+use crate::report::figures::{Class, Dots, Key, Raster};
 use crate::scenario::{Scenario, view_of};
 
 /// More dots of one kind than this would hide what lies beneath them.
 pub(super) const MAX_DOTS: usize = 4000;
 /// The most classes that a legend lists.
 const MAX_LEGEND: usize = 32;
+/// Red is in no part of the palette of a heat map.
+pub(super) const SITE_OVER_HEAT: &str = "#ff5a4f";
 pub(super) const CLIENT_GREY: &str = "#999999";
 
 pub(super) fn sites(scenario: &Scenario) -> Result<&Sites> {
@@ -19,12 +21,28 @@ pub(super) fn sites(scenario: &Scenario) -> Result<&Sites> {
         .ok_or_else(|| invalid!("there is no site to draw"))
 }
 
+/// The region of the clients, or the one that their people were cut to.
 pub(super) fn region(scenario: &Scenario) -> Option<&Region> {
-    if let Ok(Some(Clients::Region(region))) = scenario.clients() {
-        Some(region)
-    } else {
-        None
+    match scenario.clients().ok()?? {
+        Clients::Region(region) => Some(region),
+        Clients::Population(population) => population.region(),
+        Clients::Points(_) => None,
     }
+}
+
+/// The people per km² in the cells of `blank`, if the clients are a population. Cells where nobody
+/// lives stay empty.
+pub(super) fn people(scenario: &Scenario, blank: &Raster) -> Option<Raster> {
+    let Clients::Population(population) = scenario.clients().ok()?? else {
+        return None;
+    };
+    let densities = population
+        .densities(blank.view, blank.columns, blank.rows)
+        .into_iter();
+    let values = densities
+        .map(|people| if people > 0.0 { people } else { f64::NAN })
+        .collect();
+    Some(Raster { values, ..*blank })
 }
 
 pub(super) fn client_points(scenario: &Scenario) -> Option<&ClientPoints> {

@@ -224,6 +224,7 @@ impl Job for DrawMap {
 
     fn check_settings(&self, check: &mut Check) -> Result<()> {
         let question = self.to_question(self.question.has_placement(&self.scenario).then_some(1));
+        check.reads_trace = self.encounters.trace.is_given();
         self.scenario.check(check)?;
         self.question.check(&self.scenario, check)?;
         self.check_shown(check)?;

@@ -4,16 +4,33 @@ use super::layers::{self, CLIENT_GREY};
 use crate::Result;
 use crate::geometry::Sites;
 use crate::report::figures::{
-    CELL_EDGE, Class, Dots, Key, Layer, Map, Panel, REGION_FILL, voronoi,
+    CELL_EDGE, Class, ColourScale, Dots, GREY, Key, Layer, Map, Panel, REGION_FILL, Raster, voronoi,
 };
 use crate::scenario::Scenario;
+
+/// The cells along the longer side of a map of people: about one a pixel.
+const POPULATION_CELLS: usize = 600;
 
 pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> Result<Map> {
     let (sites, view) = (layers::sites(scenario)?, layers::view(scenario)?);
     let (mut drawn, mut legend) = (vec![], vec![]);
+    let people = layers::people(scenario, &Raster::new(view, POPULATION_CELLS));
+    let scale = people.as_ref().map(ColourScale::of_people);
+    drawn.extend(people.map(Layer::People));
     if let Some(region) = layers::region(scenario) {
         drawn.push(Layer::Region(region.rings().to_vec()));
-        legend.push((Key::Patch(REGION_FILL), "client region".into()));
+        let outline = Key::Line {
+            colour: GREY,
+            dashed: false,
+        };
+        legend.push((
+            if scale.is_some() {
+                outline
+            } else {
+                Key::Patch(REGION_FILL)
+            },
+            "client region".into(),
+        ));
     }
     if with_cells {
         drawn.push(Layer::Cells(voronoi::edges(sites.points(), view)?));
@@ -25,7 +42,7 @@ pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> R
             "Voronoi cell".into(),
         ));
     }
-    let dots = dots(scenario, sites);
+    let dots = dots(scenario, sites, scale.is_some());
     legend.extend(layers::legend_of(dots.iter().map(|dots| &dots.class)));
     drawn.extend(dots.into_iter().map(Layer::Dots));
     let noun = if scenario.placement().is_some() {
@@ -43,12 +60,12 @@ pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> R
             layers: drawn,
         }],
         legend,
-        scale: None,
+        scale,
     })
 }
 
 /// The clients, if they are points, and over them the sites, by label if they have a placement.
-fn dots(scenario: &Scenario, sites: &Sites) -> Vec<Dots> {
+fn dots(scenario: &Scenario, sites: &Sites, is_over_people: bool) -> Vec<Dots> {
     let mut dots = vec![];
     if let Some(clients) = layers::client_points(scenario) {
         let class = Class::square("client", CLIENT_GREY);
@@ -61,7 +78,11 @@ fn dots(scenario: &Scenario, sites: &Sites) -> Vec<Dots> {
     match scenario.placement() {
         Some(placement) => dots.extend(layers::sites_by_label(sites, placement)),
         None => {
-            let class = Class::numbered("site".into(), 0);
+            let class = if is_over_people {
+                Class::plain("site", layers::SITE_OVER_HEAT)
+            } else {
+                Class::numbered("site".into(), 0)
+            };
             dots.push(Dots {
                 kind: "site",
                 class,

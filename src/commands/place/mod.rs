@@ -83,11 +83,19 @@ impl Place {
         let options = LoadOptions::default()
             .keep(keep)
             .reach(self.search().reach());
-        run.load(&self.scenario, options.all_sites(true))
+        let scenario = run.load(&self.scenario, options.all_sites(true))?;
+        // Only the file shows whether its clients are points.
+        let is_exact = scenario.has_client_points() && !self.caches.is_given();
+        Check::default().unused_if(
+            is_exact,
+            &[&self.stop],
+            "with `clients` and no `caches`, whose score is exact",
+        )?;
+        Ok(scenario)
     }
 
     /// Says how much of the way from random to ideal the plan has come.
-    fn describe_gain(&self, scores: &Scores, run: &Run) {
+    fn describe_gain(&self, scores: &Scores, scenario: &Scenario, run: &Run) {
         let is_wait = self.minimize.value() == Objective::Wait;
         let value = |row: Row| {
             if is_wait {
@@ -101,7 +109,7 @@ impl Place {
             value(scores.random) - value(scores.ideal),
         );
         if gap > MIN_GAP * random && (is_wait || scores.random.miss.is_resolved()) {
-            let judges = match self.scenario.has_client_points() {
+            let judges = match scenario.has_client_points() {
                 true => "the given clients",
                 false => "clients that the search never saw",
             };
@@ -154,11 +162,9 @@ impl Job for Place {
             &[density],
             "on a plan for `sites`",
         )?;
-        check.unused_if(
-            self.scenario.has_client_points() && !self.caches.is_given(),
-            &[&self.stop],
-            "with `clients` and no `caches`, whose score is exact",
-        )?;
+        if self.scenario.has_listed_clients() && !self.caches.is_given() {
+            self.stop.leave_out_defaults(check)?;
+        }
         self.search().check()?;
         self.stop.check(check)
     }
@@ -195,7 +201,7 @@ impl Job for Place {
         if plan.was_hurried {
             run.caveat("the time limit shortened the search; a longer one may find a better plan");
         }
-        self.describe_gain(&scores, run);
+        self.describe_gain(&scores, &scenario, run);
         let answer = Answer::new(
             table(&scores),
             View::of(["placement", "wait", "miss", "hit"]),

@@ -8,9 +8,9 @@ use crate::encounter::{self, Encounters, PartPrices};
 use crate::error::require;
 use crate::evaluate::Question;
 use crate::geometry::{ClientPoints, Clients};
-use crate::input::{self, Crs};
-use crate::scenario::{LoadOptions, Log, Scenario, Source};
-use crate::settings::{Check, Defaulted, List, Optional, Settings, settings};
+use crate::input;
+use crate::scenario::{LoadOptions, Log, Scenario, Source, TraceSettings};
+use crate::settings::{Check, Defaulted, Group, List, Optional, Settings, settings};
 use crate::{Density, Metres, Result};
 
 settings! {
@@ -20,10 +20,10 @@ settings! {
         speed: Optional<List<f64>> = Optional::new("LIST").under("Movement, devices and prices"),
         /// The client collects parts for this long; the origin supplies the rest
         deadline: Optional<List<f64>> = Optional::new("LIST"),
-        /// The clients follow the tracks of this table of id, time and position
+        /// The clients follow the tracks of this table, GPX or SUMO file
         trace: Optional<PathBuf> = Optional::new("FILE"),
-        /// The coordinate system of `trace`
-        trace_crs: Optional<Crs> = Optional::new("CRS"),
+        /// How the trace is read
+        trace_reading: Group<TraceSettings> = Group::default(),
         /// Devices that hold a part, per km2; with `density` 0 there are no sites beside them
         device_density: Optional<List<Density>> = Optional::new("LIST"),
         /// The farthest that a device reaches
@@ -102,13 +102,14 @@ impl EncounterSettings {
         )?;
         check.unused_if(
             !self.trace.is_given(),
-            &[&self.trace_crs],
+            &[&self.trace_reading],
             "without `trace`",
         )?;
+        self.trace_reading.check()?;
         check.exclusive(&self.trace, &self.speed)?;
         check.exclusive(&self.trace, &self.device_density)?;
         require!(
-            !(self.trace.is_given() && source.has_client_points()),
+            !(self.trace.is_given() && source.has_listed_clients()),
             "a `trace` says where the clients are, so it takes no `clients`"
         );
         check.needs(&self.speed, &self.deadline)?;
@@ -149,12 +150,10 @@ impl EncounterSettings {
         reach: Option<Metres>,
         run: &Run,
     ) -> Result<(Scenario, Encounters)> {
-        let options = source
-            .settings
-            .reading
-            .for_other_file(self.trace_crs.value(), run.may_be_saved());
+        let common = source.settings.reading.for_any_file(run.may_be_saved());
+        let options = self.trace_reading.options(common);
         let (frame, tracks, report) =
-            input::read_client_trace(path, &options, scenario.frame().as_ref(), "`trace_crs`")?;
+            input::read_client_trace(path, &options, scenario.frame().as_ref())?;
         run.record(&report);
         let about = format!(
             "on the {} tracks of {} ({})",

@@ -1,6 +1,6 @@
 //! When sampling ends, and its seed.
 
-use crate::settings::{Check, Defaulted, Optional, settings};
+use crate::settings::{Check, Defaulted, Optional, Settings, settings};
 use crate::{Effort, Result, Stop};
 
 settings! {
@@ -14,6 +14,13 @@ settings! {
 }
 
 impl StopSettings {
+    /// For a run that may sample nothing: keeps the defaults out of its record, where they would be
+    /// refused when it is repeated.
+    pub(crate) fn leave_out_defaults(&self, check: &mut Check) -> Result<()> {
+        let is_given = self.parameters().iter().any(|parameter| parameter.is_given);
+        check.unused_if(!is_given, &[self], "")
+    }
+
     pub(crate) fn rule(&self) -> Stop {
         self.samples
             .value()

@@ -11,20 +11,23 @@ use super::command::{About, Job, Writes};
 use super::run::Run;
 use super::shared::seed;
 use crate::geometry::{Clients, Region, Sites};
-use crate::input::{Bounds, Crs, Report};
+use crate::input::{Bounds, Report};
 use crate::number::full;
 use crate::process::{Pattern, PatternOptions, analyse};
 #[cfg(feature = "figures")]
 use crate::report::Figure;
 use crate::report::{NamedFile, Record, Table, View, position, position_columns, write_csv};
-use crate::scenario::{LoadOptions, ReadSettings, Scenario, ScenarioSettings, Source};
+use crate::scenario::{
+    LoadOptions, ReadSettings, RegionSettings, Scenario, ScenarioSettings, Source,
+};
 use crate::settings::{Check, Defaulted, Group, IntoValue, Optional, settings};
 use crate::{Metres, Result};
 
 settings! {
     /// The command `sites`: what is read from a tower file, and whether its pattern is Poisson.
     pub struct InspectSites {
-        /// CSV, xlsx, GeoJSON, KML or OpenStreetMap, packed or not; - for standard input
+        /// A table, a workbook, JSON, KML, OpenStreetMap, a shapefile or a GeoPackage, packed or
+        /// not; - for standard input
         file: Optional<PathBuf> = Optional::new("FILE").positional(),
         /// Test whether the sites are clustered, regular or like Poisson, and fit a Thomas process
         pattern: Defaulted<bool> = Defaulted::switch(),
@@ -34,8 +37,8 @@ settings! {
         window: Optional<Bounds> = Optional::new("X0,Y0,X1,Y1"),
         /// Measure in the polygons of this file [default: the sites' convex hull, shrunk]
         region: Optional<PathBuf> = Optional::new("FILE"),
-        /// The coordinate system of `region`
-        region_crs: Optional<Crs> = Optional::new("CRS"),
+        /// How the region is read
+        region_reading: Group<RegionSettings> = Group::default(),
         /// How the files are read
         reading: Group<ReadSettings> = Group::default(),
         /// The seed of every random choice
@@ -49,7 +52,7 @@ impl InspectSites {
             reading: self.reading.clone(),
             window: self.window.clone(),
             region: self.region.clone(),
-            region_crs: self.region_crs.clone(),
+            region_reading: self.region_reading.clone(),
             ..ScenarioSettings::default()
         };
         Ok(settings.sites(self.file.require()?).into_value())

@@ -3,6 +3,7 @@
 pub(crate) mod archive;
 pub(crate) mod gzip;
 pub(crate) mod head;
+pub(crate) mod origin;
 pub(crate) mod size_limit;
 pub(crate) mod source;
 pub(crate) mod text;

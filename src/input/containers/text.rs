@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use encoding_rs::{
-    Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
-    WINDOWS_1257,
+    BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251,
+    WINDOWS_1252, WINDOWS_1257,
 };
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -13,13 +13,15 @@ use super::head::Head;
 use crate::input::problem::{Fallible, quoted, stop};
 
 /// The code pages that are tried on text that is not Unicode, the most common first.
-const CODE_PAGES: [&Encoding; 6] = [
+const CODE_PAGES: [&Encoding; 8] = [
     WINDOWS_1252,
     WINDOWS_1250,
     WINDOWS_1251,
     WINDOWS_1257,
     GBK,
     SHIFT_JIS,
+    EUC_KR,
+    BIG5,
 ];
 /// The bytes in which zeros are counted, and an XML declaration is sought.
 const PROBED_BYTES: usize = 2048;
@@ -63,11 +65,8 @@ impl<'a> Text<'a> {
     }
 }
 
-/// The encodings that the start of a file may be in, likeliest first. `label` is the user's.
-pub(crate) fn possible_encodings(
-    head: &[u8],
-    label: Option<&str>,
-) -> Fallible<Vec<&'static Encoding>> {
+/// The encoding that the user names, if any.
+pub(crate) fn stated_encoding(label: Option<&str>) -> Fallible<Option<&'static Encoding>> {
     let stated = label.and_then(|label| Encoding::for_label_no_replacement(label.as_bytes()));
     if let (Some(label), None) = (label, stated) {
         stop!(
@@ -75,6 +74,15 @@ pub(crate) fn possible_encodings(
             quoted(label)
         );
     }
+    Ok(stated)
+}
+
+/// The encodings that the start of a file may be in, likeliest first. `label` is the user's.
+pub(crate) fn possible_encodings(
+    head: &[u8],
+    label: Option<&str>,
+) -> Fallible<Vec<&'static Encoding>> {
+    let stated = stated_encoding(label)?;
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         stop!("it is in UTF-32; save it as UTF-8");
     }
@@ -84,6 +92,8 @@ pub(crate) fn possible_encodings(
     }
     let start = &head[..head.len().min(PROBED_BYTES)];
     let evident = utf_16_by_zeros(start)?
+        // A head with no accent shows nothing, and must not overrule what is declared.
+        .or_else(|| declared_in_xml(start).filter(|_| head.is_ascii()))
         .or_else(|| is_mostly_utf_8(head).then_some(UTF_8))
         .or_else(|| declared_in_xml(start));
     Ok(evident.map_or(CODE_PAGES.into(), |encoding| vec![encoding]))
@@ -106,7 +116,7 @@ fn utf_16_by_zeros(start: &[u8]) -> Fallible<Option<&'static Encoding>> {
         (even, odd) if is_lopsided(odd, even) => Ok(Some(UTF_16LE)),
         (even, odd) if is_lopsided(even, odd) => Ok(Some(UTF_16BE)),
         _ => stop!(
-            "it is binary, and none of CSV, xlsx, GeoJSON, KML, OpenStreetMap XML, gzip and zip"
+            "it is binary, in a format that is not read; export it as CSV, GeoJSON or GeoTIFF"
         ),
     }
 }

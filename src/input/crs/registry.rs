@@ -94,7 +94,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     /// For a code that the table lacks.
-    const UNCHECKED: Self = Self {
+    pub(super) const UNCHECKED: Self = Self {
         // No position is outside it.
         area: AreaOfUse::WORLD,
         accuracy: Accuracy::Unchecked,

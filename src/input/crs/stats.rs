@@ -54,6 +54,11 @@ impl CoordinateStats {
         SWAPPED_ONE_IN * self.swapped > self.count
     }
 
+    /// Most positions fit the range of degrees only with their axes swapped.
+    pub(crate) fn are_mostly_swapped(&self) -> bool {
+        2 * self.swapped > self.count
+    }
+
     /// There are positions, and none fits the range of degrees.
     pub(crate) fn are_all_large(&self) -> bool {
         self.count > 0 && self.small == 0

@@ -1,12 +1,14 @@
-//! One EPSG system other than WGS84, and whether a file's positions lie where it is used.
+//! One system other than WGS84, and whether a file's positions lie where it is used.
 
 use std::f64::consts::PI;
 
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 
+use super::definition::{has_nad27, is_on_nad27, of_code, of_parameters};
+use super::name::Crs;
 use super::registry::{Accuracy, Entry};
-use crate::input::problem::{Fallible, Problem, stop};
+use crate::input::problem::{Fallible, stop};
 use crate::input::records::shape::Position;
 
 /// Files overflow a border by this much all the time, so that it is no sign of swapped axes.
@@ -31,7 +33,7 @@ struct Tally {
 }
 
 pub(crate) struct System {
-    code: u16,
+    crs: Crs,
     entry: Entry,
     own: Proj,
     wgs84: Proj,
@@ -41,23 +43,17 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub(crate) fn new(code: u16) -> Fallible<Self> {
-        let entry = Entry::of(code);
-        let own = match entry.definition {
-            Some(definition) => Proj::from_proj_string(definition),
-            None => Proj::from_epsg_code(code),
+    pub(crate) fn new(crs: Crs) -> Fallible<Self> {
+        let (own, entry) = match crs {
+            Crs::Epsg(code) => of_code(code)?,
+            _ => of_parameters(&crs.to_string())?,
         };
-        let unreadable = format!("EPSG:{code} is not a coordinate system that can be read");
-        let own = own.map_err(|error| Problem(format!("{unreadable} ({error})")))?;
         if own.is_geocent() {
-            stop!("EPSG:{code} is three-dimensional, not a map grid");
-        }
-        if entry.accuracy == Accuracy::Wrong {
-            stop!("EPSG:{code} cannot be read to within 2 km; convert the file to EPSG:4326");
+            stop!("{crs} is three-dimensional, not a map grid");
         }
         let wgs84 = Proj::from_epsg_code(4326)?;
         Ok(Self {
-            code,
+            crs,
             entry,
             own,
             wgs84,
@@ -66,8 +62,16 @@ impl System {
         })
     }
 
-    pub(crate) fn code(&self) -> u16 {
-        self.code
+    pub(crate) fn crs(&self) -> Crs {
+        self.crs
+    }
+
+    /// What messages call it.
+    fn name(&self) -> String {
+        match self.crs {
+            Crs::Epsg(_) => self.crs.to_string(),
+            _ => "its coordinate system".into(),
+        }
     }
 
     pub(crate) fn is_angular(&self) -> bool {
@@ -111,13 +115,29 @@ impl System {
         Some([lon.to_degrees(), lat.to_degrees()]).filter(|&degrees| is_in_range(degrees))
     }
 
+    /// A file's own coordinates, from degrees on WGS84.
+    pub(crate) fn own_coordinates(&self, [lon, lat]: Position) -> Option<Position> {
+        let (x, y) =
+            transform_xy(&self.wgs84, &self.own, lon.to_radians(), lat.to_radians()).ok()?;
+        let unit = self.entry.degrees_per_unit.unwrap_or(1.0);
+        let own = if self.is_swapped { [y, x] } else { [x, y] };
+        Some(own.map(|value| {
+            if self.is_angular() {
+                value.to_degrees() / unit
+            } else {
+                value
+            }
+        }))
+    }
+
     /// Like [`Self::degrees`], for a position of the file, which counts towards the warnings.
     pub(crate) fn degrees_and_tally(&mut self, [x, y]: Position) -> Option<Position> {
         let area = self.entry.area;
         let km_outside = |at: Option<Position>| at.map_or(f64::INFINITY, |at| area.km_outside(at));
         let degrees = self.degrees([x, y]);
         let outside = km_outside(degrees);
-        let is_better_swapped = outside > NEAR_KM && {
+        let has_area = matches!(self.crs, Crs::Epsg(_));
+        let is_better_swapped = has_area && outside > NEAR_KM && {
             // Degrees stay right far from their area, so only a plain fit speaks against them.
             let limit = if self.is_angular() { NEAR_KM } else { FAR_KM };
             km_outside(self.degrees([y, x])) <= limit.min(outside / NEARER_IF_SWAPPED)
@@ -134,17 +154,17 @@ impl System {
     }
 
     /// The warnings that are due, or an error if the file cannot be on this grid.
-    pub(crate) fn warnings(&self, crs_parameter: &str) -> Fallible<Vec<String>> {
+    pub(crate) fn warnings(&self) -> Fallible<Vec<String>> {
         let warnings = [
-            self.check_area(crs_parameter)?,
+            self.check_area()?,
             self.swap_warning(),
             self.shift_warning(),
         ];
         Ok(warnings.into_iter().flatten().collect())
     }
 
-    fn check_area(&self, crs_parameter: &str) -> Fallible<Option<String>> {
-        let (code, area) = (self.code, self.entry.area);
+    fn check_area(&self) -> Fallible<Option<String>> {
+        let (name, area) = (self.name(), self.entry.area);
         let Tally {
             all, far_outside, ..
         } = self.tally;
@@ -153,7 +173,7 @@ impl System {
         }
         let message = format!(
             "{far_outside} of {all} positions lie over {FAR_KM} km outside the area of use of \
-             EPSG:{code} ({area}); check {crs_parameter}, and its zone and unit"
+             {name} ({area}); check `crs`, and its zone and unit"
         );
         if 2 * far_outside > all && !self.is_angular() {
             stop!("{message}");
@@ -162,29 +182,37 @@ impl System {
     }
 
     fn swap_warning(&self) -> Option<String> {
-        let code = self.code;
+        let name = self.name();
         self.is_swapped.then(|| {
             format!(
                 "its two axes were swapped, as the positions lie outside the area of use of \
-                 EPSG:{code} in the order given"
+                 {name} in the order given"
             )
         })
     }
 
     fn shift_warning(&self) -> Option<String> {
-        let code = self.code;
+        let name = self.name();
+        let is_nad27 = match self.crs {
+            Crs::Epsg(code) => is_on_nad27(code),
+            crs => has_nad27(&crs.to_string()),
+        };
         match self.entry.accuracy {
+            Accuracy::Shifted(metres) if is_nad27 => Some(format!(
+                "{name} is on NAD27, whose exact shift needs grid files; with a mean shift its \
+                 positions may be off by up to {metres} m, neighbours alike"
+            )),
             Accuracy::Right | Accuracy::Wrong => None,
             Accuracy::Shifted(metres) => Some(format!(
-                "the datum shift of EPSG:{code} varies from place to place, so its positions may \
+                "the datum shift of {name} varies from place to place, so its positions may \
                  be off by up to {metres} m, neighbours alike"
             )),
             Accuracy::UnknownShift => Some(format!(
-                "no shift to WGS84 is known for the datum of EPSG:{code}, so its positions may \
+                "no shift to WGS84 is known for the datum of {name}, so its positions may \
                  all be off alike, by hundreds of metres if the datum is old"
             )),
             Accuracy::Unchecked => Some(format!(
-                "EPSG:{code} has not been checked, so positions may be off"
+                "{name} has not been checked, so positions may be off"
             )),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::stats::could_be_degrees;
 use super::system::System;
-use crate::input::options::Crs;
+use crate::input::crs::name::Crs;
 use crate::input::problem::Fallible;
 use crate::input::records::shape::Position;
 
@@ -11,24 +11,27 @@ const MAX_PLANAR: f64 = 1e12;
 
 pub(crate) enum Transform {
     Planar,
-    Degrees,
-    Epsg(Box<System>),
+    Degrees {
+        /// Whether the latitude comes first.
+        is_swapped: bool,
+    },
+    Other(Box<System>),
 }
 
 impl Transform {
     pub(crate) fn new(crs: Crs) -> Fallible<Self> {
         Ok(match crs {
             Crs::Planar => Self::Planar,
-            Crs::WGS84 => Self::Degrees,
-            Crs::Epsg(code) => Self::Epsg(Box::new(System::new(code)?)),
+            Crs::WGS84 => Self::Degrees { is_swapped: false },
+            _ => Self::Other(Box::new(System::new(crs)?)),
         })
     }
 
     pub(crate) fn crs(&self) -> Crs {
         match self {
             Self::Planar => Crs::Planar,
-            Self::Degrees => Crs::WGS84,
-            Self::Epsg(system) => Crs::Epsg(system.code()),
+            Self::Degrees { .. } => Crs::WGS84,
+            Self::Other(system) => system.crs(),
         }
     }
 
@@ -36,8 +39,8 @@ impl Transform {
     pub(crate) fn is_angular(&self) -> bool {
         match self {
             Self::Planar => false,
-            Self::Degrees => true,
-            Self::Epsg(system) => system.is_angular(),
+            Self::Degrees { .. } => true,
+            Self::Other(system) => system.is_angular(),
         }
     }
 
@@ -53,7 +56,8 @@ impl Transform {
     #[inline]
     pub(crate) fn normalised(&self, raw: Position) -> Position {
         match self {
-            Self::Epsg(system) => system.normalised(raw),
+            Self::Other(system) => system.normalised(raw),
+            Self::Degrees { is_swapped: true } => [raw[1], raw[0]],
             _ => raw,
         }
     }
@@ -63,17 +67,33 @@ impl Transform {
     pub(crate) fn apply(&self, [x, y]: Position) -> Option<Position> {
         let position = match self {
             Self::Planar => (x.abs() <= MAX_PLANAR && y.abs() <= MAX_PLANAR).then_some([x, y]),
-            Self::Degrees => could_be_degrees([x, y]).then_some([x, y]),
-            Self::Epsg(system) => system.degrees([x, y]),
+            Self::Degrees { .. } => could_be_degrees([x, y]).then_some([x, y]),
+            Self::Other(system) => system.degrees([x, y]),
         };
         position.map(without_negative_zero)
+    }
+
+    pub(crate) fn swap_axes(&mut self) {
+        match self {
+            Self::Planar => {}
+            Self::Degrees { is_swapped } => *is_swapped = true,
+            Self::Other(system) => system.swap_axes(),
+        }
+    }
+
+    /// A file's own coordinates, from degrees or plain metres.
+    pub(crate) fn own_coordinates(&self, position: Position) -> Option<Position> {
+        match self {
+            Self::Other(system) => system.own_coordinates(position),
+            _ => Some(self.normalised(position)),
+        }
     }
 
     /// Like [`Self::apply`], and counts whether the position lies in the system's area of use.
     #[inline]
     pub(crate) fn apply_and_tally(&mut self, position: Position) -> Option<Position> {
         match self {
-            Self::Epsg(system) => system
+            Self::Other(system) => system
                 .degrees_and_tally(position)
                 .map(without_negative_zero),
             _ => self.apply(position),

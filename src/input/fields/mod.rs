@@ -3,4 +3,5 @@
 pub(crate) mod names;
 pub(crate) mod numbers;
 pub(crate) mod signs;
+pub(crate) mod times;
 pub(crate) mod weights;

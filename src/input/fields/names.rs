@@ -215,3 +215,9 @@ pub(crate) fn find_column(columns: &[String], name: &str) -> Option<usize> {
         .position(|column| column == name)
         .or_else(|| columns.iter().position(|column| folded(column) == wanted))
 }
+
+/// The column of a name, or else of a number from 1.
+pub(crate) fn find_column_or_number(columns: &[String], name: &str) -> Option<usize> {
+    let by_number = || name.trim().parse::<usize>().ok()?.checked_sub(1);
+    find_column(columns, name).or_else(|| by_number().filter(|&at| at < columns.len()))
+}

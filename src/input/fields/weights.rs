@@ -35,6 +35,14 @@ pub(crate) fn is_weight_name(name: &str) -> bool {
             .any(|word| has_word(WORDS, word) || has_stem(word))
 }
 
+/// Whether a column's name says that it counts people, and not demand or the like.
+pub(crate) fn is_people_name(name: &str) -> bool {
+    const PEOPLE: &str = "pop people person inhabitant resident einw bevo habitant poblacion \
+        abitanti inwoner befolkning 人口";
+    let has_stem = |word: &String| PEOPLE.split_whitespace().any(|stem| word.contains(stem));
+    is_weight_name(name) && words(name).iter().any(has_stem)
+}
+
 /// Whether most values are numbers, and as weights would not make all clients equal.
 pub(crate) fn could_be_weights<'t>(texts: impl Iterator<Item = &'t str>) -> bool {
     let (mut filled, mut numeric) = (0_usize, 0);

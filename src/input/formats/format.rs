@@ -10,7 +10,7 @@ use crate::input::problem::Fallible;
 use crate::input::records::sink::Sink;
 
 pub(crate) struct Format {
-    /// The endings of its files. They serve only to choose among the members of a zip archive.
+    /// The endings by which its files are first choice among the members of a zip archive.
     pub endings: &'static [&'static str],
     pub reader: FormatReader,
 }

@@ -31,19 +31,35 @@ struct Placemark {
     problem: Option<String>,
 }
 
+/// The fewest numbers of a closed ring: three corners, and the first again.
+const MIN_RING_NUMBERS: usize = 8;
+
 /// Tuples of `lon,lat` or `lon,lat,height` between spaces. Some writers put spaces after the commas
-/// too.
+/// too, end a tuple in a comma, or part the tuples of a ring by commas.
 fn coordinates(text: &str) -> Option<Vec<Position>> {
     let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
-    let tuple = |tuple: &str| match tuple
-        .split(',')
-        .map(|number| number.parse().ok())
-        .collect::<Option<Vec<f64>>>()?[..]
-    {
-        [lon, lat] | [lon, lat, _] => Some([lon, lat]),
-        _ => None,
+    let numbers = |tuple: &str| -> Option<Vec<f64>> {
+        tuple
+            .trim_end_matches(',')
+            .split(',')
+            .map(|number| number.parse().ok())
+            .collect()
     };
-    tight.split_whitespace().map(tuple).collect()
+    let tuples: Vec<Vec<f64>> = tight
+        .split_whitespace()
+        .map(numbers)
+        .collect::<Option<_>>()?;
+    let position = |tuple: &[f64]| (2..=3).contains(&tuple.len()).then(|| [tuple[0], tuple[1]]);
+    match &tuples[..] {
+        // Only its closing shows how many numbers each corner of such a ring has.
+        [all] if all.len() >= MIN_RING_NUMBERS => {
+            let closes = |&size: &usize| all.len() % size == 0 && all.ends_with(&all[..size]);
+            all.chunks([3, 2].into_iter().find(closes)?)
+                .map(position)
+                .collect()
+        }
+        _ => tuples.iter().map(|tuple| position(tuple)).collect(),
+    }
 }
 
 impl Placemark {

@@ -8,6 +8,7 @@ use crate::input::report::Report;
 
 /// Stops, or adds warnings to the report, once the collector has seen every record.
 pub(crate) fn check_whole_file(collector: &mut Collector) -> Fallible {
+    collector.judge_cells();
     let Collector {
         contents,
         columns,
@@ -16,7 +17,10 @@ pub(crate) fn check_whole_file(collector: &mut Collector) -> Fallible {
         ..
     } = collector;
     if let Some(layer) = &contents.options.layer {
-        stop!("`layer` {} names no sheet or member of it", quoted(layer));
+        stop!(
+            "`layer` {} names no sheet, member or layer of it",
+            quoted(layer)
+        );
     }
     if contents.report.rows == 0 {
         // Only the records of a spreadsheet are called rows.
@@ -61,10 +65,9 @@ fn check_skips(collector: &Collector) -> Fallible<Option<String>> {
     let has_box = options.bbox.is_some() || request.area.is_some();
     if skipped == rows || (skipped + filtered == rows && !has_box) {
         let hint = if collector.systems.may_be_unnamed_grid() {
-            let parameter = request.crs_parameter;
-            format!("; if these are metres on a map grid, give {parameter} EPSG:N")
+            "; if these are metres on a map grid, give `crs` EPSG:N"
         } else {
-            String::new()
+            ""
         };
         stop!("no row has a {what} ({first}){hint}");
     }
@@ -79,10 +82,32 @@ fn check_skips(collector: &Collector) -> Fallible<Option<String>> {
 /// Reports the box around what was kept. Only the reader's own area may leave nothing.
 fn set_bounds(collector: &mut Collector) -> Fallible {
     let contents = &mut collector.contents;
-    let corners = contents.polygons.iter().flatten().flatten();
-    let positions = contents.positions.iter().chain(corners).copied();
+    let districts = contents
+        .districts
+        .iter()
+        .flat_map(|district| &district.polygons);
+    let corners = contents
+        .polygons
+        .iter()
+        .chain(districts)
+        .flatten()
+        .flatten();
+    let transform = collector.systems.transform();
+    let cells = contents
+        .raster
+        .iter()
+        .flat_map(|raster| raster.outermost(transform));
+    let positions = contents
+        .positions
+        .iter()
+        .chain(corners)
+        .copied()
+        .chain(cells);
     contents.report.bounds = Bounds::around(positions, !collector.systems.is_planar());
-    if contents.report.bounds.is_none() && collector.request.area.is_none() {
+    if contents.report.bounds.is_none()
+        && collector.request.area.is_none()
+        && contents.raster.is_none()
+    {
         stop!(
             "none of its positions is left; `bbox` is west,south,east,north, with the longitude \
              first"

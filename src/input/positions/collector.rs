@@ -3,63 +3,26 @@
 
 use std::borrow::Cow;
 
+use super::cells::{Cells, seems_in_degrees};
 use super::columns::Columns;
-use super::contents::{Contents, KeptRow, RecordName};
+use super::contents::{Contents, District, KeptRow, RecordName};
+use super::request::Request;
 use super::systems::{LateFindings, Systems};
-use crate::geometry::{Frame, LonLat, Point, Rect, Sites};
+use crate::geometry::Sites;
+use crate::input::crs::name::Crs;
 use crate::input::crs::stats::could_be_degrees;
-use crate::input::options::{Crs, ReadOptions};
-use crate::input::problem::{Fallible, stop};
-use crate::input::records::shape::{ParsedShape, Position, Shape};
+use crate::input::options::ReadOptions;
+use crate::input::problem::{Fallible, Problem, stop};
+use crate::input::records::raster::{RasterLayout, RasterWindow};
+use crate::input::records::shape::{ParsedShape, Polygon, Position, Shape};
 use crate::input::records::sink::{Property, Sink, TableRow, Target};
 use crate::input::report::Report;
 
 /// The skipped records that are named one by one, which is as many as fit a message.
 const NAMED_SKIPS: usize = 3;
 
-/// The part of a plane that a file is read for.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Area {
-    pub frame: Frame,
-    pub rect: Rect,
-}
-
-impl Area {
-    fn contains(&self, [x, y]: Position, is_planar: bool) -> bool {
-        match (self.frame.projection(), is_planar) {
-            (Some(projection), false) => self
-                .rect
-                .contains(projection.project(LonLat { lon: x, lat: y })),
-            (None, true) => self.rect.contains(Point::new(x, y)),
-            // The frames do not match, which the reader reports once the file's own problems are
-            // out of the way.
-            _ => false,
-        }
-    }
-}
-
-/// What a reader asks of a file, beside the user's options.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Request {
-    pub target: Target,
-    /// The parameter that gives this file's coordinate system, between backticks.
-    pub crs_parameter: &'static str,
-    /// Positions outside it are dropped.
-    pub area: Option<Area>,
-    /// Which columns to keep, by name, beside those that the options list.
-    pub also_keep: fn(&str) -> bool,
-}
-
-impl Request {
-    pub(crate) fn new(target: Target, crs_parameter: &'static str) -> Self {
-        Self {
-            target,
-            crs_parameter,
-            area: None,
-            also_keep: |_| false,
-        }
-    }
-}
+/// The cells of a raster whose positions are judged against its coordinate system.
+const JUDGED_CELLS: usize = 100;
 
 pub(crate) struct Collector {
     pub(super) request: Request,
@@ -81,7 +44,7 @@ impl Collector {
             request,
             contents: Contents::new(file, options),
             columns: Columns::new(options, request.also_keep),
-            systems: Systems::new(options, request.crs_parameter, known),
+            systems: Systems::new(options, known),
             skips: vec![],
         }
     }
@@ -92,6 +55,7 @@ impl Collector {
         if self.systems.is_corrected() {
             self.contents.report.mark_corrected();
         }
+        self.contents.transform = self.systems.into_transform();
         self.contents
     }
 
@@ -114,15 +78,44 @@ impl Collector {
         }
         let record = self.contents.record_name(number);
         match (self.request.target, &shape()) {
-            (Target::Points, Err(reason)) => self.skip(record, reason),
+            (Target::Points | Target::Fixes, Err(reason)) => self.skip(record, reason),
+            (Target::Clients, Err(reason)) => {
+                self.contents
+                    .broken
+                    .get_or_insert_with(|| format!("{record}: {reason}"));
+                self.skip(record, reason);
+            }
             // A region or a network with a piece missing is another region or network.
             (_, Err(reason)) => stop!("{record}: {reason}"),
             (Target::Table(_), Ok(_)) => self.keep_row(number, &text),
-            (Target::Points, Ok(shape)) if shape.points().is_empty() => {
-                self.skip(record, "it has no point")
+            (Target::Polygons, Ok(shape)) if shape.polygons().is_empty() => {
+                self.skip(record, "it has no polygon");
             }
-            (Target::Points, Ok(shape)) => {
-                self.systems.begin_record(record, shape.srid())?;
+            (Target::Polygons, Ok(shape)) => {
+                let polygons = self.transformed_polygons(record, shape)?;
+                self.contents.polygons.extend(polygons);
+            }
+            (Target::Clients, Ok(shape)) if !shape.polygons().is_empty() => {
+                let polygons = self.transformed_polygons(record, shape)?;
+                let fields = self.columns.kept_fields(&text).unwrap_or_default();
+                self.contents.districts.push(District {
+                    polygons,
+                    row: KeptRow { number, fields },
+                });
+            }
+            (_, Ok(shape)) if shape.points().is_empty() => {
+                let has_polygon = !shape.polygons().is_empty();
+                self.skip(
+                    record,
+                    if has_polygon {
+                        "it has no point, but a polygon"
+                    } else {
+                        "it has no point"
+                    },
+                );
+            }
+            (_, Ok(shape)) => {
+                self.begin_shape(record, shape)?;
                 self.contents.report.rows += shape.points().len() as u64 - 1;
                 for &raw in shape.points() {
                     if self.add_point(record, raw)? {
@@ -130,30 +123,50 @@ impl Collector {
                     }
                 }
             }
-            (Target::Polygons, Ok(shape)) => self.add_polygons(record, shape)?,
         }
         Ok(())
     }
 
-    fn add_polygons(&mut self, record: RecordName, shape: &Shape) -> Fallible {
-        if shape.polygons().is_empty() {
-            self.skip(record, "it has no polygon");
-            return Ok(());
-        }
-        self.systems.begin_record(record, shape.srid())?;
-        for polygon in shape.polygons() {
-            let rings = polygon
+    #[inline]
+    fn begin_shape(&mut self, record: RecordName, shape: &Shape) -> Fallible {
+        self.systems.has_fixed_order |= matches!(shape, Shape::Many { .. });
+        self.systems.begin_record(record, shape.srid())
+    }
+
+    fn transformed_polygons(
+        &mut self,
+        record: RecordName,
+        shape: &Shape,
+    ) -> Fallible<Vec<Polygon>> {
+        self.begin_shape(record, shape)?;
+        let transformed = |polygon: &Polygon| {
+            polygon
                 .iter()
-                .map(|ring| self.systems.transformed_ring(ring));
-            match rings.collect() {
-                Ok(rings) => self.contents.polygons.push(rings),
-                Err(reason) => stop!(
-                    "{record}: {reason}; is {} right?",
-                    self.request.crs_parameter
-                ),
-            }
+                .map(|ring| self.systems.transformed_ring(ring))
+                .collect()
+        };
+        let polygons = shape
+            .polygons()
+            .iter()
+            .map(transformed)
+            .collect::<Result<_, String>>();
+        polygons.map_err(|reason| Problem(format!("{record}: {reason}; is `crs` right?")))
+    }
+
+    /// Shows some cells to the coordinate system, which judges whether they suit it.
+    pub(super) fn judge_cells(&mut self) {
+        let Some(raster) = &self.contents.raster else {
+            return;
+        };
+        for cell in raster
+            .cells
+            .iter()
+            .step_by(raster.cells.len() / JUDGED_CELLS + 1)
+        {
+            let middle = [cell.column, cell.row].map(|index| f64::from(index) + 0.5);
+            let position = raster.position(middle, self.systems.transform());
+            drop(self.systems.transformed(position));
         }
-        Ok(())
     }
 
     /// Takes a position, and says whether it was kept.
@@ -254,13 +267,57 @@ impl Sink for Collector {
         Ok(())
     }
 
+    fn begin_records(&mut self, noun: &'static str) {
+        self.contents.noun = noun;
+        self.contents.has_features = true;
+    }
+
+    fn begin_raster(
+        &mut self,
+        layout: RasterLayout,
+        declared: Option<Crs>,
+    ) -> Fallible<RasterWindow> {
+        if self.target() != Target::Clients {
+            stop!("it is a raster, which serves only as `clients`");
+        }
+        if !self.options().columns.is_empty() {
+            stop!("it is a raster, so `columns` has no effect");
+        }
+        if self.options().weight_column.is_some() {
+            stop!("it is a raster, so `weight` has no effect");
+        }
+        let assumed = if seems_in_degrees(&layout) {
+            Crs::WGS84
+        } else {
+            Crs::Planar
+        };
+        self.systems.settle(declared, assumed)?;
+        self.systems.is_raster = true;
+        self.contents.report.rows = layout.rows.into();
+        self.contents.report.positions = format!("{} by {} cells", layout.columns, layout.rows);
+        let cells = self.contents.raster.insert(Cells::new(layout)?);
+        cells.window(self.request.area, self.systems.transform())
+    }
+
+    fn cell(&mut self, column: u32, row: u32, value: f64) -> Fallible {
+        self.contents
+            .raster
+            .as_mut()
+            .map_or(Ok(()), |cells| cells.add(column, row, value))
+    }
+
     fn feature(&mut self, number: u64, properties: &[Property], shape: ParsedShape) -> Fallible {
         if !self.systems.is_settled()
             && let Some(first) = shape.as_ref().ok().and_then(Shape::first)
         {
             // These formats are in degrees by definition, but a region drawn for planar sites
             // cannot be.
-            let is_planar = self.target() == Target::Polygons && !could_be_degrees(first);
+            let has_polygon = shape
+                .as_ref()
+                .is_ok_and(|shape| !shape.polygons().is_empty());
+            let is_area = self.target() == Target::Polygons
+                || (self.target() == Target::Clients && has_polygon);
+            let is_planar = is_area && !could_be_degrees(first);
             self.systems
                 .settle(None, if is_planar { Crs::Planar } else { Crs::WGS84 })?;
         }

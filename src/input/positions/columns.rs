@@ -39,7 +39,10 @@ impl Columns {
 
     /// Adds a column, and returns its index.
     pub(crate) fn add(&mut self, name: &String) -> usize {
-        let is_it = |wanted: &String| find_column(std::slice::from_ref(name), wanted).is_some();
+        let is_it = |wanted: &String| {
+            find_column(std::slice::from_ref(name), wanted).is_some()
+                || wanted.trim().parse() == Ok(self.names.len() + 1)
+        };
         self.is_kept.push(match &self.keep {
             Keep::Nothing => false,
             Keep::Columns(names) => names.iter().any(is_it) || (self.also_keep)(name),

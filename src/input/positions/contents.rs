@@ -4,10 +4,13 @@ use std::fmt::Display;
 
 use csv::StringRecord;
 
-use crate::geometry::{Frame, LonLat, Point};
-use crate::input::fields::names::find_column;
+use super::cells::Cells;
+use crate::geometry::{Frame, LonLat, Point, Region};
+use crate::input::crs::name::Crs;
+use crate::input::crs::transform::Transform;
+use crate::input::fields::names::find_column_or_number;
 use crate::input::fields::numbers::{decimal_mark, number};
-use crate::input::options::{Crs, Decimal, ReadOptions};
+use crate::input::options::{Decimal, ReadOptions};
 use crate::input::problem::{listed, quoted};
 use crate::input::records::shape::{Polygon, Position};
 use crate::input::report::Report;
@@ -41,6 +44,12 @@ impl KeptRow {
     }
 }
 
+/// The polygons of one record of a file of clients.
+pub(crate) struct District {
+    pub polygons: Vec<Polygon>,
+    pub row: KeptRow,
+}
+
 pub(crate) struct Contents {
     /// The options that it was read with, less a `layer` that was used.
     pub options: ReadOptions,
@@ -55,6 +64,12 @@ pub(crate) struct Contents {
     pub rows: Vec<KeptRow>,
     /// Whether the positions come from a geometry beside the columns.
     pub has_features: bool,
+    pub districts: Vec<District>,
+    /// In a file of clients, the first record whose geometry is broken.
+    pub broken: Option<String>,
+    pub raster: Option<Cells>,
+    /// That of the file's own system, for the corners of the cells.
+    pub transform: Transform,
 }
 
 impl Contents {
@@ -68,6 +83,10 @@ impl Contents {
             polygons: vec![],
             rows: vec![],
             has_features: false,
+            districts: vec![],
+            broken: None,
+            raster: None,
+            transform: Transform::Planar,
         }
     }
 
@@ -109,7 +128,22 @@ impl Contents {
         }
     }
 
-    /// The column of a name, or an error that lists the others.
+    /// `given` if it suits the file, or the file's own frame if none is given. `crs` is the
+    /// parameter that gives the file's system.
+    pub(crate) fn choose_frame(&self, given: Option<&Frame>, crs: &str) -> Result<Frame> {
+        match (given.map(Frame::is_georeferenced), self.is_planar()) {
+            (Some(true), true) => Err(self.error(format!(
+                "it is in plain x,y, but the sites are georeferenced; give {crs} EPSG:N"
+            ))),
+            (Some(false), false) => Err(self.error(format!(
+                "it is in longitude and latitude, but the sites are planar; give their `crs` EPSG:N, \
+                 or {crs} planar"
+            ))),
+            _ => Ok(given.copied().unwrap_or_else(|| self.own_frame())),
+        }
+    }
+
+    /// The column of a name or a number, or an error that lists the others.
     pub(crate) fn column(&self, name: &str) -> Result<usize> {
         let missing = || {
             self.error(format!(
@@ -118,7 +152,7 @@ impl Contents {
                 listed(&self.columns)
             ))
         };
-        find_column(&self.columns, name).ok_or_else(missing)
+        find_column_or_number(&self.columns, name).ok_or_else(missing)
     }
 
     /// A kept column as numbers of at least `least`.
@@ -151,4 +185,22 @@ pub(crate) fn to_plane(frame: &Frame, [x, y]: Position) -> Point {
     frame.projection().map_or(Point::new(x, y), |projection| {
         projection.project(LonLat { lon: x, lat: y })
     })
+}
+
+/// Collected polygons in the metres of a frame.
+pub(crate) fn polygons_in(frame: &Frame, polygons: &[Polygon]) -> Result<Vec<Vec<Vec<Point>>>> {
+    let ring = |ring: &Vec<Position>| match frame.is_georeferenced() {
+        true => {
+            let corners: Vec<_> = ring.iter().map(|&[lon, lat]| LonLat { lon, lat }).collect();
+            Region::project_ring(frame, &corners)
+        }
+        false => Ok(ring
+            .iter()
+            .map(|&position| to_plane(frame, position))
+            .collect()),
+    };
+    polygons
+        .iter()
+        .map(|rings| rings.iter().map(ring).collect())
+        .collect()
 }

@@ -93,7 +93,9 @@ impl RowFilter {
         let last = columns.len() - 1;
         for rule in &mut self.rules {
             if columns[last] == rule.name
-                || rule.column.is_none() && find_column(&columns[last..], &rule.name).is_some()
+                || rule.column.is_none()
+                    && (find_column(&columns[last..], &rule.name).is_some()
+                        || rule.name.parse() == Ok(columns.len()))
             {
                 rule.column = Some(last);
             }
@@ -140,7 +142,7 @@ impl RowFilter {
                 warnings.push(message);
             }
         }
-        if !self.any_passed {
+        if !self.any_passed && !self.rules.is_empty() {
             stop!("no row passes all the `where` filters together");
         }
         Ok(warnings)

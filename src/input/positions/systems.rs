@@ -3,10 +3,11 @@
 use super::contents::RecordName;
 use crate::input::bounds::Bounds;
 use crate::input::crs::edges::points_between;
+use crate::input::crs::name::Crs;
 use crate::input::crs::stats::{CoordinateStats, could_be_degrees};
 use crate::input::crs::transform::Transform;
 use crate::input::limits::MAX_ADDED_POINTS;
-use crate::input::options::{Crs, ReadOptions};
+use crate::input::options::ReadOptions;
 use crate::input::problem::{Fallible, stop};
 use crate::input::records::shape::Position;
 use crate::input::records::sink::Target;
@@ -26,8 +27,6 @@ pub(crate) struct LateFindings {
 pub(crate) struct Systems {
     /// The user's system.
     stated: Option<Crs>,
-    /// The parameter that gives it.
-    crs_parameter: &'static str,
     /// The user's box, which must suit the system.
     bbox: Option<Bounds>,
     findings: LateFindings,
@@ -45,17 +44,15 @@ pub(crate) struct Systems {
     /// Of the positions in the file's own system.
     stats: CoordinateStats,
     is_corrected: bool,
+    pub(super) is_raster: bool,
+    /// Whether the positions are geometry, whose order no parameter can change.
+    pub(super) has_fixed_order: bool,
 }
 
 impl Systems {
-    pub(crate) fn new(
-        options: &ReadOptions,
-        crs_parameter: &'static str,
-        findings: LateFindings,
-    ) -> Self {
+    pub(crate) fn new(options: &ReadOptions, findings: LateFindings) -> Self {
         Self {
             stated: options.crs,
-            crs_parameter,
             bbox: options.bbox,
             findings,
             ..Self::default()
@@ -70,6 +67,18 @@ impl Systems {
     #[inline]
     pub(crate) fn is_planar(&self) -> bool {
         self.transforms.first().is_none_or(Transform::is_planar)
+    }
+
+    /// That of the file's own system.
+    pub(super) fn transform(&self) -> &Transform {
+        self.transforms.first().unwrap_or(&Transform::Planar)
+    }
+
+    pub(super) fn into_transform(self) -> Transform {
+        self.transforms
+            .into_iter()
+            .next()
+            .unwrap_or(Transform::Planar)
     }
 
     pub(crate) fn is_settled(&self) -> bool {
@@ -121,18 +130,17 @@ impl Systems {
         }
         if self.is_assumed {
             self.findings.declared = Some(crs);
-            let parameter = self.crs_parameter;
-            stop!("it names its coordinate system only below its features; give {parameter} {crs}");
+            stop!("it names its coordinate system only below its features; give `crs` {crs}");
         }
         stop!("it mixes the coordinate systems {} and {crs}", self.crs())
     }
 
     fn new_transform(&mut self, crs: Crs) -> Fallible<Transform> {
         let mut transform = Transform::new(crs)?;
-        if let Transform::Epsg(system) = &mut transform {
-            if self.findings.swapped.contains(&crs) {
-                system.swap_axes();
-            }
+        if self.findings.swapped.contains(&crs) {
+            transform.swap_axes();
+        }
+        if let Transform::Other(system) = &transform {
             self.is_corrected |= system.is_corrected();
         }
         Ok(transform)
@@ -175,8 +183,7 @@ impl Systems {
     fn check_overruled(&mut self, record: RecordName, crs: Crs) -> Fallible {
         let first = *self.overruled.get_or_insert(crs);
         if first != crs {
-            let parameter = self.crs_parameter;
-            stop!("{record}: its SRID is {crs} after {first}; leave out {parameter} to use each");
+            stop!("{record}: its SRID is {crs} after {first}; leave out `crs` to use each");
         }
         Ok(())
     }
@@ -199,8 +206,9 @@ impl Systems {
 
     /// A ring of the current record. On a map grid, its long edges get points along them.
     pub(crate) fn transformed_ring(&mut self, ring: &[Position]) -> Result<Vec<Position>, String> {
-        let corners = ring.iter().map(|&raw| self.transformed(raw));
-        let corners = corners.collect::<Result<Vec<_>, _>>()?;
+        // Every corner counts towards the checks, also those after one that is out of range.
+        let corners: Vec<_> = ring.iter().map(|&raw| self.transformed(raw)).collect();
+        let corners = corners.into_iter().collect::<Result<Vec<_>, _>>()?;
         let transform = self.transforms.get(self.current);
         let Some(grid) = transform.filter(|transform| transform.is_map_grid()) else {
             return Ok(corners);
@@ -227,10 +235,13 @@ impl Systems {
     pub(crate) fn seemingly_swapped(&self) -> Vec<Crs> {
         // Degrees that are read as metres fit neither way, and have a message of their own.
         let is_swapped = |transform: &&Transform| match transform {
-            Transform::Epsg(_) if transform.is_map_grid() && self.stats.look_like_degrees() => {
+            Transform::Other(_) if transform.is_map_grid() && self.stats.look_like_degrees() => {
                 false
             }
-            Transform::Epsg(system) => system.seems_swapped(),
+            Transform::Other(system) => system.seems_swapped(),
+            Transform::Degrees { is_swapped: false } => {
+                self.has_fixed_order && self.stats.are_mostly_swapped()
+            }
             _ => false,
         };
         self.transforms
@@ -244,8 +255,12 @@ impl Systems {
     pub(crate) fn check(&self, target: Target, report: &mut Report) -> Fallible {
         report.warnings.extend(self.check_coordinates(target)?);
         for transform in &self.transforms {
-            if let Transform::Epsg(system) = transform {
-                report.warnings.extend(system.warnings(self.crs_parameter)?);
+            if let Transform::Other(system) = transform {
+                report.warnings.extend(system.warnings()?);
+            }
+            if let Transform::Degrees { is_swapped: true } = transform {
+                let warning = "its two axes were swapped, as its latitudes were beyond 90 degrees";
+                report.warnings.push(warning.into());
             }
         }
         if self.transforms.len() > 1 {
@@ -261,34 +276,39 @@ impl Systems {
 
     /// An error or a warning if degrees seem to have been read as metres, or the like.
     fn check_coordinates(&self, target: Target) -> Fallible<Option<String>> {
-        let (stats, parameter, crs) = (self.stats, self.crs_parameter, self.crs());
+        let (stats, crs) = (self.stats, self.crs());
         let is_angular = self.transforms.first().is_some_and(Transform::is_angular);
         let is_map_grid = self.transforms.first().is_some_and(Transform::is_map_grid);
         let is_assumed_planar = self.is_assumed && self.is_planar();
         let warning = if is_angular && stats.look_swapped() {
-            stop!(
-                "many latitudes are beyond 90 degrees, so the axes seem swapped; name the \
-                 longitude first in `columns`"
-            )
-        } else if is_angular && target == Target::Points && stats.are_all_round() {
+            let advice = match self.has_fixed_order {
+                true => "correct the file, which must have the longitude first",
+                false => "name the longitude first in `columns`",
+            };
+            stop!("many latitudes are beyond 90 degrees, so the axes seem swapped; {advice}")
+        } else if is_angular
+            && target != Target::Polygons
+            && !self.is_raster
+            && stats.are_all_round()
+        {
             "every position is a round number of degrees; are the minutes and seconds in other \
              columns?"
                 .into()
         } else if is_map_grid && stats.look_like_degrees() {
-            stop!("its coordinates look like degrees, not like {crs}; check {parameter}")
+            stop!("its coordinates look like degrees, not like {crs}; check `crs`")
         } else if is_assumed_planar && stats.look_like_degrees() {
             stop!(
-                "x and y are ambiguous: they look like degrees; give {parameter} EPSG:4326 if x \
-                 is the longitude, or {parameter} planar if they are metres"
+                "x and y are ambiguous: they look like degrees; give `crs` EPSG:4326 if x \
+                 is the longitude, or `crs` planar if they are metres"
             )
         } else if is_assumed_planar && stats.fit_degrees() {
             format!(
-                "x and y were read as metres, but are ambiguous; give {parameter} EPSG:4326 if \
+                "x and y were read as metres, but are ambiguous; give `crs` EPSG:4326 if \
                  they are degrees"
             )
         } else if is_assumed_planar && stats.look_like_map_grid() {
             format!(
-                "x and y were read as true metres; if they are on a map grid, give {parameter} \
+                "x and y were read as true metres; if they are on a map grid, give `crs` \
                  EPSG:N (Web Mercator metres, EPSG:3857, are not true metres)"
             )
         } else {

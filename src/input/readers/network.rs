@@ -6,8 +6,9 @@ use crate::Result;
 use crate::input::fields::numbers::canonical_name;
 use crate::input::options::{Keep, ReadOptions};
 use crate::input::pipeline::read_file;
-use crate::input::positions::collector::Request;
+use crate::input::positions::request::Request;
 use crate::input::records::sink::Target;
+use crate::input::role::Role;
 
 /// A row of either table.
 struct CostRow {
@@ -18,7 +19,11 @@ struct CostRow {
 /// The first columns as the names of nodes, and the last as a cost.
 fn read(path: &Path, columns: &'static [&'static str]) -> Result<Vec<CostRow>> {
     let options = ReadOptions::default().with_keep(Keep::All);
-    let file = read_file(path, &options, Request::new(Target::Table(columns), ""))?;
+    let file = read_file(
+        path,
+        &options,
+        Request::new(Target::Table(columns), Role::NETWORK),
+    )?;
     let indices: Vec<usize> = columns
         .iter()
         .map(|name| file.column(name))

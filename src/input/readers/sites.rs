@@ -7,16 +7,18 @@ use rayon::prelude::*;
 use crate::coding::Placement;
 use crate::geometry::{Frame, Point, Region, Sites, merge_within};
 use crate::input::bounds::Bounds;
-use crate::input::fields::names::find_column;
+use crate::input::fields::names::{find_column, find_column_or_number};
 use crate::input::fields::numbers::canonical_name;
 use crate::input::options::{Keep, Merge, ReadOptions};
 use crate::input::pipeline::read_file;
-use crate::input::positions::collector::{Area, Request};
+use crate::input::positions::area::Area;
 use crate::input::positions::contents::{Contents, KeptRow, to_plane};
+use crate::input::positions::request::Request;
 use crate::input::problem::{listed, quoted};
 use crate::input::records::shape::Position;
 use crate::input::records::sink::Target;
 use crate::input::report::Report;
+use crate::input::role::Role;
 use crate::input::strays::before_gap;
 use crate::{Error, Metres, Result};
 
@@ -59,7 +61,7 @@ pub fn read_sites(path: impl AsRef<Path>, options: &ReadOptions) -> Result<SiteF
     let file = read_file(
         path.as_ref(),
         options,
-        Request::new(Target::Points, "`crs`"),
+        Request::new(Target::Points, Role::SITES),
     )?;
     SiteFile::new(file.own_frame(), file)
 }
@@ -86,7 +88,7 @@ pub fn read_sites_around(
         options,
         Request {
             area,
-            ..Request::new(Target::Points, "`crs`")
+            ..Request::new(Target::Points, Role::SITES)
         },
     )?;
     match (frame.is_georeferenced(), file.is_planar()) {
@@ -180,7 +182,7 @@ impl SiteFile {
                 format!("`placement` {}: {what}", quoted(column)),
             )
         };
-        let index = find_column(&self.columns, column);
+        let index = find_column_or_number(&self.columns, column);
         let is_kept = match &self.keep {
             Keep::Nothing => false,
             Keep::Columns(names) => find_column(names, column).is_some(),

@@ -4,8 +4,8 @@ use geo::{CoordsIter, Geometry};
 use serde_json::Value;
 use wkt::TryFromWkt;
 
+use crate::input::crs::name::Crs;
 use crate::input::limits::MAX_NESTING;
-use crate::input::options::Crs;
 use crate::input::problem::quoted;
 
 /// x then y, or longitude then latitude.
@@ -84,6 +84,12 @@ impl Shape {
                     .map_err(|_| format!("{} is not GeoJSON", quoted(text)))
                     .and_then(|value| Self::from_json(&value)),
             );
+        }
+        let ending = text.get(text.len().saturating_sub(" EMPTY".len())..);
+        if ending.is_some_and(|end| end.eq_ignore_ascii_case(" EMPTY")) && !text.contains('(') {
+            return parse_wkt(without_srid(text).1)
+                .ok()
+                .map(|_| Ok(Self::EMPTY));
         }
         is_wkt(text).then(|| Self::from_wkt(text))
     }

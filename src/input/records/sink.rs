@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::raster::{RasterLayout, RasterWindow};
 use super::shape::ParsedShape;
-use crate::input::options::{Crs, ReadOptions};
+use crate::input::crs::name::Crs;
+use crate::input::options::ReadOptions;
 use crate::input::problem::Fallible;
 use crate::input::report::Report;
 
@@ -12,8 +14,23 @@ use crate::input::report::Report;
 pub(crate) enum Target {
     Points,
     Polygons,
+    /// Points, polygons or the cells of a raster.
+    Clients,
+    /// The points of a trace.
+    Fixes,
     /// No positions, but these columns.
     Table(&'static [&'static str]),
+}
+
+impl Target {
+    /// Whether a layer with these kinds of geometry is of any use.
+    pub(crate) fn suits(self, has_points: bool, has_polygons: bool) -> bool {
+        match self {
+            Self::Polygons => has_polygons,
+            Self::Clients => has_points || has_polygons,
+            _ => has_points,
+        }
+    }
 }
 
 /// A named value of a feature.
@@ -54,7 +71,7 @@ pub(crate) trait Sink {
     /// The report, for the name of the format and for warnings.
     fn report(&mut self) -> &mut Report;
 
-    /// Uses up `layer`, which can choose only once: a member or a sheet.
+    /// Uses up `layer`, which can choose only once: a member, a sheet or a layer.
     fn take_layer(&mut self) -> Option<String>;
 
     /// Settles the coordinate system of a table: the user's, else `declared`, else `assumed`.
@@ -69,7 +86,20 @@ pub(crate) trait Sink {
 
     fn begin_features(&mut self, noun: &'static str) -> Fallible;
 
+    /// Like [`begin_features`](Self::begin_features), where positions are among the properties.
+    fn begin_records(&mut self, noun: &'static str);
+
     fn feature(&mut self, number: u64, properties: &[Property], shape: ParsedShape) -> Fallible;
+
+    /// Begins a raster in the system that it declares, and returns the cells that are needed.
+    fn begin_raster(
+        &mut self,
+        layout: RasterLayout,
+        declared: Option<Crs>,
+    ) -> Fallible<RasterWindow>;
+
+    /// Takes a cell of that window, unless it has no data.
+    fn cell(&mut self, column: u32, row: u32, value: f64) -> Fallible;
 
     /// Whether a feature with these properties would pass the `where` filters.
     fn passes_filters(&mut self, properties: &[Property]) -> Fallible<bool>;

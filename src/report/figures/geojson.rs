@@ -17,6 +17,8 @@ const STEPS_PER_DEGREE: f64 = 1e6;
 const STEPS_PER_METRE: f64 = 1e3;
 /// The significant digits of a heat map's values.
 const HEAT_DIGITS: usize = 5;
+/// The cells along the longer side of a population, which are few enough for a GIS.
+const POPULATION_CELLS: usize = 100;
 /// The sides of the polygon that stands for the circle of a range.
 const RANGE_SIDES: u32 = 72;
 /// The closed, anticlockwise ring around a raster's cell, as shares of it from its top left.
@@ -100,6 +102,7 @@ impl<'a> Features<'a> {
             match layer {
                 Layer::Region(rings) if is_first => self.region(rings),
                 Layer::Heat(name, raster) if is_first => self.heat(name, raster),
+                Layer::People(raster) => self.people(&raster.coarsened(POPULATION_CELLS)),
                 Layer::Cells(edges) => self.cells(edges),
                 Layer::Dots(dots) if !is_heat_map => self.dots(dots, scheme),
                 Layer::Dots(dots) if is_first => self.dots(dots, None),
@@ -149,6 +152,15 @@ impl<'a> Features<'a> {
             }
             let ring = self.positions(&CELL_RING.map(|(u, v)| raster.point(cell, u, v)));
             self.add("Polygon", json!([ring]), properties.into());
+        }
+    }
+
+    fn people(&mut self, raster: &Raster) {
+        for (cell, density) in raster.filled() {
+            let ring = self.positions(&CELL_RING.map(|(u, v)| raster.point(cell, u, v)));
+            let properties =
+                json!({"layer": "population", "people_per_km2": rounded(density, HEAT_DIGITS)});
+            self.add("Polygon", json!([ring]), properties);
         }
     }
 

@@ -16,6 +16,8 @@ const BAR_STEPS: usize = 100;
 const MAX_BAR_WIDTH: f64 = 440.0;
 const BAR_HEIGHT: f64 = 12.0;
 const BAR_MARGINS: [f64; 2] = [18.0, 52.0];
+/// The share of the inhabited cells that the colours of a population tell apart.
+const SHARE_ON_SCALE: f64 = 0.99;
 const TICK_LENGTH: f64 = 4.0;
 
 /// Cells over a rectangle, row by row from the top. NaN marks a cell with no clients.
@@ -54,6 +56,21 @@ impl Raster {
         )
     }
 
+    /// The means over a coarser grid, to which empty cells add nothing.
+    pub fn coarsened(&self, side: usize) -> Self {
+        let mut coarse = Self::new(self.view, side);
+        let mut sums = vec![(0.0, 0.0); coarse.values.len()];
+        for (cell, value) in self.values.iter().enumerate() {
+            let column = (2 * (cell % self.columns) + 1) * coarse.columns / (2 * self.columns);
+            let row = (2 * (cell / self.columns) + 1) * coarse.rows / (2 * self.rows);
+            let (sum, count) = &mut sums[row * coarse.columns + column];
+            (*sum, *count) = (*sum + value.max(0.0), *count + 1.0);
+        }
+        let mean = |(sum, count): (f64, f64)| if sum > 0.0 { sum / count } else { f64::NAN };
+        coarse.values = sums.into_iter().map(mean).collect();
+        coarse
+    }
+
     pub fn filled(&self) -> impl Iterator<Item = (usize, f64)> {
         self.values
             .iter()
@@ -77,6 +94,25 @@ impl ColourScale {
             .flat_map(Raster::filled)
             .map(|(_, value)| value)
             .fold(0.0, f64::max);
+        Self::reaching(label, largest)
+    }
+
+    /// For people per km². A few crowded cells would leave all others dark, so they are off the top.
+    pub fn of_people(raster: &Raster) -> Self {
+        let mut values: Vec<f64> = raster.filled().map(|(_, value)| value).collect();
+        values.sort_by(f64::total_cmp);
+        let high = values.get((SHARE_ON_SCALE * values.len() as f64) as usize);
+        let mut scale = Self::reaching("people per km²".into(), high.copied().unwrap_or(1.0));
+        if values
+            .last()
+            .is_some_and(|&highest| highest > 1.01 * scale.top)
+        {
+            scale.label += "; the last colour stands for more too";
+        }
+        scale
+    }
+
+    fn reaching(label: String, largest: f64) -> Self {
         let largest = if largest > 1e-290 { largest } else { 1.0 };
         let step = round_step(largest / 5.0 * (1.0 - 1e-9));
         Self {

@@ -59,6 +59,8 @@ pub enum Layer {
     Region(Vec<Vec<Point>>),
     /// The name of a quantity, and its values.
     Heat(&'static str, Raster),
+    /// People per km².
+    People(Raster),
     /// The edges of the Voronoi cells.
     Cells(Vec<[Point; 2]>),
     Dots(Dots),

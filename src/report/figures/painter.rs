@@ -20,6 +20,7 @@ const MIN_DOT_RADIUS: f64 = 0.55;
 const MAX_DOT_RADIUS: f64 = 4.5;
 /// Over a heat map dots shrink to this share, so that its colours show.
 const DOT_SHARE_OVER_HEAT: f64 = 0.4;
+const DOT_SHARE_OVER_PEOPLE: f64 = 0.65;
 /// Of the dots that fall on one of this many spots to a pixel's side, only the first is drawn.
 const SPOTS_PER_PIXEL: f64 = 2.0;
 /// The width of a cell's edge as a share of a dot's radius, so that dense cells get fine edges.
@@ -84,7 +85,9 @@ impl<'a> Painter<'a> {
     /// An empty picture, with dots of a size that suits these layers.
     fn new(layers: &[Layer], viewport: Viewport<'a>) -> Self {
         let height = (viewport.view.height() * viewport.per_metre()).round();
-        let has_heat = layers.iter().any(|layer| matches!(layer, Layer::Heat(..)));
+        let has_heat = layers
+            .iter()
+            .any(|layer| matches!(layer, Layer::Heat(..) | Layer::People(_)));
         let count = |layer: &Layer| match layer {
             Layer::Dots(dots) => viewport.visible(dots).count(),
             _ => 0,
@@ -92,8 +95,10 @@ impl<'a> Painter<'a> {
         let dots: usize = layers.iter().map(count).sum();
         let spacing = (viewport.width * height / dots as f64).sqrt();
         let mut dot_radius = (DOT_SHARE * spacing).clamp(MIN_DOT_RADIUS, MAX_DOT_RADIUS);
-        if has_heat {
+        if layers.iter().any(|layer| matches!(layer, Layer::Heat(..))) {
             dot_radius *= DOT_SHARE_OVER_HEAT;
+        } else if has_heat {
+            dot_radius *= DOT_SHARE_OVER_PEOPLE;
         }
         Self {
             viewport,
@@ -106,7 +111,7 @@ impl<'a> Painter<'a> {
     fn layer(&mut self, layer: &Layer) -> io::Result<()> {
         match layer {
             Layer::Region(rings) => self.region(rings),
-            Layer::Heat(_, raster) => {
+            Layer::Heat(_, raster) | Layer::People(raster) => {
                 if let Some(scale) = self.viewport.scale {
                     scale.paint(raster, &mut self.drawing)?;
                 }

@@ -30,12 +30,16 @@ const MIN_HEAD_LINES: usize = 9;
 const MIN_DIGITS_IN_ROW: usize = 4;
 /// The last rows of the sample that stand for the width of the data. The first may be titles.
 const TAIL_ROWS: usize = 3;
-const SEPARATORS: [(u8, &str); 5] = [
+/// A separator that no text has. Each line is then one field, such as a polygon with its commas.
+const NO_SEPARATOR: u8 = 0x1f;
+
+const SEPARATORS: [(u8, &str); 6] = [
     (b',', "commas"),
     (b';', "semicolons"),
     (b'\t', "tabs"),
     (b'|', "bars"),
     (b' ', "spaces"),
+    (NO_SEPARATOR, "line ends"),
 ];
 
 #[derive(Clone, Copy)]
@@ -51,7 +55,11 @@ impl Dialect {
     fn candidates(head: &str) -> impl Iterator<Item = Self> {
         SEPARATORS
             .into_iter()
-            .filter(|&(separator, _)| separator == b',' || head.contains(char::from(separator)))
+            .filter(|&(separator, _)| match separator {
+                b',' => true,
+                NO_SEPARATOR => head.contains('('),
+                _ => head.contains(char::from(separator)),
+            })
             .map(|(separator, name)| Self::new(head, separator, name))
     }
 

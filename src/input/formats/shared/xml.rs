@@ -75,7 +75,7 @@ fn begin(
         .find(|dialect| dialect.roots.contains(&root))
     else {
         stop!(
-            "it is XML with the root {}, and neither KML nor OpenStreetMap",
+            "it is XML with the root {}, which is not read; convert it to GeoJSON or CSV, as with ogr2ogr",
             quoted(root)
         )
     };

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use super::locator::Locator;
 use super::row::Row;
 use crate::input::containers::text::STRAY_BYTES;
-use crate::input::options::Crs;
+use crate::input::crs::name::Crs;
 use crate::input::problem::Fallible;
 use crate::input::records::shape::{ParsedShape, Shape};
 use crate::input::records::sink::{Sink, TableRow};
@@ -75,6 +75,12 @@ impl Header {
             let warning = format!("rows above the header are left out; {count} look like data");
             sink.report().warnings.push(warning);
         }
+        self.announce_positions(sink)?;
+        sink.begin_table(noun, &self.columns)
+    }
+
+    /// Tells the sink where the positions are, and in which coordinate system.
+    pub(crate) fn announce_positions(&self, sink: &mut dyn Sink) -> Fallible {
         if let Some(locator) = &self.locator {
             // The sample has rows that the filters will leave out.
             locator.has_corrected.set(false);
@@ -89,10 +95,10 @@ impl Header {
                 },
             )?;
         }
-        sink.begin_table(noun, &self.columns)
+        Ok(())
     }
 
-    fn shape(&self, row: &Row) -> ParsedShape {
+    pub(crate) fn shape(&self, row: &Row) -> ParsedShape {
         let expected = self.columns.len();
         if row.len() != expected && (self.exact_width || row.width() > expected) {
             let cause = if self.exact_width {

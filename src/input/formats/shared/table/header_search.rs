@@ -9,6 +9,7 @@ use super::row::Row;
 use super::sample::Sample;
 use crate::input::containers::text::decode;
 use crate::input::fields::names::find_column;
+use crate::input::fields::numbers::bare_number;
 use crate::input::limits::MAX_COLUMNS;
 use crate::input::options::{Decimal, ReadOptions};
 use crate::input::problem::{Fallible, Problem, listed, stop};
@@ -48,6 +49,19 @@ pub(crate) fn find_header(
         target: sink.target(),
     }
     .run()
+}
+
+/// The header of rows whose columns have these names.
+pub(crate) fn header_named(names: &Row, rows: &[Row], sink: &dyn Sink) -> Fallible<Header> {
+    let (style, options, target) = (TableStyle::default(), sink.options(), sink.target());
+    let header = HeaderSearch {
+        rows,
+        style,
+        options,
+        target,
+    }
+    .scored(column_names(names, false), 0)?;
+    header.ok_or_else(|| why_no_header(std::slice::from_ref(names), sink))
 }
 
 /// Why no header was found among the rows.
@@ -153,7 +167,7 @@ impl HeaderSearch<'_> {
                 break;
             }
             let mut is_over = consider(column_names(row, self.style.is_spaced), index + 1);
-            if index == 0 && !self.options.columns.is_empty() {
+            if index == 0 && !self.options.columns.is_empty() && self.may_start_with_data() {
                 is_over = consider(numbered(row.len()), 0);
             }
             if is_over {
@@ -167,6 +181,19 @@ impl HeaderSearch<'_> {
             (None, _) if self.rows.len() == 1 => self.candidate(numbered(self.rows[0].len()), 0),
             (None, _) => Ok(None),
         }
+    }
+
+    /// False if the first row is a header that `columns` suits, and has no position itself.
+    fn may_start_with_data(&self) -> bool {
+        let names = column_names(&self.rows[0], self.style.is_spaced);
+        let header = self.candidate(names, 1).ok().flatten();
+        let locator = header
+            .filter(|header| header.explains_all)
+            .and_then(|header| header.locator);
+        let has_digits = self.rows[0]
+            .fields()
+            .any(|field| bare_number(field).is_some());
+        has_digits || locator.is_none_or(|locator| locator.finds_data_in(&self.rows[0]))
     }
 
     /// This header or, if its own row is data, numbered columns from the first row of data on.

@@ -3,9 +3,10 @@
 use std::cell::Cell;
 
 use super::row::Row;
+use crate::input::crs::name::Crs;
 use crate::input::fields::numbers::{Axis, angle, bare_number, number, pair};
 use crate::input::fields::signs::{joined, with_sign_first};
-use crate::input::options::{Crs, Decimal};
+use crate::input::options::Decimal;
 use crate::input::problem::quoted;
 use crate::input::records::shape::{ParsedShape, Shape, has_text_after_wkt};
 

@@ -6,7 +6,7 @@ use super::locator::{Locator, PositionColumns};
 use super::sample::Sample;
 use crate::input::crs::stats::{CoordinateStats, could_be_degrees};
 use crate::input::crs::transform::Transform;
-use crate::input::fields::names::{Role, counts_backwards, find_column};
+use crate::input::fields::names::{Role, counts_backwards, find_column_or_number};
 use crate::input::fields::numbers::{Axis, angle};
 use crate::input::options::Decimal;
 use crate::input::problem::{Fallible, Problem, quoted, stop};
@@ -98,11 +98,7 @@ fn seems_angular(source: &PositionColumns, sample: &Sample, stats: &CoordinateSt
 
 /// The position columns that `columns` names; `None` if this header lacks one.
 fn as_given(sample: &Sample) -> Fallible<Option<Locator>> {
-    let find = |name: &str| {
-        let by_number = || name.trim().parse::<usize>().ok()?.checked_sub(1);
-        find_column(sample.columns, name)
-            .or_else(|| by_number().filter(|&at| at < sample.columns.len()))
-    };
+    let find = |name: &str| find_column_or_number(sample.columns, name);
     Ok(match sample.options.columns.as_slice() {
         [x, y] if x == y => stop!("`columns` names {} twice", quoted(x)),
         [x, y] => in_two_columns(find(x), find(y)),
@@ -134,14 +130,12 @@ fn by_names_and_content(
             .zip(sample.angle_columns(Axis::Lat)?);
         Ok(columns.map(|(x, y)| Locator::new(PositionColumns::Columns([x, y]))))
     };
-    let geometry = || {
-        let is_wanted = |shape: Shape| match target {
-            Target::Polygons => !shape.polygons().is_empty(),
-            _ => !shape.points().is_empty(),
-        };
+    let holding = |is_wanted: fn(Shape) -> bool| {
         let column = (0..sample.columns.len()).find(|&at| sample.geometries(at).any(is_wanted));
         Ok(column.map(|column| Locator::new(PositionColumns::Geometry(column))))
     };
+    let geometry = || holding(|shape| !shape.points().is_empty());
+    let polygons = || holding(|shape| !shape.polygons().is_empty());
     let both = || {
         let holds_both = |column: &usize| matches!(sample.role(*column), Some(Role::Both(_)));
         let mut columns: Vec<usize> = (0..sample.columns.len()).filter(holds_both).collect();
@@ -151,7 +145,10 @@ fn by_names_and_content(
             .find_map(|column| in_one_field(sample, column, None)))
     };
     let searches: &[&dyn Fn() -> Fallible<_>] = match target {
-        Target::Polygons => &[&geometry],
+        Target::Polygons => &[&polygons],
+        // People are spread over their district, even if its centre has columns too.
+        Target::Clients if is_on_grid => &[&polygons, &plain, &geometry, &angles, &both],
+        Target::Clients => &[&polygons, &angles, &geometry, &both, &plain],
         _ if is_on_grid => &[&plain, &geometry, &angles, &both],
         _ => &[&angles, &geometry, &both, &plain],
     };

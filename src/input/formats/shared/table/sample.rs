@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use super::row::Row;
+use crate::input::crs::name::Crs;
 use crate::input::fields::names::{
     AnglePart, Confidence, Meaning, Role, find_column, folded, is_bare_part, meaning,
 };
 use crate::input::fields::numbers::{Axis, angle, decimal_mark, number};
 use crate::input::fields::signs::with_sign_first;
-use crate::input::options::{Crs, Decimal, Filter, ReadOptions};
+use crate::input::options::{Decimal, Filter, ReadOptions};
 use crate::input::problem::{Fallible, listed, quoted, stop};
 use crate::input::records::shape::Shape;
 

@@ -1,4 +1,9 @@
-//! GeoJSON and Overpass JSON, one feature at a time.
+//! GeoJSON, Overpass JSON, TopoJSON and plain records, one feature at a time.
+
+mod overpass;
+mod records;
+mod topology;
+mod values;
 
 use std::fmt;
 use std::io::{self, BufReader, Read};
@@ -7,22 +12,26 @@ use encoding_rs::Encoding;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
+use self::overpass::osm_element;
+use self::records::{Records, own_position, wrapped_lists};
+use self::values::properties;
 use super::format::{Format, FormatReader};
+use super::shared::layers::choose_layer;
 use super::shared::osm::Osm;
-use super::shared::osm::element::{Element, Kind, Member};
 use crate::input::containers::size_limit::ByteCounter;
 use crate::input::containers::text::{RECORD_SEPARATOR, Text};
-use crate::input::fields::names::{Confidence, Meaning, Role, meaning};
-use crate::input::fields::numbers::Axis;
 use crate::input::limits::MAX_FEATURE_BYTES;
 use crate::input::problem::{Fallible, Problem, quoted, stop};
-use crate::input::records::shape::{Position, Shape, json_number};
+use crate::input::records::shape::{ParsedShape, Shape};
 use crate::input::records::sink::{Property, Sink};
 
 pub(super) const FORMAT: Format = Format {
     endings: &["geojson", "geojsonl", "ndjson", "json"],
     reader: FormatReader::Text { recognises, read },
 };
+
+/// The kind of a file whose own reader tells the report what it is.
+const SAID_BY_ITS_READER: &str = "";
 
 /// An object, or an array of objects. A bracket alone may open the title of a table.
 fn recognises(opening: &str) -> bool {
@@ -52,110 +61,94 @@ struct FeatureReader<'a> {
     sink: &'a mut dyn Sink,
     counter: ByteCounter,
     osm: Option<Osm>,
+    records: Records,
+    /// What the report calls the format, once the file has shown geometry.
+    kind: Option<&'static str>,
     count: u64,
     /// What stopped the reading, which the parser's own errors cannot carry.
     problem: Option<Problem>,
 }
 
-fn properties(value: &Value) -> Vec<Property> {
-    let text = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
-    };
-    value
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(key, value)| Property::new(key, text(value)))
-        .collect()
-}
-
-/// The position in an object's own `lon` and `lat` members, under any of their names.
-fn own_position(value: &Value) -> Option<Position> {
-    let member = |axis| {
-        let wanted = Meaning {
-            role: Role::Angle(axis, None),
-            confidence: Confidence::High,
-        };
-        value
-            .as_object()?
-            .iter()
-            .find(|(key, _)| meaning(key) == Some(wanted))
-    };
-    Some([
-        json_number(member(Axis::Lon)?.1)?,
-        json_number(member(Axis::Lat)?.1)?,
-    ])
-}
-
-fn osm_position(value: &Value) -> Option<Position> {
-    Some([value["lon"].as_f64()?, value["lat"].as_f64()?])
-}
-
-fn items(array: &Value) -> impl Iterator<Item = &Value> {
-    array.as_array().into_iter().flatten()
-}
-
-fn osm_member(value: &Value) -> Option<Member> {
-    let corners = items(&value["geometry"]).map(osm_position);
-    Some(Member {
-        kind: Kind::named(value["type"].as_str()?)?,
-        id: value["ref"].as_i64(),
-        role: value["role"]
-            .as_str()
-            .unwrap_or_default()
-            .trim()
-            .to_lowercase(),
-        outline: corners.chain(osm_position(value).map(Some)).collect(),
-    })
-}
-
-/// An element of Overpass JSON; `None` for any other value.
-fn osm_element(value: &Value, number: u64) -> Option<Element> {
-    Some(Element {
-        number,
-        kind: Kind::named(value["type"].as_str()?)?,
-        id: value["id"].as_i64()?,
-        position: osm_position(value).or(osm_position(&value["center"])),
-        nodes: items(&value["nodes"]).filter_map(Value::as_i64).collect(),
-        outline: items(&value["geometry"]).map(osm_position).collect(),
-        members: items(&value["members"]).filter_map(osm_member).collect(),
-        tags: properties(&value["tags"]),
-    })
-}
-
 impl FeatureReader<'_> {
-    /// Emits a feature, a bare geometry, an Overpass element or an object with its own position.
+    /// Says that the file is one of features, whose positions are their own geometry.
+    fn begin_features(&mut self, kind: &'static str) -> Fallible {
+        if self.kind.is_none() {
+            self.kind = Some(kind);
+            self.sink.begin_features("feature")?;
+            self.records.give_up(self.sink)?;
+        }
+        Ok(())
+    }
+
+    fn feature(
+        &mut self,
+        kind: &'static str,
+        properties: &[Property],
+        shape: ParsedShape,
+    ) -> Fallible {
+        self.begin_features(kind)?;
+        self.sink.feature(self.count, properties, shape)
+    }
+
+    /// Emits a feature, a bare geometry, an Overpass element or a plain record.
     fn emit(&mut self, value: &Value) -> Fallible {
         self.counter.reset();
         self.count += 1;
         self.declare_crs(&value["crs"])?;
         if let Some(element) = osm_element(value, self.count) {
+            self.begin_features("Overpass JSON")?;
             return self.osm.get_or_insert_default().add(element, self.sink);
         }
         if let Some(features) = value["features"].as_array() {
             self.count -= 1;
             return features.iter().try_for_each(|feature| self.emit(feature));
         }
-        let (properties, shape) = if value.get("geometry").is_some() {
-            (
-                properties(&value["properties"]),
-                Shape::from_json(&value["geometry"]),
-            )
-        } else if value
+        let geometry = value.get("geometry");
+        if value.get("attributes").is_some() && geometry.is_some_and(|it| it.get("type").is_none())
+        {
+            stop!("it is Esri JSON; ask its server for f=geojson, or convert it with ogr2ogr");
+        }
+        if let Some(geometry) = geometry {
+            return self.feature(
+                "GeoJSON",
+                &properties(&value["properties"]),
+                Shape::from_json(geometry),
+            );
+        }
+        let has_parts = value
             .get("coordinates")
             .or(value.get("geometries"))
-            .is_some()
-        {
-            (vec![], Shape::from_json(value))
-        } else {
-            (
-                properties(value),
-                Ok(own_position(value).map_or(Shape::EMPTY, Shape::Point)),
-            )
+            .is_some();
+        if has_parts && (self.kind.is_some() || Shape::from_json(value).is_ok()) {
+            return self.feature("GeoJSON", &[], Shape::from_json(value));
+        }
+        let may_guess = self.sink.options().columns.is_empty() && !self.records.are_located();
+        match own_position(value).filter(|_| may_guess) {
+            None if self.kind.is_none() => self.records.add(self.count, value, self.sink),
+            position => {
+                let shape = position.map_or(Shape::EMPTY, |at| Shape::many(vec![at], vec![]));
+                self.feature("JSON records", &properties(value), Ok(shape))
+            }
+        }
+    }
+
+    /// Emits an object that is no collection of features, but may wrap a list of records.
+    fn emit_object(&mut self, value: &Value) -> Fallible {
+        if value["type"] == "Topology" {
+            self.begin_features(SAID_BY_ITS_READER)?;
+            return topology::emit(value, self.sink);
+        }
+        let lists = match self.count {
+            0 if value.get("geometries").is_none() => {
+                wrapped_lists(value, &self.sink.options().columns)
+            }
+            _ => vec![],
         };
-        self.sink.feature(self.count, &properties, shape)
+        if lists.is_empty() {
+            return self.emit(value);
+        }
+        let (_, records) = choose_layer(lists, |_| true, self.sink)?;
+        records.iter().try_for_each(|record| self.emit(record))
     }
 
     fn declare_crs(&mut self, member: &Value) -> Fallible {
@@ -221,7 +214,7 @@ impl<'de> Visitor<'de> for &mut FeatureReader<'_> {
             }
         }
         let outcome = match rest.get("remark").and_then(Value::as_str) {
-            _ if !is_collection => self.emit(&Value::Object(rest)),
+            _ if !is_collection => self.emit_object(&Value::Object(rest)),
             Some(remark) => Osm::check_remark(remark),
             None => Ok(()),
         };
@@ -232,7 +225,6 @@ impl<'de> Visitor<'de> for &mut FeatureReader<'_> {
 fn read(text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
     let encoding = text.encodings[0];
     let text = text.into_utf8(encoding);
-    sink.begin_features("feature")?;
     let counter = ByteCounter::default();
     let stream = BufReader::new(counter.guard(
         WithoutRecordSeparators(text),
@@ -244,6 +236,8 @@ fn read(text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
         sink,
         counter,
         osm: None,
+        records: Records::default(),
+        kind: None,
         count: 0,
         problem: None,
     };
@@ -263,12 +257,15 @@ fn read(text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
             });
         }
     }
-    let FeatureReader { sink, osm, .. } = reader;
-    sink.report().describe(if osm.is_some() {
-        "Overpass JSON"
-    } else {
-        "GeoJSON"
-    });
+    let FeatureReader {
+        sink,
+        osm,
+        mut records,
+        kind,
+        ..
+    } = reader;
+    records.flush(sink)?;
+    sink.report().describe(kind.unwrap_or("JSON records"));
     osm.map_or(Ok(()), |osm| osm.finish(sink))?;
     Ok(encoding)
 }
