@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import ROOT, MissingPeerError
-from suites import churn, encounters, evaluation, overlay, pattern, placement, reading, study
+from suites import churn, coverage, encounters, evaluation, overlay, pattern, placement, reading, study
 
 
 def kernel(_: Path) -> None:
@@ -25,6 +25,8 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "simulate": evaluation.against_simulation,
     "scaling": evaluation.scaling,
     "encounters": encounters.run,
+    "exact": coverage.exact,
+    "budget": coverage.budget,
     "stream": reading.streaming,
     "index": reading.indexing,
     "raster": reading.raster,

@@ -71,6 +71,12 @@ def require_modules(*modules: str) -> None:
             raise MissingPeerError(module)
 
 
+def towers() -> Path:
+    if "CACHESCAPE_TOWERS" not in os.environ:
+        raise MissingPeerError("the folder of tower files, CACHESCAPE_TOWERS,")
+    return Path(os.environ["CACHESCAPE_TOWERS"])
+
+
 def peer(script: str, *arguments: Word) -> Any:
     """A Python peer's answer. It times itself, so its start-up and imports do not count against it."""
     return measure(sys.executable, PEERS / script, *arguments).json()

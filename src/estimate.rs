@@ -48,6 +48,17 @@ impl Estimate {
         }
     }
 
+    /// A value from quadrature, with the estimate of its error in place of a standard error.
+    pub(crate) fn approximate(value: f64, error: f64) -> Self {
+        // So many that Student's t is the normal distribution.
+        const BATCHES: usize = 1000;
+        Self {
+            mean: value,
+            standard_error: error,
+            batches: BATCHES,
+        }
+    }
+
     /// The mean of two or more equally weighted batches.
     pub(crate) fn of_batches(values: &[f64]) -> Self {
         Self::of_ratio(values, &vec![1.0; values.len()])

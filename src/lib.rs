@@ -52,6 +52,7 @@
 pub mod churn;
 pub mod coding;
 pub mod commands;
+pub mod coverage;
 pub mod encounter;
 pub mod evaluate;
 pub mod geometry;

@@ -1,10 +1,9 @@
 """`eval` for a client that drives through Berlin among its sites and some devices, with k = 1..16."""
 
 import math
-import os
 from pathlib import Path
 
-from harness import MissingPeerError, Run, cachescape, check_agreement, median_of, peer, require_modules, show
+from harness import Run, cachescape, check_agreement, median_of, peer, require_modules, show, towers
 
 PATHS = 4_000_000
 RANGE, SPEED, DEADLINE, DEVICES = 300, 14, 60, 30
@@ -14,11 +13,8 @@ AROUND_BERLIN = "13.0,52.3,13.85,52.72"
 
 def run(folder: Path) -> None:
     require_modules("numpy", "scipy", "pandas", "pyproj", "shapely")
-    if "CACHESCAPE_TOWERS" not in os.environ:
-        raise MissingPeerError("the folder of tower files, CACHESCAPE_TOWERS,")
-    towers = Path(os.environ["CACHESCAPE_TOWERS"])
-    sites, region = folder / "berlin" / "sites.csv", towers / "boundary_berlin.geojson"
-    germany = towers / "germany_bnetza.csv.gz"
+    sites, region = folder / "berlin" / "sites.csv", towers() / "boundary_berlin.geojson"
+    germany = towers() / "germany_bnetza.csv.gz"
     cachescape(f"sites --where type=Mobilfunk --bbox {AROUND_BERLIN}", germany, "--out", sites.parent)
 
     def ours(paths: int) -> Run:

@@ -114,7 +114,7 @@ impl Usage {
 
 /// A quadrature rule for the mean over an interval: times since the last repair, in lifetimes, and
 /// their weights.
-fn ages(lifetimes: f64, k: u32, len: usize) -> Vec<(f64, f64)> {
+pub(crate) fn ages(lifetimes: f64, k: u32, len: usize) -> Vec<(f64, f64)> {
     if lifetimes == 0.0 {
         return vec![(0.0, 1.0)];
     }

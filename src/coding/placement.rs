@@ -106,6 +106,21 @@ impl Placement {
         }
     }
 
+    /// The sites that hold anything.
+    pub(crate) fn caches(&self) -> Vec<usize> {
+        (0..self.sites())
+            .filter(|&site| !self.held_by(site).is_empty())
+            .collect()
+    }
+
+    /// The placement on some of its sites, in the order given.
+    pub(crate) fn subset(&self, sites: &[usize]) -> Self {
+        Self::collect(
+            self.names.clone(),
+            sites.iter().map(|&site| self.held_by(site).iter().copied()),
+        )
+    }
+
     /// Checks that the placement is for `sites` sites and that `k` distinct labels exist.
     pub(crate) fn check(&self, sites: usize, k: u32) -> Result<()> {
         require!(

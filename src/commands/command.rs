@@ -50,6 +50,11 @@ pub trait Job: Settings + Send + Sync {
         Ok(())
     }
 
+    /// What it saves at this place, for a command that can write either.
+    fn writes_to(&self, _out: Option<&Path>) -> Writes {
+        self.description().writes
+    }
+
     /// Reads the files and gives their warnings, without computing anything.
     fn read_inputs(&self, _run: &Run) -> Result<()> {
         Ok(())
@@ -90,7 +95,8 @@ pub trait Command: Job {
     /// Fails as [`check`](Self::check) does, if a file cannot be read, if the context's place to
     /// save does not suit, if a search finds nothing, and if the context's progress cancels.
     fn run(&self, context: &Context) -> Result<Output> {
-        let (record, is_file) = (checked(self)?, self.about().writes == Writes::File);
+        let is_file = self.writes_to(context.out().flatten()) == Writes::File;
+        let record = checked(self)?;
         if let Some(out) = context.out() {
             self.check_out(out)?;
             out.map_or(Ok(()), |out| check_target(out, is_file, &record))?;

@@ -38,6 +38,10 @@ pub fn evaluate(
         .zip(poisson)
         .map(|(case, means)| of_theory(case, means))
         .collect();
+    crate::error::require!(
+        method != Method::Exact,
+        "`method` exact is for clients at rest among sites alone; use `method` average"
+    );
     if method == Method::Theory {
         require!(
             scene.is_poisson(),

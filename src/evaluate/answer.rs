@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Case, Method, Question, Row, Scene, rounds};
+use super::{Case, Method, Question, Row, Scene, exact, rounds};
 use crate::coding::Scheme;
 use crate::error::require;
 use crate::theory::{Expectation, Poisson};
@@ -16,7 +16,8 @@ use crate::{Effort, Estimate, Probability, Result};
 /// Fails where [`Question::cases`] does, or if the effort's precision or number of samples is out
 /// of range. Fails if the scene does not suit the question: its frames differ, its placement is
 /// absent or too small, or its distances are too long for the projection. Fails if the method does
-/// not suit them: theory needs a Poisson layout, and simulation a coded `k` of at most 2,048. Ends
+/// not suit them: theory needs a Poisson layout, simulation a coded `k` of at most 2,048, and the
+/// exact method sites and a region within [its limit](crate::coverage::shares). Ends
 /// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so.
 pub fn evaluate(
     scene: &Scene,
@@ -55,6 +56,9 @@ pub fn evaluate(
         );
         return Ok(rows);
     }
-    rounds::fill(&mut rows, scene, method, effort)?;
+    match method {
+        Method::Exact => exact::fill(&mut rows, scene, &effort.progress)?,
+        _ => rounds::fill(&mut rows, scene, method, effort)?,
+    }
     Ok(rows)
 }

@@ -1,4 +1,4 @@
-//! Wait and miss for a [`Question`] in a [`Scene`], by theory, averaging or simulation.
+//! Wait and miss for a [`Question`] in a [`Scene`], by theory, averaging, simulation or areas.
 //!
 //! ```
 //! # use cachescape::evaluate::{Method, Question, Scene, evaluate};
@@ -23,6 +23,7 @@
 
 mod answer;
 mod average;
+mod exact;
 mod literal;
 mod pointwise;
 mod profile;

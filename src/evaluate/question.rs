@@ -14,7 +14,7 @@ const MAX_RANGES: usize = 1000;
 /// The most that cutting the chain short may change a wait, far below any sampling error.
 const WAIT_TOLERANCE: f64 = 1e-9;
 
-/// The three ways to one answer.
+/// The ways to one answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
@@ -26,6 +26,9 @@ pub enum Method {
     Simulate,
     /// The exact result for a Poisson layout.
     Theory,
+    /// Areas in place of samples, for given sites and a region. The miss is exact, and the wait has
+    /// the error of a quadrature in place of a standard error.
+    Exact,
 }
 
 /// Every combination of schemes, `k`, ranges, availabilities and repair intervals.

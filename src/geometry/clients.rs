@@ -165,6 +165,29 @@ impl Clients {
         }
     }
 
+    /// Those in a district, and their share of all; `None` if there is none.
+    pub(crate) fn in_district(&self, district: &Region) -> Option<(Self, f64)> {
+        match self {
+            Self::Region(all) => Some((
+                district.clone().into(),
+                district.area_km2() / all.area_km2(),
+            )),
+            Self::Population(all) => {
+                let inside = all.within(district).ok()?;
+                let share = inside.people() / all.people();
+                Some((inside.into(), share))
+            }
+            Self::Points(all) => {
+                let weighted = all.points.iter().copied().zip(all.weights.iter().copied());
+                let inside: Vec<_> = weighted
+                    .filter(|(point, _)| district.contains(*point))
+                    .collect();
+                let share = inside.iter().map(|(_, weight)| weight).sum();
+                Some((ClientPoints::new(all.frame, inside).ok()?.into(), share))
+            }
+        }
+    }
+
     /// The density of sites inside the region, inside the hull of the points, or where any of a
     /// population lives; `None` if no site is there.
     ///

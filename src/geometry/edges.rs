@@ -96,6 +96,13 @@ impl Edges {
             })
     }
 
+    /// The edges whose bounds meet the rectangle.
+    pub(super) fn near(&self, rect: Rect) -> impl Iterator<Item = [Point; 2]> {
+        self.tree
+            .locate_in_envelope_intersecting(envelope(rect))
+            .map(|line| ends(line).into())
+    }
+
     pub(super) fn distance(&self, point: Point) -> f64 {
         let at = [point.x, point.y];
         self.tree

@@ -156,6 +156,20 @@ impl Frame {
         1.0 / (scale * scale)
     }
 
+    /// The point on a map of true areas. It moves along the ray from the centre, as in Lambert's
+    /// projection. The ellipsoid's small share of the scale is taken two thirds of the way out,
+    /// where the ray's wedge has its centroid.
+    #[inline]
+    pub(crate) fn equal_area(&self, point: Point) -> Point {
+        let Some(projection) = &self.0 else {
+            return point;
+        };
+        let out = point.squared_distance(Point::default()) / projection.diameter.powi(2);
+        let centroid = Point::new(point.x * (2.0 / 3.0), point.y * (2.0 / 3.0));
+        let factor = (1.0 + out * (4.0 / 9.0)) / (projection.scale(centroid) * (1.0 + out).sqrt());
+        Point::new(factor * point.x, factor * point.y)
+    }
+
     /// An upper bound on [`scale`](Self::scale) within a rectangle.
     pub(crate) fn largest_scale(&self, rect: Rect) -> f64 {
         let at_corners = rect

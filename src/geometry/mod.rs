@@ -39,6 +39,8 @@ mod sites;
 mod track;
 mod trapezoids;
 mod tree;
+#[cfg(feature = "figures")]
+mod zones;
 
 /// The version of the `geo` crate that points and regions convert to and from.
 pub use geo;
@@ -61,3 +63,5 @@ pub(crate) use kernel::Kernel;
 pub(crate) use lanes::{Group, LANES, Lanes};
 pub(crate) use merge::merge_within;
 pub(crate) use quad::Quad;
+#[cfg(feature = "figures")]
+pub(crate) use region::inner_point;

@@ -263,6 +263,17 @@ impl Region {
         }
     }
 
+    /// A point well inside its largest part.
+    #[cfg(feature = "figures")]
+    pub(crate) fn inner_point(&self) -> Option<Point> {
+        let size = |ring: &&Vec<Point>| Polygon::new(line_string(ring), vec![]).signed_area();
+        let largest = self
+            .rings
+            .iter()
+            .max_by(|a, b| size(a).total_cmp(&size(b)))?;
+        Some(inner_point(std::slice::from_ref(largest)))
+    }
+
     /// The share of its bounds that the region covers.
     pub(crate) fn fill(&self) -> f64 {
         self.plane_area / self.bounds().area()
@@ -276,6 +287,11 @@ impl Region {
         } else {
             (!self.edges.meet(rect)).then(|| self.contains(rect.centre()))
         }
+    }
+
+    /// The edges that may meet a rectangle, with the inside on their left.
+    pub(crate) fn edges_near(&self, rect: Rect) -> impl Iterator<Item = [Point; 2]> {
+        self.edges.near(rect)
     }
 
     /// Metres on the ground to the nearest point of the boundary.
@@ -309,6 +325,20 @@ impl Region {
             }
         }
     }
+}
+
+/// The centroid of an outer ring with its holes or, where that lies outside, a point well inside.
+#[cfg(feature = "figures")]
+pub(crate) fn inner_point(rings: &[Vec<Point>]) -> Point {
+    use geo::{Centroid, Contains, InteriorPoint};
+    let holes = rings[1..].iter().map(|ring| line_string(ring)).collect();
+    let polygon = Polygon::new(line_string(&rings[0]), holes);
+    let centroid = polygon
+        .centroid()
+        .filter(|centroid| polygon.contains(centroid));
+    centroid
+        .or_else(|| polygon.interior_point())
+        .map_or(rings[0][0], |at| Point::new(at.x(), at.y()))
 }
 
 fn hull(points: &[Point]) -> Result<Polygon> {

@@ -89,6 +89,14 @@ impl Sites {
         (!self.is_empty()).then_some(self.bounds)
     }
 
+    /// Some of the sites, in the order given.
+    pub(crate) fn subset(&self, sites: &[usize]) -> Result<Self> {
+        Self::new(
+            self.frame,
+            sites.iter().map(|&site| self.points[site]).collect(),
+        )
+    }
+
     pub(crate) fn tree(&self) -> &Tree {
         &self.tree
     }

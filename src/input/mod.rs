@@ -57,6 +57,7 @@ pub use readers::alist::read_alist;
 pub(crate) use readers::clients::{ClientFile, read_any_clients};
 pub use readers::clients::{read_clients, read_population};
 pub use readers::network::{read_links, read_nodes};
+pub(crate) use readers::region::read_districts;
 pub use readers::region::read_region;
 pub use readers::sites::{SiteFile, read_sites, read_sites_around};
 pub use readers::trace::read_trace;

@@ -9,7 +9,6 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rayon::prelude::*;
 
 use super::Objective;
-use super::groups::greedy_groups;
 use super::state::State;
 use super::training::{Client, Training};
 use crate::estimate::{Stream, stream};
@@ -99,41 +98,58 @@ struct Annealer<'a> {
     training: &'a Training,
     site_values: &'a [f32],
     state: State<'a>,
-    /// The useful sites that have a cache.
+    /// The sites whose caches may change.
     occupied: Vec<usize>,
+    kept: HashSet<usize>,
+    /// Whether any useful site is empty.
+    can_move: bool,
     rng: Stream,
     gains: Vec<f32>,
     scratch: Vec<f32>,
 }
 
 impl<'a> Annealer<'a> {
-    /// The caches go to the sites in `first`, and the rest to random ones.
-    fn new(
-        training: &'a Training,
-        site_values: &'a [f32],
-        first: Vec<usize>,
-        mut rng: Stream,
-    ) -> Self {
+    /// The caches that are not kept ones go to random sites.
+    fn new(training: &'a Training, site_values: &'a [f32], mut rng: Stream) -> Self {
         let (mut state, mut others) = (State::new(training), training.useful.clone());
-        let taken: HashSet<&usize> = first.iter().collect();
-        others.retain(|site| !taken.contains(site));
-        let wanted = training.caches - first.len();
-        if wanted < others.len() {
+        let kept: HashSet<usize> = training.kept.iter().map(|kept| kept.site).collect();
+        others.retain(|site| !kept.contains(site));
+        let wanted = training.caches - kept.len();
+        let can_move = wanted < others.len();
+        if can_move {
             others = others.partial_shuffle(&mut rng, wanted).0.to_vec();
         }
-        let occupied = [first, others].concat();
-        let spare = training.idle.iter().take(training.caches - occupied.len());
-        occupied
+        let spare = training
+            .idle
+            .iter()
+            .filter(|site| !kept.contains(site))
+            .take(wanted - others.len());
+        let open = training
+            .kept
+            .iter()
+            .filter(|kept| kept.label.is_none())
+            .map(|kept| kept.site);
+        let occupied: Vec<usize> = open.chain(others).collect();
+        for (&site, label) in occupied
             .iter()
             .chain(spare)
             .zip((0..training.labels).cycle())
-            .for_each(|(&site, label)| state.set(site, Some(label as u8)));
+        {
+            state.set(site, Some(label as u8));
+        }
+        for kept in &training.kept {
+            kept.label
+                .iter()
+                .for_each(|&label| state.set(kept.site, Some(label as u8)));
+        }
         Self {
             training,
             site_values,
             gains: vec![0.0; 2 * state.width()],
             state,
             occupied,
+            kept,
+            can_move,
             rng,
             scratch: vec![],
         }
@@ -143,7 +159,7 @@ impl<'a> Annealer<'a> {
     /// near any client.
     fn move_target(&mut self, site: usize) -> Option<usize> {
         let (training, rng) = (self.training, &mut self.rng);
-        if self.occupied.len() == training.useful.len() {
+        if !self.can_move || self.kept.contains(&site) {
             return None;
         }
         let client = match rng.random_range(0..4) {
@@ -209,7 +225,7 @@ pub(super) struct Annealed {
     pub labels: Vec<Option<u8>>,
     /// Whether the deadline shortened it.
     pub was_hurried: bool,
-    objective: f64,
+    pub objective: f64,
 }
 
 /// The independent runs of one search, and how long each may take.
@@ -217,8 +233,6 @@ struct Restarts<'a> {
     training: &'a Training,
     site_values: Vec<f32>,
     count: usize,
-    /// Whether the last starts from greedy groups, and stays cold so as to keep them.
-    last_is_greedy: bool,
     /// Whether there are more useful sites than caches.
     is_choosing: bool,
     sweeps: usize,
@@ -231,7 +245,7 @@ impl<'a> Restarts<'a> {
     fn new(training: &'a Training, deadline: Option<Instant>) -> Self {
         let site_values = site_values(training);
         let sites = training.useful.len();
-        let from_random = match sites {
+        let count = match sites {
             ..=SMALL_PROBLEM => (SITES_OF_ALL_RESTARTS / sites.max(1)).min(MAX_RESTARTS),
             _ if sites <= MEDIUM_PROBLEM => 2,
             _ => 1,
@@ -245,8 +259,6 @@ impl<'a> Restarts<'a> {
         if is_choosing {
             sweeps *= SWEEPS_FACTOR_FOR_CHOOSING;
         }
-        let last_is_greedy = is_choosing && training.objective == Objective::Miss;
-        let count = from_random + usize::from(last_is_greedy);
         let waves = count.div_ceil(rayon::current_num_threads());
         let seconds_each = deadline.map(|deadline| {
             let left = deadline.saturating_duration_since(Instant::now());
@@ -256,7 +268,6 @@ impl<'a> Restarts<'a> {
             training,
             site_values,
             count,
-            last_is_greedy,
             is_choosing,
             sweeps,
             deadline,
@@ -272,14 +283,9 @@ impl<'a> Restarts<'a> {
     fn anneal(&self, index: usize, effort: &Effort) -> Result<Annealed> {
         let begun = Instant::now();
         let is_last = index + 1 == self.count;
-        let (first, hot, credit) = if is_last && self.last_is_greedy {
-            (greedy_groups(self.training), COLD, 0.0)
-        } else {
-            let heat = HEAT_OF_RESTARTS[index % HEAT_OF_RESTARTS.len()];
-            (vec![], HOT * heat, PARTIAL_CREDIT)
-        };
+        let hot = HOT * HEAT_OF_RESTARTS[index % HEAT_OF_RESTARTS.len()];
         let rng = stream(effort.seed, &[index as u64]);
-        let mut annealer = Annealer::new(self.training, &self.site_values, first, rng);
+        let mut annealer = Annealer::new(self.training, &self.site_values, rng);
         let mut was_hurried = false;
         for sweep in 0..self.sweeps {
             let planned = sweep as f32 / self.sweeps as f32;
@@ -293,7 +299,7 @@ impl<'a> Restarts<'a> {
                 break;
             }
             let heat = hot * (COLD / hot).powf(done);
-            annealer.sweep(heat, credit * (1.0 - CREDIT_FADE * done).max(0.0));
+            annealer.sweep(heat, PARTIAL_CREDIT * (1.0 - CREDIT_FADE * done).max(0.0));
             if is_last || self.count <= 2 {
                 effort.progress.report(done.into())?;
             } else {

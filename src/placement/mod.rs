@@ -19,6 +19,11 @@
 //! which is 1 where `d_k > range`.
 
 mod anneal;
+mod bound;
+mod choice;
+mod classes;
+mod cover;
+mod fewest;
 mod groups;
 mod score;
 mod search;
@@ -26,6 +31,7 @@ mod settings;
 mod state;
 mod training;
 
+pub use fewest::Fewest;
 pub use score::Scores;
 pub use search::{PlacementPlan, Plan};
-pub use settings::{Objective, Search};
+pub use settings::{KeptCache, Objective, Search};

@@ -1,14 +1,17 @@
 //! A plan beside chance and beside ideal coding.
 
+use std::collections::BTreeSet;
+
 use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use super::Search;
 use crate::coding::{Placement, Scheme};
+use crate::coverage::Discs;
 use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
 use crate::estimate::{stream, subseed};
 use crate::evaluate::{Method, Row, Scene, evaluate};
-use crate::geometry::{Clients, Point, Sites};
+use crate::geometry::{Clients, Sites};
 use crate::{Effort, Estimate, Probability, Result, Stop};
 
 /// The fewest random choices of sites that are averaged, and the most, whose rows must fit in
@@ -18,8 +21,11 @@ const MAX_CHOICES: u64 = 1_000_000;
 /// With fewer clients of a region, making a choice of sites would cost more than judging it.
 const MIN_CLIENTS_PER_CHOICE: u64 = 4096;
 
+/// Up to this many pairs of overlapping discs, exact areas take a few seconds at most.
+const MAX_EXACT_PAIRS: f64 = 2e6;
+
 /// Three answers for the same clients. In a region these are drawn anew, so the search never saw
-/// them.
+/// them; where only some sites have a cache, the last two come from exact areas.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
@@ -49,32 +55,48 @@ impl Search {
             let scene = Scene::sites(sites, clients).with_placement(placement);
             Ok(evaluate(&scene, &self.question(scheme), Method::Average, effort)?[0])
         };
-        let optimized = row(sites, Scheme::Placement, effort)?;
-        let with_cache: Vec<Point> = (0..sites.len())
-            .filter(|&site| !placement.held_by(site).is_empty())
-            .map(|site| sites.points()[site])
-            .collect();
-        if with_cache.len() == sites.len() {
+        placement.check(sites.len(), self.k)?;
+        let caches = placement.caches().len();
+        if caches == sites.len() {
             return Ok(Scores {
+                optimized: row(sites, Scheme::Placement, effort)?,
                 random: row(sites, self.scheme, effort)?,
-                optimized,
                 ideal: row(sites, Scheme::Ideal, effort)?,
             });
         }
-        let random = self.on_random_sites(sites, clients, with_cache.len(), effort)?;
         Ok(Scores {
-            random,
-            optimized,
-            ideal: row(
-                &Sites::new(*sites.frame(), with_cache)?,
-                Scheme::Ideal,
-                effort,
-            )?,
+            optimized: self.on_own_sites(sites, clients, placement, Scheme::Placement, effort)?,
+            random: self.on_random_sites(sites, clients, caches, effort)?,
+            ideal: self.on_own_sites(sites, clients, placement, Scheme::Ideal, effort)?,
         })
     }
 
-    /// Random labels on `caches` random sites. Every choice of sites is an independent batch.
-    fn on_random_sites(
+    /// A scheme on the sites that have a cache: by exact areas where that can be done.
+    pub(crate) fn on_own_sites(
+        &self,
+        sites: &Sites,
+        clients: &Clients,
+        placement: &Placement,
+        scheme: Scheme,
+        effort: &Effort,
+    ) -> Result<Row> {
+        let caches = placement.caches();
+        let (sites, placement) = (sites.subset(&caches)?, placement.subset(&caches));
+        let is_small = |region| {
+            Discs::new(&sites, region, self.reach().get())
+                .is_ok_and(|it| it.pairs() <= MAX_EXACT_PAIRS)
+        };
+        let method = match clients {
+            Clients::Region(region) if is_small(region) => Method::Exact,
+            _ => Method::Average,
+        };
+        let scene = Scene::sites(&sites, clients).with_placement(&placement);
+        Ok(evaluate(&scene, &self.question(scheme), method, effort)?[0])
+    }
+
+    /// Random labels on the kept sites and on random ones, `caches` in all. Every choice of sites is
+    /// an independent batch.
+    pub(crate) fn on_random_sites(
         &self,
         sites: &Sites,
         clients: &Clients,
@@ -87,14 +109,22 @@ impl Search {
             _ => MIN_CLIENTS_PER_CHOICE.max(caches as u64),
         };
         let question = self.question(self.scheme);
+        let kept: BTreeSet<usize> = self
+            .kept
+            .iter()
+            .map(|kept| kept.site)
+            .filter(|&site| site < sites.len())
+            .collect();
+        let open: Vec<usize> = (0..sites.len())
+            .filter(|site| !kept.contains(site))
+            .collect();
         let one_choice = |index: u64| -> Result<Row> {
             let seed = subseed(effort.seed, &[index]);
-            let chosen = sites
-                .points()
-                .sample(&mut stream(seed, &[]), caches)
+            let others = open
+                .sample(&mut stream(seed, &[]), caches.saturating_sub(kept.len()))
                 .copied()
-                .collect();
-            let chosen = Sites::new(*sites.frame(), chosen)?;
+                .collect::<Vec<_>>();
+            let chosen = sites.subset(&kept.iter().copied().chain(others).collect::<Vec<_>>())?;
             let effort = Effort {
                 seed,
                 stop: Stop::Samples(clients_each),

@@ -1,13 +1,17 @@
 //! From sites and clients to a plan.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::choice::choose;
+use super::classes::Classes;
 use super::training::Training;
-use super::{Search, anneal};
+use super::{Objective, Search, anneal};
 use crate::coding::Placement;
-use crate::error::require;
 use crate::geometry::{Clients, Sites};
 use crate::{Effort, Result};
+
+/// Where sites are chosen for the least miss, the annealing has this share of a time limit.
+const ANNEALING_SHARE: f64 = 0.3;
 
 /// What the search found.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,25 +32,29 @@ impl Search {
     ///
     /// # Errors
     /// Fails where [`check`](Self::check) does, if there are fewer sites than `k` or `caches`, if
-    /// the clients are in another frame or too widely spread for it, or if they are too many to fit
+    /// a kept cache has no site, label or room in the budget, if the clients are in another frame or too widely spread for it, or if they are too many to fit
     /// in memory. Ends with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback
     /// says so.
     pub fn run(&self, sites: &Sites, clients: &Clients, effort: &Effort) -> Result<Plan> {
         let (started, labels) = (Instant::now(), self.labels()?);
-        let count = sites.len();
-        require!(
-            count >= self.k as usize,
-            "{count} sites are fewer caches than `k` {}, so no client could get the file",
-            self.k
-        );
-        require!(
-            self.caches.is_none_or(|caches| caches <= count),
-            "`caches` is more than the {count} sites"
-        );
-        clients.check_against(sites, self.reach().get())?;
+        self.check_against(sites, clients)?;
         let training = Training::new(self, labels as usize, sites, clients, effort.seed)?;
-        let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
-        let best = anneal::search(&training, effort, deadline)?;
+        let is_choosing = self.objective == Objective::Miss && training.caches < sites.len();
+        let after = |share: f64| {
+            started.checked_add(
+                Duration::try_from_secs_f64(share * self.time_limit?.as_secs_f64()).ok()?,
+            )
+        };
+        let mut best = anneal::search(
+            &training,
+            effort,
+            after(if is_choosing { ANNEALING_SHARE } else { 1.0 }),
+        )?;
+        if is_choosing {
+            drop(training);
+            let classes = Classes::new(self, sites, clients, effort)?;
+            best = choose(self, sites, &classes, best, effort, after(1.0))?;
+        }
         Ok(Plan {
             placement: Placement::numbered(
                 labels,

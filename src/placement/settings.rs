@@ -1,11 +1,13 @@
 //! What the search is asked for.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use crate::coding::Scheme;
 use crate::effort::setters;
 use crate::error::{invalid, require};
 use crate::evaluate::Question;
+use crate::geometry::{Clients, Sites};
 use crate::{Metres, Result};
 
 /// The most labels that the search handles: it keeps each in a byte.
@@ -20,6 +22,23 @@ pub enum Objective {
     Wait,
     /// The miss; of two plans that miss equally often, the one with the shorter wait.
     Miss,
+}
+
+/// A cache that exists, and stays where it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KeptCache {
+    /// The index of its site.
+    pub site: usize,
+    /// Its label, from 0; `None` if the search may choose it.
+    pub label: Option<u32>,
+}
+
+impl KeptCache {
+    /// A cache at a site, with the label that it must keep, if any.
+    pub fn new(site: usize, label: Option<u32>) -> Self {
+        Self { site, label }
+    }
 }
 
 /// The settings of the search. The default is four uncoded parts and the least wait, with 700 m and
@@ -43,6 +62,8 @@ pub struct Search {
     pub caches: Option<usize>,
     /// The search cools faster if it must, to end in time. The plan then depends on the machine.
     pub time_limit: Option<Duration>,
+    /// The caches that exist. They count towards `caches`.
+    pub kept: Vec<KeptCache>,
 }
 
 setters!(Search {
@@ -53,12 +74,13 @@ setters!(Search {
     with_exponent(exponent: f64),
     with_objective(objective: Objective),
     with_caches(caches: usize => optional),
+    with_kept(kept: KeptCache => list),
     with_time_limit(time_limit: Duration => optional),
 });
 
 impl Default for Search {
     fn default() -> Self {
-        let (cap, objective, caches, time_limit) = Default::default();
+        let (cap, objective, caches, time_limit, kept) = Default::default();
         Self {
             scheme: Scheme::Uncoded,
             k: 4,
@@ -68,6 +90,7 @@ impl Default for Search {
             objective,
             caches,
             time_limit,
+            kept,
         }
     }
 }
@@ -96,6 +119,29 @@ impl Search {
     /// labels, or if there are fewer `caches` than `k`.
     pub fn check(&self) -> Result<()> {
         self.labels().map(drop)
+    }
+
+    pub(crate) fn check_against(&self, sites: &Sites, clients: &Clients) -> Result<()> {
+        let (labels, count, kept) = (self.labels()?, sites.len(), self.kept.len());
+        require!(
+            count >= self.k as usize,
+            "{count} sites are fewer caches than `k` {}, so no client could get the file",
+            self.k
+        );
+        let caches = self.caches.unwrap_or(count);
+        require!(caches <= count, "`caches` is more than the {count} sites");
+        require!(
+            kept <= caches,
+            "`caches` {caches} is fewer than the {kept} that `keep` holds, which count towards it"
+        );
+        let mut seen = HashSet::new();
+        let is_sound =
+            |it: &KeptCache| it.site < count && it.label < Some(labels) && seen.insert(it.site);
+        require!(
+            self.kept.iter().all(is_sound),
+            "each kept cache needs a site of its own, and a label below {labels}"
+        );
+        clients.check_against(sites, self.reach().get())
     }
 
     /// Checks the settings, and returns the number of labels.

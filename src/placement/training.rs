@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Objective, Search};
+use super::{KeptCache, Objective, Search};
 use crate::Result;
 use crate::error::require;
 use crate::estimate::subseed;
@@ -87,6 +87,7 @@ pub(super) struct Training {
     pub k: usize,
     pub labels: usize,
     pub caches: usize,
+    pub kept: Vec<KeptCache>,
     pub clients: Vec<Client>,
     /// By client, nearest first.
     pub sites_of: Lists,
@@ -109,7 +110,7 @@ fn bytes_per_client(list_length: f64, labels: usize) -> f64 {
 }
 
 /// About `count` weighted points of a region or a population, or all of the given clients.
-fn sample(clients: &Clients, count: f64, seed: u64) -> Vec<(Point, f64)> {
+pub(super) fn sample(clients: &Clients, count: f64, seed: u64) -> Vec<(Point, f64)> {
     match clients {
         Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
         Clients::Population(population) => population.sample(count, subseed(seed, &[u64::MAX])),
@@ -268,6 +269,7 @@ impl Training {
             k: search.k as usize,
             labels,
             caches,
+            kept: search.kept.clone(),
             clients,
             sites_of,
             clients_of,

@@ -36,7 +36,7 @@ pub struct Plot {
     pub scale: Scale,
     /// The column of a formula, drawn as lines, and its name.
     pub formula: Option<(&'static str, &'static str)>,
-    /// The column of a level to compare with, and its name.
+    /// The column of a line to compare with, and its name.
     pub reference: Option<(&'static str, &'static str)>,
 }
 

@@ -98,6 +98,12 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 pub(crate) struct Record(Vec<(Cow<'static, str>, Cell)>);
 
 impl Record {
+    /// Each column with its cell.
+    #[cfg(feature = "figures")]
+    pub(crate) fn cells(&self) -> impl Iterator<Item = (&str, &Cell)> {
+        self.0.iter().map(|(column, cell)| (&column[..], cell))
+    }
+
     pub fn with(mut self, column: &'static str, value: impl Into<Cell>) -> Self {
         self.0.push((column.into(), value.into()));
         self

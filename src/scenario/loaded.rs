@@ -204,6 +204,30 @@ impl Scenario {
         self
     }
 
+    /// The same sites, with only the clients in a district; `None` if it has none.
+    pub(crate) fn in_district(&self, district: &Region) -> Option<Self> {
+        let (clients, share) = self.clients().ok()??.in_district(district)?;
+        let people = self.people.map(|people| share * people);
+        Some(Self {
+            clients: Ok(Some(clients.into())),
+            people,
+            ..self.clone()
+        })
+    }
+
+    /// The same clients, with only the sites to which the placement gives a cache; `None` if that
+    /// is all of them.
+    #[cfg(feature = "figures")]
+    pub(crate) fn on_own_sites(&self) -> Option<Self> {
+        let (sites, placement) = self.sites().zip(self.placement())?;
+        let caches = Some(placement.caches()).filter(|caches| caches.len() < sites.len())?;
+        Some(Self {
+            layout: Layout::Sites(sites.subset(&caches).ok()?.into()),
+            placement: Some(placement.subset(&caches).into()),
+            ..self.clone()
+        })
+    }
+
     pub(super) fn without_clients(self) -> Self {
         Self {
             clients: Ok(None),

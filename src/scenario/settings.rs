@@ -128,7 +128,7 @@ impl ScenarioSettings {
         self.density.value().unwrap_or(Density::SOURCE_PAPER)
     }
 
-    pub(super) fn region_options(&self, checksum: bool) -> ReadOptions {
+    pub(crate) fn region_options(&self, checksum: bool) -> ReadOptions {
         self.region_reading
             .options(self.reading.for_any_file(checksum))
     }

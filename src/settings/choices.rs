@@ -38,6 +38,7 @@ choices!(Method {
     Average = "average": "Average the placement exactly, and sample only clients and layouts",
     Simulate = "simulate": "Draw placements and run the literal queries",
     Theory = "theory": "The exact result for a Poisson layout",
+    Exact = "exact": "Areas in place of samples, for given sites and a region",
 });
 
 choices!(Objective {

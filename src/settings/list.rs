@@ -145,6 +145,19 @@ impl FromStr for List<u32> {
     }
 }
 
+impl FromStr for List<usize> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(Self(
+            text.parse::<List<u32>>()?
+                .iter()
+                .map(|&count| count as usize)
+                .collect(),
+        ))
+    }
+}
+
 impl FromStr for List<Metres> {
     type Err = Error;
 

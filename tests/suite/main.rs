@@ -3,6 +3,7 @@
 //! Statistical tests are seeded, so they do not flicker. Each says how often its limit would be crossed by chance if
 //! the seeds were changed.
 
+mod budgets;
 mod churn;
 mod churn_options;
 mod cli;
@@ -11,7 +12,9 @@ mod conversions;
 mod encounter;
 mod encounter_command;
 mod evaluate;
+mod exact;
 mod floors;
+mod gaps;
 mod geometry;
 mod independent_rows;
 mod input_advice;

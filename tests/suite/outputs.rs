@@ -26,7 +26,7 @@ fn elements(svg: &str) -> BTreeSet<String> {
     }
 }
 
-fn features(folder: &Folder, name: &str, layer: &str) -> Vec<Value> {
+pub fn features(folder: &Folder, name: &str, layer: &str) -> Vec<Value> {
     let map: Value = serde_json::from_str(&folder.read(name)).unwrap();
     map["features"]
         .as_array()

@@ -245,7 +245,8 @@ fn a_plan_keeps_the_columns_and_reads_back_with_the_same_score() {
             .map(|line| line.rsplit_once(',').unwrap().0)
             .eq(before.lines())
     );
-    let read_back = folder.rows(&format!("eval --sites plan.csv --placement part {flags}"));
+    let read_back =
+        folder.rows("eval --sites plan.csv --placement part --region city.geojson --method exact");
     assert_eq!(
         read_back
             .iter()

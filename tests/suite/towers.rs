@@ -225,3 +225,41 @@ fn a_shapefile_a_raster_and_a_bus_trace_are_read_as_they_come() {
         cachescape::input::read_trace(towers().join("../traces/liverpool_bus.csv"), &options, None);
     assert_eq!(buses.unwrap().1.len(), 16);
 }
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
+fn on_berlin_the_exact_method_meets_both_references() {
+    let rows = run(&format!(
+        "eval --method exact {BERLIN} --scheme uncoded,coded,ideal --range 700,2000"
+    ));
+    crate::exact::meets_reference("berlin", &rows, |_| 1e-4);
+    for expected in reference("retrieval-towers.csv")
+        .iter()
+        .filter(|row| row.text("case") == "berlin")
+    {
+        let is_it = |row: &&Row| {
+            ["range", "scheme", "k"]
+                .iter()
+                .all(|it| row.text(it) == expected.text(it))
+        };
+        let wait = rows.iter().find(is_it).unwrap().num("wait");
+        within_errors(
+            (expected.num("wait"), expected.num("wait_se")),
+            wait,
+            1e-3 * wait,
+            expected,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
+fn on_berlin_200_caches_beat_the_plain_greedy() {
+    let city = "--sites @berlin_bnetza_derived.csv --region @boundary_berlin.geojson";
+    let plan = &run(&format!("place {city} --caches 200 --minimize miss"))[1];
+    // No choice can pass 200 discs of 700 m, over four times the city's 891.1 km².
+    assert!(
+        plan.num("hit") > 0.0675 && (plan.num("hit")..0.0864).contains(&plan.num("bound")),
+        "{plan:?}"
+    );
+}

@@ -78,7 +78,7 @@ fn run_command(
     console: &Console,
 ) -> Result<()> {
     grammar::apply_flags(matches, command.as_mut())?;
-    let writes = command.about().writes;
+    let writes = command.writes_to(delivery.out.as_deref());
     if writes == Writes::File {
         no_effect(matches, &["png"], "here; for a map, end --out in .png")?;
     }

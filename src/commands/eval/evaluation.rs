@@ -1,5 +1,6 @@
 //! What `eval` asks and finds, from which its tables and its report are made.
 
+use crate::coding::Scheme;
 use crate::encounter::{self, Encounters};
 use crate::error::invalid;
 use crate::evaluate::{Method, Question, Row, Scene, evaluate};
@@ -7,6 +8,7 @@ use crate::process::Process;
 use crate::scenario::Scenario;
 use crate::{Density, Effort, Progress, Result};
 
+#[derive(Clone)]
 pub(super) struct Evaluation {
     pub scenario: Scenario,
     pub question: Question,
@@ -37,6 +39,31 @@ impl Evaluation {
             )
         })?;
         Ok(Scene::process(Process::Poisson, density, None))
+    }
+
+    /// The same question, answered for another scenario.
+    pub fn repeated_on(&self, scenario: Scenario, effort: Effort) -> Result<Self> {
+        let mut other = Self {
+            density: scenario.scene()?.density(),
+            scenario,
+            effort,
+            ..self.clone()
+        };
+        other.run()?;
+        Ok(other)
+    }
+
+    /// How many caches there are under a scheme; `None` for a process.
+    pub fn caches(&self, scheme: Scheme) -> Option<usize> {
+        let sites = self
+            .scenario
+            .sites()
+            .filter(|_| self.method != Method::Theory)?;
+        let given = self
+            .scenario
+            .placement()
+            .filter(|_| scheme == Scheme::Placement);
+        Some(given.map_or(sites.len(), |placement| placement.caches().len()))
     }
 
     /// Fills in the rows.

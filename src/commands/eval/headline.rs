@@ -1,11 +1,12 @@
 //! The sentences that the report of `eval` opens with.
 
 use super::evaluation::Evaluation;
-use crate::Estimate;
 use crate::coding::Scheme;
 use crate::evaluate::{Method, Row, largest_k};
 use crate::number::{count, length, percent, rounded, short, upper_bound};
+use crate::placement::Search;
 use crate::theory::Expectation;
+use crate::{Estimate, Result};
 
 /// The miss that the answer speaks of if no target is given.
 const USUAL_TARGET: f64 = 0.01;
@@ -44,24 +45,83 @@ pub(super) fn usual_k(evaluation: &Evaluation) -> u32 {
         .unwrap_or(USUAL_K)
 }
 
+/// Each scheme's row at the usual `k`, and at the first value of whatever else is swept.
+pub(super) fn first_rows(evaluation: &Evaluation) -> Vec<&Row> {
+    let (k, per_scheme) = (
+        usual_k(evaluation),
+        evaluation.rows.len() / evaluation.question.schemes.len(),
+    );
+    evaluation
+        .rows
+        .chunks(per_scheme)
+        .filter_map(|rows| rows.iter().find(|row| row.case.k == k))
+        .collect()
+}
+
+/// A given placement, and what as many caches would do otherwise. `evaluation` has only the sites
+/// with a cache, and `whole` all.
+pub(super) fn on_placement(evaluation: &Evaluation, whole: &Evaluation) -> Result<Option<String>> {
+    let rows = first_rows(evaluation);
+    let (Some(caches), [given, others @ ..]) = (evaluation.caches(Scheme::Placement), &rows[..])
+    else {
+        return Ok(None);
+    };
+    if given.case.scheme != Scheme::Placement {
+        return Ok(None);
+    }
+    let on_same_sites = |row: &&Row| {
+        format!(
+            "{} for {} on the same sites",
+            miss_in_words(row),
+            row.case.scheme
+        )
+    };
+    let mut baselines: Vec<String> = others.iter().map(on_same_sites).collect();
+    let ((sites, clients), case) = (whole.scenario.sites_and_clients()?, given.case);
+    if caches < sites.len() && case.lowest_availability() == 1.0 && evaluation.encounters.is_none()
+    {
+        let search = Search::default().with_k(case.k).with_range(case.range);
+        let row = search.on_random_sites(sites, clients, caches, &whole.effort)?;
+        baselines.push(format!(
+            "{} for uncoded on random sites",
+            miss_in_words(&row)
+        ));
+    }
+    let own = format!(
+        "{}, the placement's {caches} caches have a miss of {} at k = {}.",
+        setting(evaluation),
+        miss_in_words(given),
+        case.k
+    );
+    Ok(Some(match baselines.is_empty() {
+        true => own,
+        false => format!(
+            "{own} With as many caches, the miss is {}.",
+            baselines.join(", ")
+        ),
+    }))
+}
+
 pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
     // Each scheme's curve at the first value of whatever else is swept.
     let per_scheme = evaluation.curves().len() / evaluation.question.schemes.len();
     let curves: Vec<&[Row]> = evaluation.curves().step_by(per_scheme).collect();
     let rows: Vec<&Row> = curves.iter().copied().flatten().collect();
+    let has_placement = evaluation.scenario.placement().is_some();
     let sentences = [
         on_largest_k(
             &setting(evaluation),
             &curves,
             evaluation.target.unwrap_or(USUAL_TARGET),
-        ),
+        )
+        .filter(|_| !has_placement || evaluation.question.k.len() > 1),
         evaluation
             .scenario
             .people()
             .filter(|_| evaluation.method != Method::Theory)
             .map(|people| on_people(evaluation, &rows, people)),
         on_coding(&rows, usual_k(evaluation)).filter(|_| evaluation.encounters.is_none()),
-        on_poisson(&rows).filter(|_| evaluation.method != Method::Theory),
+        on_poisson(&rows).filter(|_| evaluation.method != Method::Theory && !has_placement),
     ];
     sentences.into_iter().flatten().collect()
 }

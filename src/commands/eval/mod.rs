@@ -1,8 +1,13 @@
 //! `eval`: wait, miss, delay and cost against k.
 
+#[cfg(feature = "figures")]
+mod district_map;
+mod districts;
 mod evaluation;
 #[cfg(feature = "figures")]
 mod figures;
+mod files;
+mod findings;
 #[cfg(feature = "figures")]
 mod gains;
 #[cfg(feature = "figures")]
@@ -11,11 +16,12 @@ mod plots;
 #[cfg(feature = "figures")]
 mod report;
 mod tables;
+#[cfg(feature = "figures")]
+mod worst;
 
 use self::evaluation::Evaluation;
-#[cfg(feature = "figures")]
-use super::answer::Provenance;
-use super::answer::{Answer, Details};
+use self::findings::Findings;
+use super::answer::Answer;
 use super::command::{About, Job, Writes};
 use super::run::Run;
 use super::shared::{EncounterSettings, QuestionSettings, StopSettings, seed};
@@ -23,10 +29,10 @@ use crate::Result;
 use crate::encounter::Encounters;
 use crate::error::require;
 use crate::evaluate::{Method, Question};
+use crate::geometry::{Clients, Region};
+use crate::input;
 use crate::process::Process;
-#[cfg(feature = "figures")]
-use crate::report::Figure;
-use crate::report::{NamedFile, Plots, View};
+use crate::report::{Plots, View};
 use crate::scenario::{LoadOptions, Scenario, Source};
 use crate::settings::{Check, Defaulted, Group, List, Optional, settings};
 
@@ -41,6 +47,8 @@ settings! {
         question: Group<QuestionSettings> = Group::default(),
         /// Print only the largest k whose miss is at most this
         target_miss: Optional<f64> = Optional::new("P"),
+        /// A column of `region` that names its districts, each of which gets its own rows
+        by: Optional<String> = Optional::new("COLUMN"),
         /// How the answer is found
         method: Defaulted<Method> = Defaulted::new("METHOD", Method::Average),
         /// When sampling ends
@@ -104,6 +112,29 @@ impl Eval {
         Ok(())
     }
 
+    fn check_exact(&self, check: &mut Check) -> Result<()> {
+        require!(
+            self.scenario.has_sites(),
+            "`method` exact needs `sites`; for a process use `method` average"
+        );
+        require!(
+            !self.scenario.has_listed_clients() && !self.encounters.are_given(),
+            "`method` exact is for even clients at rest in a region, among sites alone; use `method` average"
+        );
+        check.unused_if(true, &[&self.stop], "with `method` exact")
+    }
+
+    /// The districts that `by` names; none without it.
+    fn read_districts(&self, scenario: &Scenario) -> Result<Vec<(String, Region)>> {
+        let settings = &self.scenario.settings;
+        match (self.by.get(), settings.region.get(), scenario.frame()) {
+            (Some(column), Some(path), Some(frame)) => {
+                input::read_districts(path, &settings.region_options(false), &frame, column)
+            }
+            _ => Ok(vec![]),
+        }
+    }
+
     fn load(&self, run: &Run) -> Result<(Scenario, Encounters)> {
         let reach = (!self.is_theory()).then(|| self.to_question(None).reach());
         let options = LoadOptions {
@@ -130,9 +161,7 @@ impl Eval {
         }
         if let Some(placement) = scenario.placement() {
             let (labels, sites) = (placement.names().len(), placement.sites());
-            let caches = (0..sites)
-                .filter(|&site| !placement.held_by(site).is_empty())
-                .count();
+            let caches = placement.caches().len();
             run.note(format!(
                 "placement: {labels} labels on {caches} sites; \
                  the other schemes have a cache at all {sites}"
@@ -154,16 +183,33 @@ impl Eval {
         Ok(())
     }
 
-    fn describe_sampling(&self, evaluation: &Evaluation, run: &Run) {
-        run.check_precision(self.stop.rule(), evaluation.largest_errors());
-        let sampled = evaluation
-            .rows
-            .iter()
-            .filter(|row| row.wait.standard_error() > 0.0);
+    fn describe_sampling(&self, findings: &Findings, run: &Run) {
+        let Findings {
+            whole, districts, ..
+        } = findings;
+        if whole.method == Method::Exact {
+            return run.note("the miss is exact; ± is the error of the quadrature for the wait");
+        }
+        let all = || {
+            districts
+                .iter()
+                .map(|district| &district.evaluation)
+                .chain([whole])
+        };
+        run.check_precision(self.stop.rule(), all().flat_map(Evaluation::largest_errors));
+        let rows = || all().flat_map(|evaluation| &evaluation.rows);
+        let sampled = rows().filter(|row| row.wait.standard_error() > 0.0);
         if let Some(clients) = sampled.map(|row| row.clients).max() {
             run.note(format!(
                 "{clients} clients sampled; ± is one standard error, and < a 95% upper bound"
             ));
+        }
+        let has_areas = matches!(
+            whole.scenario.sites_and_clients(),
+            Ok((_, Clients::Region(_)))
+        );
+        if has_areas && whole.encounters.is_none() && rows().any(|row| !row.miss.is_resolved()) {
+            run.note("some misses are too rare to sample; `method` exact computes them");
         }
     }
 }
@@ -202,7 +248,16 @@ impl Job for Eval {
         }
         if self.is_theory() {
             self.check_theory(check)?;
+        } else if self.method.value() == Method::Exact {
+            self.check_exact(check)?;
         }
+        let region = &self.scenario.settings.region;
+        check.needs(&self.by, region)?;
+        check.exclusive(&self.by, &self.encounters.trace)?;
+        require!(
+            !self.by.is_given() || region.get().is_none_or(|path| path.as_os_str() != "-"),
+            "`by` reads the `region` again, so that cannot be standard input"
+        );
         if self.is_exact_at_points() && self.scenario.has_listed_clients() {
             self.stop.leave_out_defaults(check)?;
         }
@@ -225,6 +280,7 @@ impl Job for Eval {
             .placement()
             .map(|placement| placement.names().len() as u32);
         self.describe_scene(&scenario, run)?;
+        let regions = self.read_districts(&scenario)?;
         let mut evaluation = Evaluation {
             density: scenario.scene()?.density(),
             shows_availability: self.question.availability.is_given(),
@@ -233,22 +289,27 @@ impl Job for Eval {
             question: self.to_question(labels),
             encounters: self.encounters.are_given().then_some(encounters),
             method: self.method.value(),
-            effort: run.effort(self.stop.rule()),
+            effort: run.effort_of_step(self.stop.rule(), 0, regions.len() + 1),
             rows: vec![],
             encounter_rows: vec![],
         };
         evaluation
             .run()
             .map_err(|error| evaluation.scenario.explain(error))?;
-        self.describe_sampling(&evaluation, run);
-        let answer = match evaluation.target {
+        let districts = districts::evaluate(&evaluation, regions, run)?;
+        let findings = Findings::new(evaluation, districts);
+        self.describe_sampling(&findings, run);
+        let answer = match findings.whole.target {
             Some(target) => Answer::new(
-                tables::largest_k(&evaluation, target, run),
+                findings.table(|one| tables::largest_k(one, target, run)),
                 View::Everything,
             ),
-            None => Answer::new(tables::curves(&evaluation), tables::view(&evaluation)),
+            None => Answer::new(
+                findings.table(tables::curves),
+                tables::view(&findings.whole),
+            ),
         };
-        Ok(answer.with_details(evaluation))
+        Ok(answer.with_details(findings))
     }
 
     fn columns(&self) -> &'static str {
@@ -271,24 +332,5 @@ impl Job for Eval {
         } else {
             curves
         }
-    }
-}
-
-impl Details for Evaluation {
-    fn files(&self) -> Vec<NamedFile<'_>> {
-        let curves = self
-            .target
-            .map(|_| NamedFile::csv("curves.csv", tables::curves(self)));
-        curves.into_iter().collect()
-    }
-
-    #[cfg(feature = "figures")]
-    fn figures(&self) -> Option<Result<Vec<Figure>>> {
-        Some(Ok(figures::all(self)))
-    }
-
-    #[cfg(feature = "figures")]
-    fn report(&self, figures: &[Figure], provenance: &Provenance) -> Option<Result<String>> {
-        Some(report::page(self, figures, provenance))
     }
 }

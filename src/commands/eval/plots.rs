@@ -25,9 +25,17 @@ pub(super) const LARGEST_K: &[Plot] = &[Plot::new(
 )];
 
 pub(super) fn curves(has_encounters: bool, has_trace: bool) -> Plots {
-    const AT_REST: &[&str] = &["scheme", "k", "range", "interval", "availability"];
+    const AT_REST: &[&str] = &[
+        "scheme",
+        "district",
+        "k",
+        "range",
+        "interval",
+        "availability",
+    ];
     const STRAIGHT: &[&str] = &[
         "scheme",
+        "district",
         "k",
         "speed",
         "deadline",
@@ -39,6 +47,7 @@ pub(super) fn curves(has_encounters: bool, has_trace: bool) -> Plots {
     // The speed of a trace is a result, and tells no cases apart.
     const ON_TRACKS: &[&str] = &[
         "scheme",
+        "district",
         "k",
         "deadline",
         "range",

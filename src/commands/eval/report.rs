@@ -1,9 +1,10 @@
 //! The report of `eval`, which leads with the answer.
 
 use super::evaluation::Evaluation;
-use super::{gains, headline, tables};
+use super::findings::Findings;
+use super::{district_map, gains, headline, tables, worst};
 use crate::commands::answer::Provenance;
-use crate::commands::map::{Quantity, heat_map, sites_map};
+use crate::commands::map::{Cells, Quantity, heat_map, sites_map};
 use crate::encounter::PartPrices;
 use crate::number::wait_unit;
 use crate::report::Figure;
@@ -35,7 +36,13 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
     first.availabilities.truncate(1);
     first.intervals.truncate(1);
     // The heat map covers more than the clients do, and may be refused where the result was not.
-    let mut maps = match heat_map(&scenario, Quantity::Miss, &first, MAP_CELLS, seed) {
+    let mut maps = match heat_map(
+        &scenario,
+        Quantity::Miss,
+        &first,
+        Cells::Across(MAP_CELLS),
+        seed,
+    ) {
         Ok(map) => map.draw_apart()?,
         Err(_) => vec![],
     };
@@ -70,26 +77,31 @@ fn definitions(evaluation: &Evaluation) -> String {
 }
 
 pub(super) fn page(
-    evaluation: &Evaluation,
+    findings: &Findings,
     figures: &[Figure],
     provenance: &Provenance,
 ) -> Result<String> {
-    let Provenance {
-        record, log, seed, ..
-    } = provenance;
-    let (subject, mut sentences) = match &evaluation.encounters {
+    let Provenance { log, seed, .. } = provenance;
+    let (whole, evaluation) = (&findings.whole, findings.compared()?);
+    let (subject, gains) = match &evaluation.encounters {
         Some(encounters) => (
             "Delay, miss and cost",
             gains::sentences(evaluation, encounters)?,
         ),
         None => ("Wait and miss", vec![]),
     };
-    sentences.extend(headline::sentences(evaluation));
+    let mut sentences = Vec::from_iter(headline::on_placement(evaluation, whole)?);
+    sentences.extend(gains.into_iter().chain(headline::sentences(evaluation)));
     let mut page = Page::new(&format!("{subject}: {}", evaluation.scenario.name()));
     page.answer(&sentences.join(" "));
     log.warnings()
         .for_each(|warning| page.warning(&Wording::Flags.apply(warning)));
-    page.figures("Curves", figures.iter().flat_map(|figure| &figure.panels));
+    let curves = figures
+        .iter()
+        .filter(|figure| figure.name != district_map::NAME);
+    page.figures("Curves", curves.flat_map(|figure| &figure.panels));
+    worst::districts(findings, figures, &mut page);
+    worst::gaps(findings, &mut page)?;
     page.figures("Maps", &maps(evaluation, *seed)?);
 
     page.heading("Results");
@@ -100,6 +112,20 @@ pub(super) fn page(
     ));
     page.table(&tables::curves(evaluation), &tables::view(evaluation));
 
+    if !std::ptr::eq(whole, evaluation) {
+        page.text("In results.csv, the other schemes have a cache at every site:");
+        page.table(&tables::curves(whole), &tables::view(whole));
+    }
+    add_provenance(provenance, &mut page);
+    Ok(page.document())
+}
+
+fn add_provenance(
+    Provenance {
+        record, log, seed, ..
+    }: &Provenance,
+    page: &mut Page,
+) {
     page.heading("What was read");
     for message in &log.messages {
         if let Message::Note(note) = message {
@@ -119,5 +145,4 @@ pub(super) fn page(
         "cachescape {}, seed {seed}.",
         env!("CARGO_PKG_VERSION")
     ));
-    Ok(page.document())
 }

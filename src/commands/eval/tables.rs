@@ -12,10 +12,10 @@ use crate::report::{Record, Table, View};
 pub(super) const CURVE_COLUMNS: &str = "scheme k range cap density wait wait_se wait_per_part miss \
     miss_se miss_upper hit poisson_wait poisson_miss poisson_hit miss_resolved exponent clients \
     availability interval speed deadline device_density delay delay_se poisson_delay device_share \
-    site_share origin_share cost cost_se poisson_cost";
+    site_share origin_share cost cost_se poisson_cost caches district area people";
 /// Every column that [`largest_k`] may have.
-pub(super) const LARGEST_K_COLUMNS: &str =
-    "scheme range max_k availability interval speed deadline device_density";
+pub(super) const LARGEST_K_COLUMNS: &str = "scheme range max_k availability interval speed deadline device_density \
+    district area people";
 
 /// Adds the columns about absent caches, where they are asked about.
 fn with_absence(record: Record, case: &Case, evaluation: &Evaluation) -> Record {
@@ -51,6 +51,7 @@ fn with_encounter(record: Record, row: Option<&encounter::Row>) -> Record {
 
 /// One row for each case.
 pub(super) fn curves(evaluation: &Evaluation) -> Table {
+    let [given, everywhere] = [Scheme::Placement, Scheme::Ideal].map(|it| evaluation.caches(it));
     let record = |(index, row): (usize, &Row)| {
         let (case, poisson) = (row.case, row.poisson);
         let record = Record::default()
@@ -74,14 +75,29 @@ pub(super) fn curves(evaluation: &Evaluation) -> Table {
             .with("exponent", case.exponent)
             .with("clients", row.clients);
         let record = with_absence(record, &case, evaluation);
-        with_encounter(record, evaluation.encounter_rows.get(index))
+        with_encounter(record, evaluation.encounter_rows.get(index)).with(
+            "caches",
+            if case.scheme == Scheme::Placement {
+                given
+            } else {
+                everywhere
+            },
+        )
     };
     evaluation.rows.iter().enumerate().map(record).collect()
 }
 
 /// The columns of [`curves`] that a person is shown.
 pub(super) fn view(evaluation: &Evaluation) -> View {
-    const CASE: &[&str] = &["scheme", "k", "range", "availability", "interval"];
+    const CASE: &[&str] = &[
+        "district",
+        "scheme",
+        "caches",
+        "k",
+        "range",
+        "availability",
+        "interval",
+    ];
     const AT_REST: [&[&str]; 2] = [
         &["wait", "wait_per_part", "miss", "hit"],
         &["poisson_wait", "poisson_miss"],
@@ -114,6 +130,9 @@ pub(super) fn view(evaluation: &Evaluation) -> View {
         .is_some_and(|encounters| !encounters.has_devices())
     {
         columns.retain(|column| !column.starts_with("device_"));
+    }
+    if evaluation.scenario.placement().is_none() {
+        columns.retain(|&column| column != "caches");
     }
     View::of(columns)
 }

@@ -1,14 +1,15 @@
 //! The heat maps of miss and wait.
 
 use super::layers::{self, MAX_DOTS};
-use crate::Result;
 use crate::commands::run::Run;
+use crate::error::require;
 use crate::evaluate::{Case, Question, TAIL_TOLERANCE, at_points};
-use crate::geometry::{Clients, Point, Rect};
+use crate::geometry::{Clients, Frame, Point, Rect};
 use crate::number::{length, wait_unit};
 use crate::report::figures::{Class, ColourScale, Dots, GREY, Key, Layer, Map, Panel, Raster};
 use crate::report::{Record, Table};
 use crate::scenario::{Scenario, view_of};
+use crate::{Metres, Result};
 
 /// A cell is the mean of points this many to a range, or a map of a country would be noise.
 const POINTS_PER_RANGE: f64 = 4.0;
@@ -17,6 +18,36 @@ const MAX_POINTS_PER_CELL: usize = 8;
 const MAX_POINTS_PER_SIDE: usize = 1600;
 /// Magenta is in no part of the palette.
 const CLIENT_COLOUR: &str = "#e020e0";
+
+/// The most cells of a size that the user sets.
+const MAX_CELLS: f64 = 4e6;
+
+/// How fine a heat map is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::commands) enum Cells {
+    /// So many along the longer side.
+    Across(usize),
+    Sized(Metres),
+}
+
+impl Cells {
+    fn blank(self, view: Rect, frame: &Frame) -> Result<Raster> {
+        let size = match self {
+            Self::Across(cells) => return Ok(Raster::new(view, cells)),
+            Self::Sized(size) => size.get() * frame.scale(view.centre()),
+        };
+        let (least, most) = (
+            (view.area() / MAX_CELLS).sqrt().ceil(),
+            view.width().max(view.height()).floor(),
+        );
+        require!(
+            (least..=most).contains(&size),
+            "`cell_size` must be from {least} m to {most} m for this map, which may have {} million cells",
+            MAX_CELLS * 1e-6
+        );
+        Ok(Raster::with_cells_of(size, view))
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::commands) enum Quantity {
@@ -62,7 +93,7 @@ fn rasters(
     question: &Question,
     seed: u64,
 ) -> Result<Vec<Raster>> {
-    let most = (MAX_POINTS_PER_SIDE / blank.columns.max(blank.rows)).min(MAX_POINTS_PER_CELL);
+    let most = (MAX_POINTS_PER_SIDE / blank.columns.max(blank.rows)).clamp(1, MAX_POINTS_PER_CELL);
     let wanted = POINTS_PER_RANGE * blank.view.width() / blank.columns as f64;
     let across = (wanted / question.ranges[0].get()).ceil().min(most as f64) as usize;
     let (region, people) = (layers::region(scenario), layers::people(scenario, blank));
@@ -131,12 +162,12 @@ fn title(quantity: Quantity, case: &Case, scenario: &Scenario) -> String {
     format!("{title}: {}", scenario.name())
 }
 
-/// One panel for each scheme of the question, with `cells` cells along the longer side.
+/// One panel for each scheme of the question.
 pub(in crate::commands) fn heat_map(
     scenario: &Scenario,
     quantity: Quantity,
     question: &Question,
-    cells: usize,
+    cells: Cells,
     seed: u64,
 ) -> Result<Map> {
     let cases = question.cases()?;
@@ -144,13 +175,9 @@ pub(in crate::commands) fn heat_map(
         Ok(Some(clients)) => view_of(clients.bounds())?,
         _ => layers::view(scenario)?,
     };
-    let rasters = rasters(
-        &Raster::new(view, cells),
-        scenario,
-        quantity,
-        question,
-        seed,
-    )?;
+    let blank = cells.blank(view, layers::sites(scenario)?.frame())?;
+    let view = blank.view;
+    let rasters = rasters(&blank, scenario, quantity, question, seed)?;
     let label = match quantity {
         Quantity::Miss => "miss probability".into(),
         Quantity::Wait => format!("mean wait ({})", wait_unit(question.exponent)),

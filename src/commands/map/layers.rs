@@ -13,6 +13,7 @@ pub(super) const MAX_DOTS: usize = 4000;
 const MAX_LEGEND: usize = 32;
 /// Red is in no part of the palette of a heat map.
 pub(super) const SITE_OVER_HEAT: &str = "#ff5a4f";
+pub(super) const NO_CACHE: &str = "no cache";
 pub(super) const CLIENT_GREY: &str = "#999999";
 
 pub(super) fn sites(scenario: &Scenario) -> Result<&Sites> {
@@ -106,7 +107,7 @@ pub(super) fn client_dots(scenario: &Scenario, colour: &str) -> Option<Dots> {
 /// The sites by what they hold: a class for each label, one for several labels, and one for none.
 pub(super) fn sites_by_label(sites: &Sites, placement: &Placement) -> Vec<Dots> {
     let others = [
-        Class::plain("no cache", "#c4c4c4"),
+        Class::plain(NO_CACHE, "#c4c4c4"),
         Class::triangle("several parts", "#555555"),
     ];
     let labels = placement.names().iter().enumerate();

@@ -1,5 +1,7 @@
 //! `map`: maps of the sites, of one retrieval, and of miss and wait.
 
+mod files;
+mod gaps;
 mod heat;
 mod journey;
 mod layers;
@@ -8,10 +10,12 @@ mod sites;
 
 use std::path::Path;
 
-pub(super) use heat::{Quantity, heat_map};
+pub(super) use gaps::Gaps;
+pub(super) use heat::{Cells, Quantity, heat_map};
 pub(super) use sites::sites_map;
 
-use super::answer::{Answer, Details};
+use self::files::{Format, GEOJSON_CELLS, IMAGE_CELLS, MapFile};
+use super::answer::Answer;
 use super::command::{About, Job, Writes};
 use super::run::Run;
 use super::shared::{EncounterSettings, QuestionSettings, seed};
@@ -19,9 +23,10 @@ use crate::encounter::Encounters;
 use crate::error::{invalid, require};
 use crate::evaluate::Question;
 use crate::geometry::{LonLat, Point};
-use crate::report::figures::{Map, geojson};
-use crate::report::files::ending;
-use crate::report::{Content, Figure, Record, Table, View, bytes};
+use crate::input::Keep;
+use crate::report::figures::Map;
+use crate::report::figures::geojson::MAX_POINT_FEATURES;
+use crate::report::{Record, Table, View};
 use crate::scenario::{LoadOptions, Scenario, Source};
 use crate::settings::{
     Check, Choice, Defaulted, Group, Optional, Settings, Value, choices, settings,
@@ -31,10 +36,6 @@ use crate::{Metres, Result};
 const USUAL_K: u32 = 4;
 /// More panels than this would be too small to read.
 const MAX_SCHEMES: usize = 6;
-/// The cells along the longer side of a heat map: about one a pixel, and few enough for a GIS.
-const IMAGE_CELLS: usize = 620;
-const GEOJSON_CELLS: usize = 100;
-
 /// What a map shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,6 +48,8 @@ pub enum Show {
     Miss,
     /// The mean wait at every point.
     Wait,
+    /// The places with too few parts in range.
+    Gaps,
 }
 
 choices!(Show {
@@ -55,25 +58,8 @@ choices!(Show {
     Retrieval = "retrieval": "The caches that one client uses",
     Miss = "miss": "The miss probability at every point",
     Wait = "wait": "The mean wait at every point",
+    Gaps = "gaps": "The places with fewer than k sites in range, or with `placement` fewer than k parts",
 });
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Format {
-    Svg,
-    Png,
-    GeoJson,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self> {
-        match ending(path).as_str() {
-            "svg" => Ok(Self::Svg),
-            "png" => Ok(Self::Png),
-            "geojson" => Ok(Self::GeoJson),
-            _ => Err(invalid!("`out` must end in .svg, .png or .geojson")),
-        }
-    }
-}
 
 settings! {
     /// The command `map`: a map of the sites, of one client's retrieval, or of miss or wait. It is
@@ -85,6 +71,9 @@ settings! {
         at: Optional<[f64; 2]> = Optional::new("X,Y"),
         /// Draw each site's Voronoi cell
         voronoi: Defaulted<bool> = Defaulted::switch(),
+        /// The side of a cell of a map of miss or wait [default: about a pixel, or a hundredth of
+        /// the map in GeoJSON]
+        cell_size: Optional<Metres> = Optional::new("M"),
         /// The number of parts [default: 4; with `placement`, the number of its labels]
         k: Optional<u32> = Optional::new("K"),
         /// The schemes, range, cost and absences
@@ -113,7 +102,7 @@ impl DrawMap {
         match self.shown() {
             Show::Miss => Some(Quantity::Miss),
             Show::Wait => Some(Quantity::Wait),
-            Show::Sites | Show::Retrieval => None,
+            Show::Sites | Show::Retrieval | Show::Gaps => None,
         }
     }
 
@@ -126,8 +115,13 @@ impl DrawMap {
     /// The sites of the file, or one draw of the process.
     fn load(&self, run: &Run) -> Result<(Scenario, Encounters)> {
         let reach = self.to_question(None).reach();
+        let is_drawn = matches!(
+            run.out().map(Format::of),
+            Some(Ok(Format::Svg | Format::Png))
+        );
         let options = LoadOptions {
-            reach: self.quantity().map(|_| reach),
+            reach: Some(reach).filter(|_| self.quantity().is_some() || self.shown() == Show::Gaps),
+            keep: if is_drawn { Keep::Nothing } else { Keep::All },
             ..LoadOptions::default()
         };
         let options = options.all_sites(self.at.is_given() || self.encounters.are_given());
@@ -166,6 +160,11 @@ impl DrawMap {
             &[&self.voronoi],
             "unless `show` is sites",
         )?;
+        check.unused_if(
+            self.quantity().is_none(),
+            &[&self.cell_size],
+            "unless `show` is miss or wait",
+        )?;
         check.exclusive(&self.at, &self.encounters.trace)?;
         let absences: [&dyn Settings; 4] = [
             availability,
@@ -190,7 +189,50 @@ impl DrawMap {
             ),
             Show::Retrieval => check.unused_if(true, &absences, "with `show` retrieval"),
             Show::Miss => check.unused_if(true, &[cap, exponent], "with `show` miss"),
+            Show::Gaps => check.unused_if(
+                true,
+                &[scheme, cap, exponent, availability, lifetime, interval],
+                "with `show` gaps",
+            ),
             Show::Wait => Ok(()),
+        }
+    }
+
+    /// The map, and the table that goes with it.
+    fn draw(
+        &self,
+        scenario: &Scenario,
+        question: &Question,
+        encounters: &Encounters,
+        cells: Cells,
+        run: &Run,
+    ) -> Result<(Map, Table)> {
+        if let Some(quantity) = self.quantity() {
+            let map = heat_map(scenario, quantity, question, cells, run.seed)?;
+            let table = heat::extremes(&map, scenario, quantity, question, run)?;
+            return Ok((map, table));
+        }
+        match self.shown() {
+            Show::Retrieval if self.encounters.are_given() => journey::map(
+                scenario,
+                self.client(scenario)?,
+                question,
+                encounters,
+                run.seed,
+            ),
+            Show::Retrieval => {
+                retrieval::map(scenario, self.client(scenario)?, &question.cases()?, run)
+            }
+            Show::Gaps => {
+                let gaps = Gaps::find(scenario, question.k[0], question.ranges[0], run.progress())?;
+                run.note(gaps.summary());
+                Ok((gaps.map(scenario)?, gaps.table()))
+            }
+            _ => {
+                let map = sites_map(scenario, self.voronoi.value())?;
+                let record = Record::default().with("sites", sites_in_view(&map, scenario));
+                Ok((map, Table::from_iter([record])))
+            }
         }
     }
 
@@ -211,7 +253,7 @@ impl Job for DrawMap {
     fn description(&self) -> About {
         About {
             name: "map",
-            summary: "A map of the sites, of one client's retrieval, or of miss or wait, \
+            summary: "A map of the sites, of one client's retrieval, of miss or wait, or of gaps, \
                       as `out` FILE.svg, .png or .geojson",
             examples: &[
                 "map --show retrieval --out retrieval.svg",
@@ -257,91 +299,46 @@ impl Job for DrawMap {
                 .map(|placement| placement.names().len() as u32),
         );
         let is_geojson = run.out().map(Format::of) == Some(Ok(Format::GeoJson));
-        let (map, table) = if let Some(quantity) = self.quantity() {
-            let cells = if is_geojson {
-                GEOJSON_CELLS
-            } else {
-                IMAGE_CELLS
-            };
-            let map = heat_map(&scenario, quantity, &question, cells, run.seed)?;
-            let table = heat::extremes(&map, &scenario, quantity, &question, run)?;
-            (map, table)
-        } else if self.encounters.are_given() {
-            journey::map(
-                &scenario,
-                self.client(&scenario)?,
-                &question,
-                &encounters,
-                run.seed,
-            )?
-        } else if self.shown() == Show::Retrieval {
-            retrieval::map(&scenario, self.client(&scenario)?, &question.cases()?, run)?
+        let usual = if is_geojson {
+            GEOJSON_CELLS
         } else {
-            let map = sites_map(&scenario, self.voronoi.value())?;
-            let sites = layers::sites(&scenario)?.points().iter();
-            let shown = sites.filter(|&&site| map.view.contains(site)).count();
-            (
-                map,
-                Table::from_iter([Record::default().with("sites", shown)]),
-            )
+            IMAGE_CELLS
         };
-        if is_geojson && !map.frame.is_georeferenced() {
-            run.caveat(
-                "the sites are planar, \
-                 so the GeoJSON is in metres and not in longitude and latitude",
-            );
+        let cells = self.cell_size.value().map_or(usual, Cells::Sized);
+        let (map, table) = self.draw(&scenario, &question, &encounters, cells, run)?;
+        if is_geojson {
+            warn_of_export(&map, &scenario, run);
         }
-        let fine_heat = self.quantity().filter(|_| !is_geojson);
-        let drawing = Drawing {
+        let fine_heat = self.quantity().filter(|_| cells == IMAGE_CELLS);
+        let file = MapFile {
             map,
             fine_heat,
             scenario,
             question,
             seed: run.seed,
         };
-        Ok(Answer::new(table, View::Everything).with_details(drawing))
+        Ok(Answer::new(table, View::Everything).with_details(file))
     }
 }
 
-struct Drawing {
-    map: Map,
-    /// The quantity of a heat map whose cells are too fine for GeoJSON, which then gets its own.
-    fine_heat: Option<Quantity>,
-    scenario: Scenario,
-    question: Question,
-    seed: u64,
+fn sites_in_view(map: &Map, scenario: &Scenario) -> usize {
+    let sites = scenario
+        .sites()
+        .into_iter()
+        .flat_map(|sites| sites.points());
+    sites.filter(|&&site| map.view.contains(site)).count()
 }
 
-impl Details for Drawing {
-    fn only_file(&self, path: &Path) -> Result<Content<'_>> {
-        Ok(match (Format::of(path)?, self.fine_heat) {
-            (Format::Svg, _) => bytes(self.map.draw()?.svg()),
-            (Format::Png, _) => bytes(self.map.draw()?.png()?),
-            (Format::GeoJson, None) => bytes(geojson::document(&self.map)),
-            (Format::GeoJson, Some(quantity)) => {
-                let Self {
-                    scenario,
-                    question,
-                    seed,
-                    ..
-                } = self;
-                bytes(geojson::document(&heat_map(
-                    scenario,
-                    quantity,
-                    question,
-                    GEOJSON_CELLS,
-                    *seed,
-                )?))
-            }
-        })
+/// Says what a GIS would not expect of the GeoJSON.
+fn warn_of_export(map: &Map, scenario: &Scenario, run: &Run) {
+    if !map.frame.is_georeferenced() {
+        run.caveat(
+            "the sites are planar, so the GeoJSON is in metres and not in longitude and latitude",
+        );
     }
-
-    fn figures(&self) -> Option<Result<Vec<Figure>>> {
-        Some(
-            self.map
-                .draw()
-                .map(|map| vec![Figure::single("map", map)])
-                .map_err(Into::into),
-        )
+    if scenario.file().is_some() && sites_in_view(map, scenario) > MAX_POINT_FEATURES {
+        run.caveat(format!(
+            "over {MAX_POINT_FEATURES} sites of one kind become one feature without their columns; choose a part with `region`"
+        ));
     }
 }

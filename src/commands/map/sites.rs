@@ -65,7 +65,7 @@ pub(in crate::commands) fn sites_map(scenario: &Scenario, with_cells: bool) -> R
 }
 
 /// The clients, if they are points, and over them the sites, by label if they have a placement.
-fn dots(scenario: &Scenario, sites: &Sites, is_over_people: bool) -> Vec<Dots> {
+pub(super) fn dots(scenario: &Scenario, sites: &Sites, is_over_people: bool) -> Vec<Dots> {
     let mut dots = vec![];
     if let Some(clients) = layers::client_points(scenario) {
         let class = Class::square("client", CLIENT_GREY);

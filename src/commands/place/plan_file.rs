@@ -9,12 +9,18 @@ use crate::commands::answer::Details;
 use crate::geometry::Sites;
 use crate::input::SiteFile;
 use crate::number::full;
-use crate::report::{Content, PointFormat, position, position_columns};
+use crate::report::{Content, NamedFile, PointFormat, position, position_columns};
 use crate::scenario::Scenario;
 
-pub(super) struct PlanFile {
+/// A position in the file's own columns is the site's if it is off by no more than this many
+/// degrees or metres, as merging may have moved it.
+const SAME_DEGREES: f64 = 0.01;
+const SAME_METRES: f64 = 100.0;
+
+pub(super) struct PlanFiles {
     pub scenario: Scenario,
-    pub placement: Placement,
+    /// One for each budget.
+    pub placements: Vec<Placement>,
 }
 
 /// The file's columns and then the added ones. One that has the name of an added one stays, under
@@ -37,54 +43,99 @@ fn all_columns(own: &[String], added: &[&str]) -> Vec<String> {
     columns
 }
 
-impl PlanFile {
-    fn part(&self, site: usize) -> String {
-        let label = self.placement.held_by(site).first();
-        label
-            .map(|&label| self.placement.names()[label as usize].clone())
-            .unwrap_or_default()
-    }
+/// Whether the file's first row has its position as two plain numbers, which any GIS can show.
+fn has_plain_positions(file: &SiteFile) -> bool {
+    let (sites, frame) = (file.sites(), file.sites().frame());
+    let tolerance = if frame.is_georeferenced() {
+        SAME_DEGREES
+    } else {
+        SAME_METRES
+    };
+    let has_both = |(site, fields): (usize, Vec<&str>)| {
+        let numbers = || fields.iter().filter_map(|field| field.parse::<f64>().ok());
+        position(frame, sites.points()[site])
+            .iter()
+            .all(|at| numbers().any(|it| (it - at).abs() <= tolerance))
+    };
+    file.has_position_columns() && file.rows().next().is_some_and(has_both)
+}
 
-    /// Writes the rows of `file` with their own columns, or else one row for each site.
-    fn write(
-        &self,
-        sites: &Sites,
-        file: Option<&SiteFile>,
-        format: PointFormat,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let frame = sites.frame();
-        let positions = if file.is_some_and(SiteFile::has_position_columns) {
-            0
-        } else {
-            2
-        };
-        let added = [&position_columns(frame)[..positions], &["part"]].concat();
-        let columns = all_columns(file.map_or(&[], SiteFile::columns), &added);
-        let row = |(site, fields): (usize, Vec<&str>)| {
-            let at = position(frame, sites.points()[site]);
-            let mut fields: Vec<String> = fields.into_iter().map(String::from).collect();
-            fields.extend(at[..positions].iter().map(|&coordinate| full(coordinate)));
-            fields.push(self.part(site));
-            (at, fields)
-        };
-        match file {
-            Some(file) => format.write(out, &columns, file.rows().map(row)),
-            None => format.write(
-                out,
-                &columns,
-                (0..sites.len()).map(|site| row((site, vec![]))),
-            ),
-        }
+/// Writes the rows of `file` with their own columns, or else one row for each site.
+fn write(
+    placement: &Placement,
+    sites: &Sites,
+    file: Option<&SiteFile>,
+    format: PointFormat,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (frame, is_table) = (
+        sites.frame(),
+        file.is_some_and(SiteFile::has_position_columns),
+    );
+    let positions = if file.is_some_and(has_plain_positions) {
+        0
+    } else {
+        2
+    };
+    // In a table, the part follows the table's own columns.
+    let part_at = if is_table { 0 } else { positions };
+    let mut added = position_columns(frame)[..positions].to_vec();
+    added.insert(part_at, "part");
+    let columns = all_columns(file.map_or(&[], SiteFile::columns), &added);
+    let row = |(site, fields): (usize, Vec<&str>)| {
+        let at = position(frame, sites.points()[site]);
+        let part = placement
+            .held_by(site)
+            .first()
+            .map(|&label| placement.names()[label as usize].clone());
+        let mut added: Vec<String> = at[..positions]
+            .iter()
+            .map(|&coordinate| full(coordinate))
+            .collect();
+        added.insert(part_at, part.unwrap_or_default());
+        (
+            at,
+            fields.into_iter().map(String::from).chain(added).collect(),
+        )
+    };
+    match file {
+        Some(file) => format.write(out, &columns, file.rows().map(row)),
+        None => format.write(
+            out,
+            &columns,
+            (0..sites.len()).map(|site| row((site, vec![]))),
+        ),
     }
 }
 
-impl Details for PlanFile {
-    fn only_file(&self, path: &Path) -> Result<Content<'_>> {
-        let (sites, _) = self.scenario.sites_and_clients()?;
-        let format = PointFormat::of(path, sites.frame())?;
+impl PlanFiles {
+    fn content<'a>(
+        &'a self,
+        placement: &'a Placement,
+        sites: &'a Sites,
+        format: PointFormat,
+    ) -> Content<'a> {
         // A scenario that was loaded without its columns has no rows.
         let file = self.scenario.file().filter(|file| file.keeps_all_columns());
-        Ok(Box::new(move |out| self.write(sites, file, format, out)))
+        Box::new(move |out| write(placement, sites, file, format, out))
+    }
+}
+
+impl Details for PlanFiles {
+    fn files(&self) -> Vec<NamedFile<'_>> {
+        let Some(sites) = self.scenario.sites() else {
+            return vec![];
+        };
+        let file = |placement| NamedFile {
+            content: self.content(placement, sites, PointFormat::Csv),
+            name: format!("plan-{}.csv", placement.caches().len()),
+        };
+        self.placements.iter().map(file).collect()
+    }
+
+    fn only_file(&self, path: &Path) -> Result<Content<'_>> {
+        let (sites, _) = self.scenario.sites_and_clients()?;
+        let last = &self.placements[self.placements.len() - 1];
+        Ok(self.content(last, sites, PointFormat::of(path, sites.frame())?))
     }
 }

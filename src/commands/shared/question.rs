@@ -89,7 +89,10 @@ impl QuestionSettings {
         let Some(column) = self.placement.get() else {
             return run.load(source, options);
         };
-        let options = options.keep(Keep::Columns(vec![column.clone()]));
+        let options = match options.keep {
+            Keep::All => options,
+            _ => options.keep(Keep::Columns(vec![column.clone()])),
+        };
         run.load(source, options)?.with_placement_column(column)
     }
 }

@@ -11,7 +11,7 @@ use super::systems::{LateFindings, Systems};
 use crate::geometry::Sites;
 use crate::input::crs::name::Crs;
 use crate::input::crs::stats::could_be_degrees;
-use crate::input::options::ReadOptions;
+use crate::input::options::{Keep, ReadOptions};
 use crate::input::problem::{Fallible, Problem, stop};
 use crate::input::records::raster::{RasterLayout, RasterWindow};
 use crate::input::records::shape::{ParsedShape, Polygon, Position, Shape};
@@ -91,11 +91,11 @@ impl Collector {
             (Target::Polygons, Ok(shape)) if shape.polygons().is_empty() => {
                 self.skip(record, "it has no polygon");
             }
-            (Target::Polygons, Ok(shape)) => {
+            (Target::Polygons, Ok(shape)) if self.contents.options.keep == Keep::Nothing => {
                 let polygons = self.transformed_polygons(record, shape)?;
                 self.contents.polygons.extend(polygons);
             }
-            (Target::Clients, Ok(shape)) if !shape.polygons().is_empty() => {
+            (Target::Clients | Target::Polygons, Ok(shape)) if !shape.polygons().is_empty() => {
                 let polygons = self.transformed_polygons(record, shape)?;
                 let fields = self.columns.kept_fields(&text).unwrap_or_default();
                 self.contents.districts.push(District {

@@ -44,7 +44,7 @@ impl KeptRow {
     }
 }
 
-/// The polygons of one record of a file of clients.
+/// The polygons of one record, where its columns matter too.
 pub(crate) struct District {
     pub polygons: Vec<Polygon>,
     pub row: KeptRow,

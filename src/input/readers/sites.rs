@@ -176,10 +176,25 @@ impl SiteFile {
     /// Fails if the file has no such column, if [`ReadOptions::keep`] did not name it, or if it is
     /// blank in every row.
     pub fn placement(&self, column: &str) -> Result<Placement> {
+        let placement = self.labels(column, "placement")?;
+        match placement.names() {
+            [] => Err(Error::input(
+                &self.report.file,
+                format!(
+                    "`placement` {}: the column is blank in every row",
+                    quoted(column)
+                ),
+            )),
+            _ => Ok(placement),
+        }
+    }
+
+    /// As [`placement`](Self::placement), for a column that `parameter` names. It may be blank.
+    pub(crate) fn labels(&self, column: &str, parameter: &str) -> Result<Placement> {
         let fail = |what: String| {
             Error::input(
                 &self.report.file,
-                format!("`placement` {}: {what}", quoted(column)),
+                format!("`{parameter}` {}: {what}", quoted(column)),
             )
         };
         let index = find_column_or_number(&self.columns, column);
@@ -204,12 +219,32 @@ impl SiteFile {
                 }
             }
         }
-        let placement = Placement::from_names(&held);
-        if placement.names().is_empty() {
-            Err(fail("the column is blank in every row".into()))
-        } else {
-            Ok(placement)
-        }
+        Ok(Placement::from_names(&held))
+    }
+
+    /// For each site, its text in every column. Rows that became one site join their distinct texts.
+    #[cfg(feature = "figures")]
+    pub(crate) fn texts_by_site(&self) -> Vec<Vec<String>> {
+        let mut rows_of = vec![vec![]; self.sites.len()];
+        self.rows
+            .iter()
+            .for_each(|SiteRow { site, row }| rows_of[*site as usize].push(row));
+        let text = |rows: &[&KeptRow], column: usize| {
+            let mut seen = std::collections::HashSet::new();
+            let texts = rows.iter().map(|row| row.text(column));
+            texts
+                .filter(|text| !text.is_empty() && seen.insert(*text))
+                .collect::<Vec<_>>()
+                .join("; ")
+        };
+        rows_of
+            .iter()
+            .map(|rows| {
+                (0..self.columns.len())
+                    .map(|column| text(rows, column))
+                    .collect()
+            })
+            .collect()
     }
 
     /// If a wide gap parts most sites from some far ones: how many those are, and a box around the

@@ -8,9 +8,9 @@ use crate::report::table::{Cell, Table};
 /// The most lines that one chart shows before cases get panels of their own.
 const MAX_LINES: usize = 8;
 /// The columns whose values are compared, and so always share a chart.
-const COMPARED: [&str; 3] = ["scheme", "code", "family"];
+const COMPARED: [&str; 4] = ["scheme", "placement", "code", "family"];
 /// The columns whose texts are understood without the column's name.
-const SELF_EXPLAINING: [&str; 13] = [
+const SELF_EXPLAINING: [&str; 14] = [
     CASE,
     "scheme",
     "code",
@@ -23,6 +23,7 @@ const SELF_EXPLAINING: [&str; 13] = [
     "nodes",
     "process",
     "placement",
+    "district",
     "mobility",
 ];
 

@@ -76,17 +76,25 @@ impl Plot {
         }
     }
 
-    /// The level to compare with, if it is the same in all rows.
-    fn level(&self, table: &Table, rows: &Rows, xs: &[f64]) -> Option<(String, Vec<(f64, f64)>)> {
+    /// The line to compare with, if all rows at one `x` agree on it.
+    fn reference_line(
+        &self,
+        table: &Table,
+        rows: &Rows,
+        x: &str,
+    ) -> Option<(String, Vec<(f64, f64)>)> {
         let (column, name) = self.reference?;
-        let level = table.cell(rows.first()?, column).number()?;
-        let is_level = rows
-            .iter()
-            .all(|row| table.cell(row, column).number() == Some(level));
-        is_level.then_some((
-            name.into(),
-            vec![(*xs.first()?, level), (*xs.last()?, level)],
-        ))
+        let point = |row: &&[Cell]| {
+            table
+                .cell(row, x)
+                .number()
+                .zip(table.cell(row, column).number())
+        };
+        let mut line: Vec<(f64, f64)> = rows.iter().map(point).collect::<Option<_>>()?;
+        line.sort_by(|a, b| a.0.total_cmp(&b.0));
+        line.dedup();
+        (!line.is_empty() && line.windows(2).all(|pair| pair[0].0 < pair[1].0))
+            .then(|| (name.into(), line))
     }
 
     /// `names` are those of the series of all panels, so that each has one look throughout.
@@ -120,7 +128,7 @@ impl Plot {
                 .formula
                 .map(|(_, name)| name.into())
                 .unwrap_or_default(),
-            reference: self.level(table, rows, &xs),
+            reference: self.reference_line(table, rows, arrangement.x),
             ..Chart::default()
         }
     }

@@ -1,17 +1,18 @@
 //! A map as GeoJSON, for QGIS. Every feature says in `layer` what it is.
 
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use serde_json::{Map as Object, Value, json};
 
 use super::heat::Raster;
-use super::layer::{Dots, Layer, Panel};
+use super::layer::{Dots, Layer, Panel, Zone};
 use super::map::Map;
 use crate::geometry::Point;
 use crate::number::rounded;
 
 /// More dots than this become one MultiPoint, which is a fifth of the size.
-const MAX_POINT_FEATURES: usize = 20_000;
+pub const MAX_POINT_FEATURES: usize = 20_000;
 /// Positions are rounded to a millionth of a degree, about a decimetre, or to a millimetre.
 const STEPS_PER_DEGREE: f64 = 1e6;
 const STEPS_PER_METRE: f64 = 1e3;
@@ -24,9 +25,36 @@ const RANGE_SIDES: u32 = 72;
 /// The closed, anticlockwise ring around a raster's cell, as shares of it from its top left.
 const CELL_RING: [(f64, f64); 5] = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)];
 
+/// The sites' own columns.
+pub struct SiteColumns<'a> {
+    pub names: &'a [String],
+    pub points: &'a [Point],
+    /// Those of each point.
+    pub texts: Vec<Vec<String>>,
+}
+
+fn bits(point: Point) -> [u64; 2] {
+    [point.x, point.y].map(f64::to_bits)
+}
+
 /// In longitude and latitude, or in metres for a planar map.
-pub fn document(map: &Map) -> String {
+pub fn document(map: &Map, columns: Option<SiteColumns>) -> String {
     let mut features = Features::new(map);
+    if let Some(SiteColumns {
+        names,
+        points,
+        texts,
+    }) = columns
+    {
+        features.column_names = names;
+        for (&point, texts) in points.iter().zip(texts).rev() {
+            features
+                .texts_at
+                .entry(bits(point))
+                .or_default()
+                .push(texts);
+        }
+    }
     for (index, panel) in map.panels.iter().enumerate() {
         features.panel(panel, index == 0);
     }
@@ -47,6 +75,9 @@ fn is_hole(ring: &[Point]) -> bool {
 struct Features<'a> {
     map: &'a Map,
     middle_longitude: f64,
+    column_names: &'a [String],
+    /// The texts of the sites at each position, the next to be written last.
+    texts_at: HashMap<[u64; 2], Vec<Vec<String>>>,
     written: Vec<String>,
 }
 
@@ -56,6 +87,8 @@ impl<'a> Features<'a> {
         Self {
             map,
             middle_longitude: middle.map_or(0.0, |at| at.lon()),
+            column_names: &[],
+            texts_at: HashMap::new(),
             written: vec![],
         }
     }
@@ -100,7 +133,12 @@ impl<'a> Features<'a> {
         let is_heat_map = self.map.scale.is_some();
         for layer in &panel.layers {
             match layer {
-                Layer::Region(rings) if is_first => self.region(rings),
+                Layer::Region(rings) if is_first => {
+                    self.polygons(rings, json!({"layer": "region"}))
+                }
+                Layer::Zones(kind, zones) => {
+                    zones.iter().for_each(|zone| self.zone(kind, scheme, zone))
+                }
                 Layer::Heat(name, raster) if is_first => self.heat(name, raster),
                 Layer::People(raster) => self.people(&raster.coarsened(POPULATION_CELLS)),
                 Layer::Cells(edges) => self.cells(edges),
@@ -126,18 +164,40 @@ impl<'a> Features<'a> {
         }
     }
 
-    fn region(&mut self, rings: &[Vec<Point>]) {
-        let polygons = rings.chunk_by(|_, next| is_hole(next)).map(|rings| {
-            rings
-                .iter()
-                .map(|ring| self.positions(ring))
-                .collect::<Value>()
-        });
-        self.add(
-            "MultiPolygon",
-            polygons.collect(),
-            json!({"layer": "region"}),
+    fn zone(&mut self, kind: &str, scheme: Option<&str>, zone: &Zone) {
+        let mut properties = Object::from_iter([("layer".into(), json!(kind))]);
+        properties.extend(scheme.map(|scheme| ("scheme".into(), json!(scheme))));
+        properties.extend(
+            zone.facts
+                .cells()
+                .map(|(name, cell)| (name.into(), json!(cell))),
         );
+        self.polygons(&zone.rings, properties.into());
+    }
+
+    /// Nothing if rounding leaves it no area, since a GIS would call that invalid.
+    fn ring(&self, points: &[Point]) -> Option<Value> {
+        let mut ring: Vec<[f64; 2]> = points.iter().map(|&point| self.position(point)).collect();
+        ring.dedup();
+        let [x, y] = *ring.first()?;
+        let has_area = |edge: &[[f64; 2]]| {
+            (edge[0][0] - x) * (edge[1][1] - y) != (edge[0][1] - y) * (edge[1][0] - x)
+        };
+        ring.windows(2).any(has_area).then(|| json!(ring))
+    }
+
+    fn polygons(&mut self, rings: &[Vec<Point>], properties: Value) {
+        let polygon = |rings: &[Vec<Point>]| {
+            let holes = rings[1..].iter().filter_map(|hole| self.ring(hole));
+            Some(
+                [self.ring(&rings[0])?]
+                    .into_iter()
+                    .chain(holes)
+                    .collect::<Value>(),
+            )
+        };
+        let polygons = rings.chunk_by(|_, next| is_hole(next)).filter_map(polygon);
+        self.add("MultiPolygon", polygons.collect(), properties);
     }
 
     /// The panels share one grid, so each cell carries the values of all.
@@ -177,8 +237,27 @@ impl<'a> Features<'a> {
             self.add("MultiPoint", self.positions(&points), properties);
         } else {
             for point in points {
-                self.point(point, properties.clone());
+                let mut properties = properties.clone();
+                if dots.kind != "client" {
+                    self.add_own_columns(point, &mut properties);
+                }
+                self.point(point, properties);
             }
+        }
+    }
+
+    /// A column whose name is taken gets a `_` after it. Sites at one position take turns.
+    fn add_own_columns(&mut self, site: Point, properties: &mut Value) {
+        let Some(texts) = self.texts_at.get_mut(&bits(site)) else {
+            return;
+        };
+        texts.rotate_right(1);
+        for (name, text) in self.column_names.iter().zip(&texts[0]) {
+            let mut name = name.clone();
+            while properties.get(&name).is_some() {
+                name.push('_');
+            }
+            properties[name] = json!(text);
         }
     }
 

@@ -44,6 +44,28 @@ impl Raster {
         }
     }
 
+    /// Empty, with square cells of this size over at least the view.
+    pub fn with_cells_of(size: f64, view: Rect) -> Self {
+        let [columns, rows] = [view.width(), view.height()].map(|length| (length / size).ceil());
+        let corner = |sign: f64| {
+            Point::new(
+                view.centre().x + sign * 0.5 * size * columns,
+                view.centre().y + sign * 0.5 * size * rows,
+            )
+        };
+        let (view, columns, rows) = (
+            Rect::around([corner(-1.0), corner(1.0)]),
+            columns as usize,
+            rows as usize,
+        );
+        Self {
+            view,
+            columns,
+            rows,
+            values: vec![f64::NAN; columns * rows],
+        }
+    }
+
     /// The point at shares `u` and `v` of a cell, from its top left.
     pub fn point(&self, cell: usize, u: f64, v: f64) -> Point {
         let (across, down) = (
@@ -112,13 +134,19 @@ impl ColourScale {
         scale
     }
 
-    fn reaching(label: String, largest: f64) -> Self {
+    /// One that holds the `largest` value.
+    pub fn reaching(label: String, largest: f64) -> Self {
         let largest = if largest > 1e-290 { largest } else { 1.0 };
         let step = round_step(largest / 5.0 * (1.0 - 1e-9));
         Self {
             label,
             top: (largest / step - 1e-9).ceil() * step,
         }
+    }
+
+    /// As text such as `#440154`.
+    pub fn colour(&self, value: f64) -> String {
+        format!("#{:x}", colorous::VIRIDIS.eval_continuous(value / self.top))
     }
 
     pub fn paint(&self, raster: &Raster, drawing: &mut Drawing) -> io::Result<()> {

@@ -3,6 +3,7 @@
 use super::canvas::{CIRCLE, COLOURS, SQUARE, TRIANGLE, colour};
 use super::heat::Raster;
 use crate::geometry::Point;
+use crate::report::table::Record;
 
 /// What a dot or a line stands for, such as a part of the file.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,6 +54,17 @@ pub struct Dots {
     pub points: Vec<Point>,
 }
 
+/// A filled area, such as a district.
+#[derive(Debug, Clone)]
+pub struct Zone {
+    /// Closed rings: outer ones anticlockwise, each followed by its holes.
+    pub rings: Vec<Vec<Point>>,
+    /// Its value on the map's colour scale, if it is shaded.
+    pub shade: Option<f64>,
+    /// Its properties in GeoJSON.
+    pub facts: Record,
+}
+
 #[derive(Debug, Clone)]
 pub enum Layer {
     /// Closed rings: outer ones anticlockwise, each followed by its holes.
@@ -61,6 +73,8 @@ pub enum Layer {
     Heat(&'static str, Raster),
     /// People per km².
     People(Raster),
+    /// The property `layer` in GeoJSON, and the areas.
+    Zones(&'static str, Vec<Zone>),
     /// The edges of the Voronoi cells.
     Cells(Vec<[Point; 2]>),
     Dots(Dots),
@@ -74,7 +88,9 @@ pub enum Layer {
     Path(Vec<Point>),
     /// A client and its range in metres.
     Client(Point, f64),
+    /// Text beside a point, and text centred on one.
     Label(Point, String),
+    Name(Point, String),
 }
 
 /// Layers, from the back to the front.

@@ -6,12 +6,14 @@ use std::io;
 
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{DIAMOND, Drawing, GREY, INK, Symbol, WHITE, text_width};
+use super::canvas::{DIAMOND, Drawing, GREY, INK, Symbol, WHITE, shortened, text_width};
 use super::heat::ColourScale;
-use super::layer::{Dots, Layer};
+use super::layer::{Dots, Layer, Zone};
 use crate::geometry::{Frame, Point, Rect};
 
 pub const REGION_FILL: &str = "#f1efe8";
+/// That of a zone that is not shaded.
+pub const ZONE_FILL: &str = "#f0a878";
 pub const CELL_EDGE: &str = "#b4b4b4";
 
 /// The radius of a dot, as a share of the spacing that the dots would have if spread evenly.
@@ -28,6 +30,8 @@ const CELL_EDGE_SHARE: f64 = 0.4;
 const MAX_CELL_EDGE_WIDTH: f64 = 0.8;
 /// A corner that is nearer than this many pixels to the one before it is left out.
 const MIN_CORNER_GAP: f64 = 0.4;
+/// The widest name of a place, as a share of the panel.
+const MAX_NAME_SHARE: f64 = 0.22;
 const LINK_WIDTH: f64 = 2.2;
 const PATH_WIDTH: f64 = 1.6;
 /// The largest radius of a range, in widths of the panel, so that its dashes stay few.
@@ -78,6 +82,8 @@ struct Painter<'a> {
     viewport: Viewport<'a>,
     has_heat: bool,
     dot_radius: f64,
+    /// Where names have been written, in pixels.
+    names: Vec<Rect>,
     drawing: Drawing,
 }
 
@@ -104,13 +110,22 @@ impl<'a> Painter<'a> {
             viewport,
             has_heat,
             dot_radius,
+            names: vec![],
             drawing: Drawing::new(viewport.width, height),
         }
     }
 
     fn layer(&mut self, layer: &Layer) -> io::Result<()> {
         match layer {
-            Layer::Region(rings) => self.region(rings),
+            Layer::Region(rings) => {
+                self.area(
+                    rings,
+                    Some(REGION_FILL).filter(|_| !self.has_heat),
+                    Some(GREY),
+                );
+            }
+            Layer::Zones(_, zones) => zones.iter().for_each(|zone| self.zone(zone)),
+            Layer::Name(point, text) => self.name(*point, text),
             Layer::Heat(_, raster) | Layer::People(raster) => {
                 if let Some(scale) = self.viewport.scale {
                     scale.paint(raster, &mut self.drawing)?;
@@ -126,7 +141,14 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    fn region(&mut self, rings: &[Vec<Point>]) {
+    fn zone(&mut self, zone: &Zone) {
+        match zone.shade.zip(self.viewport.scale) {
+            Some((shade, scale)) => self.area(&zone.rings, Some(&scale.colour(shade)), Some(WHITE)),
+            None => self.area(&zone.rings, Some(ZONE_FILL), None),
+        }
+    }
+
+    fn area(&mut self, rings: &[Vec<Point>], fill: Option<&str>, edge: Option<&str>) {
         let outline = |ring: &Vec<Point>| {
             let mut corners: Vec<_> = ring.iter().map(|&point| self.viewport.at(point)).collect();
             corners.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < MIN_CORNER_GAP);
@@ -134,18 +156,20 @@ impl<'a> Painter<'a> {
             corners
         };
         let outlines: Vec<Vec<(f64, f64)>> = rings.iter().map(outline).collect();
-        if !self.has_heat {
+        if let Some(fill) = fill {
             // One polygon visits every ring from the same corner. Holes run the other way round,
             // so they stay empty.
             let hub = outlines.iter().flatten().next();
             let corners = outlines
                 .iter()
                 .flat_map(|outline| outline.iter().chain(hub));
-            self.drawing.polygon(corners.copied(), REGION_FILL);
+            self.drawing.polygon(corners.copied(), fill);
         }
-        outlines
-            .into_iter()
-            .for_each(|outline| self.drawing.line(outline, GREY, 1.0, false));
+        if let Some(edge) = edge {
+            outlines
+                .into_iter()
+                .for_each(|outline| self.drawing.line(outline, edge, 1.0, false));
+        }
     }
 
     fn cells(&mut self, edges: &[[Point; 2]]) {
@@ -198,10 +222,31 @@ impl<'a> Painter<'a> {
         } else {
             x + 7.0
         };
-        self.drawing.rectangle(
-            [(left - 1.0, y - 15.0), (left + width + 1.0, y - 2.0)],
-            Some(WHITE),
-        );
-        self.drawing.text((left, y - 8.0), HPos::Left, text, INK);
+        self.on_white((left, y - 8.0), text);
+    }
+
+    /// Text that is centred on a point, unless it would cover other such text.
+    fn name(&mut self, point: Point, text: &str) {
+        let text = shortened(text, MAX_NAME_SHARE * self.viewport.width);
+        let ((x, y), half) = (self.viewport.at(point), 0.5 * text_width(&text));
+        let patch = Rect::around([Point::new(x - half, y - 7.0), Point::new(x + half, y + 7.0)]);
+        if self
+            .names
+            .iter()
+            .all(|other| other.squared_gap(patch) > 1.0)
+        {
+            self.names.push(patch);
+            self.on_white((x - half, y), &text);
+        }
+    }
+
+    /// `left` is where the text starts, and `y` its middle.
+    fn on_white(&mut self, (left, y): (f64, f64), text: &str) {
+        let corners = [
+            (left - 1.0, y - 7.0),
+            (left + text_width(text) + 1.0, y + 6.0),
+        ];
+        self.drawing.rectangle(corners, Some(WHITE));
+        self.drawing.text((left, y), HPos::Left, text, INK);
     }
 }
