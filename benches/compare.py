@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import ROOT, MissingPeerError
-from suites import churn, coverage, encounters, evaluation, overlay, pattern, placement, reading, study
+from suites import catalogue, churn, coverage, encounters, evaluation, overlay, pattern, placement, reading, study
 
 
 def kernel(_: Path) -> None:
@@ -27,6 +27,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "encounters": encounters.run,
     "exact": coverage.exact,
     "budget": coverage.budget,
+    "catalogue": catalogue.run,
     "stream": reading.streaming,
     "index": reading.indexing,
     "raster": reading.raster,

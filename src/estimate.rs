@@ -82,6 +82,42 @@ impl Estimate {
         }
     }
 
+    /// The mean of three or more batches, less what they owe to a control whose true mean is known: the
+    /// regression line's value there, with its standard error.
+    pub(crate) fn with_control(values: &[f64], controls: &[f64], true_mean: f64) -> Self {
+        let (count, plain, control) = (
+            values.len() as f64,
+            Self::of_batches(values),
+            Self::of_batches(controls).mean,
+        );
+        let pairs = || {
+            controls
+                .iter()
+                .zip(values)
+                .map(|(x, y)| (x - control, y - plain.mean))
+        };
+        let spread: f64 = pairs().map(|(x, _)| x * x).sum();
+        let offset = true_mean - control;
+        // Controls that all lie to one side of their mean say nothing of the line there.
+        if spread <= offset * offset {
+            return plain;
+        }
+        let slope = pairs().map(|(x, y)| x * y).sum::<f64>() / spread;
+        let variance = pairs().map(|(x, y)| (y - slope * x).powi(2)).sum::<f64>() / (count - 2.0);
+        Self {
+            mean: plain.mean + slope * offset,
+            standard_error: (variance * (1.0 / count + offset * offset / spread)).sqrt(),
+            batches: values.len() - 1,
+        }
+    }
+
+    pub(crate) fn clamped(self, low: f64, high: f64) -> Self {
+        Self {
+            mean: self.mean.clamp(low, high),
+            ..self
+        }
+    }
+
     pub(crate) fn scaled(self, factor: f64) -> Self {
         Self {
             mean: self.mean * factor,

@@ -35,6 +35,7 @@
 //! | add movement, devices and prices | [`encounter`] |
 //! | see which caches one client uses | [`retrieval`] |
 //! | find a better placement | [`placement`] |
+//! | find the hit rate over many files | [`catalogue`] |
 //! | simulate devices that move and leave | [`churn`] |
 //! | price repairs without geometry | [`repair`] |
 //!
@@ -49,6 +50,7 @@
 // branches.
 #![cfg_attr(not(feature = "figures"), allow(dead_code))]
 
+pub mod catalogue;
 pub mod churn;
 pub mod coding;
 pub mod commands;

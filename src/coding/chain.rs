@@ -19,7 +19,7 @@ pub(crate) struct Usage {
 
 /// For a client with `0..k` parts: the chances that the next cache helps (g) and that it does not,
 /// both to full relative accuracy.
-fn steps(scheme: Scheme, k: u32, availability: f64) -> Vec<(f64, f64)> {
+pub(super) fn steps(scheme: Scheme, k: u32, availability: f64) -> Vec<(f64, f64)> {
     let step = |held: u32| {
         let (helps, useless) = match (scheme, scheme.labels(k)) {
             (_, Some(n)) => (
@@ -92,23 +92,34 @@ impl Usage {
         lifetimes: f64,
         len: usize,
     ) -> Self {
-        let mut mean = Self {
+        let mut mean = Self::zero(len);
+        for (age, weight) in ages(lifetimes, k, len) {
+            mean.add_scaled(
+                &Self::new(scheme, k, availability * (-age).exp(), len),
+                weight,
+            );
+        }
+        mean
+    }
+
+    /// The start of a sum of chains over `len` caches.
+    pub(crate) fn zero(len: usize) -> Self {
+        Self {
             used: vec![0.0; len],
             short: vec![0.0; len + 1],
             lacking: vec![0.0; len + 1],
-        };
-        for (age, weight) in ages(lifetimes, k, len) {
-            let usage = Self::new(scheme, k, availability * (-age).exp(), len);
-            let add = |sums: &mut [f64], terms: &[f64]| {
-                sums.iter_mut()
-                    .zip(terms)
-                    .for_each(|(s, t)| *s += weight * t)
-            };
-            add(&mut mean.used, &usage.used);
-            add(&mut mean.short, &usage.short);
-            add(&mut mean.lacking, &usage.lacking);
         }
-        mean
+    }
+
+    pub(crate) fn add_scaled(&mut self, other: &Self, weight: f64) {
+        let add = |sums: &mut [f64], terms: &[f64]| {
+            sums.iter_mut()
+                .zip(terms)
+                .for_each(|(s, t)| *s += weight * t)
+        };
+        add(&mut self.used, &other.used);
+        add(&mut self.short, &other.short);
+        add(&mut self.lacking, &other.lacking);
     }
 }
 

@@ -23,6 +23,7 @@ pub(crate) mod chain;
 mod code;
 mod field;
 mod ldpc;
+mod pieces;
 mod placement;
 mod scheme;
 mod storage;
@@ -35,3 +36,4 @@ pub use scheme::Scheme;
 pub use storage::{Family, StorageCode, TradeoffPoint, tradeoff};
 
 pub(crate) use field::Basis;
+pub(crate) use pieces::PieceChain;

@@ -19,6 +19,7 @@
 //! The feature `figures` adds figures, the report and the command `map`.
 
 mod answer;
+mod catalogue;
 mod churn;
 mod command;
 mod context;
@@ -34,6 +35,7 @@ mod run;
 mod shared;
 mod sites;
 
+pub use catalogue::Catalogue;
 pub use churn::{CodeTemplate, Movement, SimulateChurn};
 pub use command::{About, Command, Writes};
 pub use context::Context;

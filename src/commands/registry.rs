@@ -1,5 +1,6 @@
 //! The list of the commands, from which the command line and studies learn of them.
 
+use super::catalogue::Catalogue;
 use super::churn::SimulateChurn;
 use super::command::Command;
 use super::eval::Eval;
@@ -25,6 +26,7 @@ const COMMANDS: &[Constructor] = &[
     #[cfg(feature = "figures")]
     new::<DrawMap>,
     new::<Place>,
+    new::<Catalogue>,
     new::<SimulateChurn>,
     new::<RepairPeriodic>,
     new::<RepairThreshold>,
@@ -44,6 +46,7 @@ pub fn named(name: &str) -> Option<Box<dyn Command>> {
 }
 
 pub(crate) fn constructor(name: &str) -> Option<Constructor> {
+    let name = if name == "catalog" { "catalogue" } else { name };
     COMMANDS
         .iter()
         .copied()

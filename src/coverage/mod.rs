@@ -20,10 +20,12 @@ mod crossing;
 mod depth;
 #[cfg(feature = "figures")]
 mod gaps;
+mod partition;
 mod sweep;
 
 pub use areas::shares;
 pub(crate) use areas::{classes, shares_at};
 #[cfg(feature = "figures")]
 pub(crate) use gaps::{Gap, gaps};
+pub(crate) use partition::{Classes, SAMPLING_ERRORS, client_classes};
 pub(crate) use sweep::Discs;

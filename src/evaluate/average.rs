@@ -15,7 +15,7 @@ use crate::geometry::{Group, Kernel, Lanes, Sites};
 pub const TAIL_TOLERANCE: f64 = 1e-15;
 
 /// Profiles from the distances between clients at rest and their nearest sites.
-pub(super) struct Average {
+pub(crate) struct Average {
     cases: Vec<Case>,
     /// One case for each distinct range, in rising order. Each has its own profile.
     ranges: Vec<Case>,
@@ -25,7 +25,7 @@ pub(super) struct Average {
 
 impl Average {
     /// Looks at so many caches that no miss is too high by more than `tolerance`.
-    pub(super) fn new(cases: &[Case], tolerance: f64, level: Level) -> Self {
+    pub(crate) fn new(cases: &[Case], tolerance: f64, level: Level) -> Self {
         let mut ranges = cases.to_vec();
         ranges.sort_by(|a, b| a.range.get().total_cmp(&b.range.get()));
         ranges.dedup_by_key(|case| case.range);

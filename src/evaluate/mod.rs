@@ -42,6 +42,8 @@ pub use question::{Case, Method, Question};
 pub use row::{Row, largest_k};
 pub use scene::Scene;
 
+pub(crate) use average::Average;
+pub(crate) use profile::Profile;
 pub(crate) use question::MAX_CASES;
 pub(crate) use rounds::{Contents, schedule};
 pub(crate) use sampler::{Sampler, over_points};

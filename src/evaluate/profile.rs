@@ -10,7 +10,7 @@ use crate::units::{DistanceCost, power_of_squared};
 ///
 /// Each list grows as far as it is needed, and the rest counts as zero.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     /// At `j`, the capped cost of the cache of rank `j`, over the clients for whom it was looked
     /// at.
     pub cost_by_rank: Vec<Lanes>,

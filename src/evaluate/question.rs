@@ -218,11 +218,11 @@ impl Question {
 }
 
 impl Case {
-    pub(super) fn reach(&self) -> f64 {
+    pub(crate) fn reach(&self) -> f64 {
         self.range.get().max(self.cap.get())
     }
 
-    pub(super) fn cost(&self) -> DistanceCost {
+    pub(crate) fn cost(&self) -> DistanceCost {
         DistanceCost::new(self.range, self.cap, self.exponent)
     }
 

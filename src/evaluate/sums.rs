@@ -1,5 +1,7 @@
 //! Running sums by lane, and what adds to them.
 
+use crate::Result;
+use crate::error::require;
 use crate::estimate::Stream;
 use crate::geometry::{Group, Lanes, Sites};
 
@@ -45,6 +47,14 @@ impl<T: Summable> Sums<T> {
             .iter()
             .filter(|&&weight| weight > 0.0)
             .count() as u64;
+    }
+
+    pub(crate) fn check_not_empty(&self) -> Result<()> {
+        require!(
+            self.clients > 0,
+            "no client fell inside the region, which is too thin; raise `samples`"
+        );
+        Ok(())
     }
 
     /// Adds lane to lane.

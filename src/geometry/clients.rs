@@ -2,6 +2,7 @@
 
 use super::{Frame, Grid, Group, LANES, Point, Population, Rect, Region, Sites, hilbert_order};
 use crate::error::require;
+use crate::estimate::subseed;
 use crate::{Density, Metres, Result};
 
 /// The points at which a share of the clients is measured. Either gives it to about 1%.
@@ -163,6 +164,28 @@ impl Clients {
             Self::Points(points) => Rect::around(points.points.iter().copied()),
             Self::Population(population) => population.bounds(),
         }
+    }
+
+    /// About `count` weighted points of a region or a population, or all of the given clients.
+    pub(crate) fn sample(&self, count: f64, seed: u64) -> Vec<(Point, f64)> {
+        match self {
+            Self::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
+            Self::Population(population) => population.sample(count, subseed(seed, &[u64::MAX])),
+            Self::Points(points) => points.thinned(usize::MAX),
+        }
+    }
+
+    /// About `count` points of nearly one weight. A heavy client is there several times.
+    pub(crate) fn equal_sample(&self, count: usize, seed: u64) -> Vec<(Point, f64)> {
+        let Self::Points(points) = self else {
+            return self.sample(count as f64, seed);
+        };
+        let (mut sample, mut passed) = (vec![], 0.0);
+        for (&point, weight) in points.points.iter().zip(&points.weights) {
+            passed += weight;
+            sample.resize((passed * count as f64).round() as usize, (point, 1.0));
+        }
+        sample
     }
 
     /// Those in a district, and their share of all; `None` if there is none.

@@ -54,6 +54,7 @@ pub use containers::source::checksum;
 pub use crs::name::Crs;
 pub use options::{Decimal, Filter, Keep, Merge, ReadOptions};
 pub use readers::alist::read_alist;
+pub(crate) use readers::catalogue::{read_contents, read_popularity, read_requests};
 pub(crate) use readers::clients::{ClientFile, read_any_clients};
 pub use readers::clients::{read_clients, read_population};
 pub use readers::network::{read_links, read_nodes};

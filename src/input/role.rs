@@ -47,7 +47,7 @@ impl Role {
         ],
     };
 
-    /// A table of nodes or links, for which there are no parameters.
+    /// A table of nodes, links, files or requests, for which there are no parameters.
     pub(crate) const NETWORK: Self = Self {
         crs: "`crs`",
         rewordings: &[

@@ -10,9 +10,9 @@
 //! the bound holds.
 
 use super::Search;
-use super::classes::Classes;
 use crate::coding::Scheme;
 use crate::coverage;
+use crate::coverage::{Classes, SAMPLING_ERRORS};
 use crate::evaluate::{Method, Scene, evaluate};
 use crate::geometry::{Clients, Sites};
 use crate::numeric::bisect;
@@ -24,8 +24,6 @@ const MIN_STEPS: usize = 20;
 const MAX_STEPS: usize = 2000;
 /// The steps end once the relaxation is solved to this share.
 const SOLVED: f64 = 1e-4;
-/// A bound from sampled clients is raised by this many standard errors of independent ones.
-const SAMPLING_ERRORS: f64 = 4.0;
 /// An exact bound is raised by this share, for the rounding of its sums.
 const ROUNDING: f64 = 1e-12;
 
@@ -145,9 +143,7 @@ impl Classes {
                 break;
             }
         }
-        let bound = bound.clamp(0.0, 1.0);
-        let error = |clients: f64| ((bound * (1.0 - bound) + 1.0 / clients) / clients).sqrt();
-        Ok((bound * (1.0 + ROUNDING) + SAMPLING_ERRORS * self.sampled.map_or(0.0, error)).min(1.0))
+        Ok(self.with_margin(bound * (1.0 + ROUNDING)))
     }
 }
 
@@ -163,11 +159,9 @@ impl Search {
     pub fn bound(&self, sites: &Sites, clients: &Clients, effort: &Effort) -> Result<f64> {
         self.check_against(sites, clients)?;
         if let Some(caches) = self.caches.filter(|&caches| caches < sites.len()) {
-            return Classes::new(self, sites, clients, effort)?.bound(
-                self,
-                caches,
-                &effort.progress,
-            );
+            return self
+                .classes(sites, clients, effort)?
+                .bound(self, caches, &effort.progress);
         }
         if let Clients::Region(region) = clients
             && let Ok(discs) = coverage::Discs::new(sites, region, self.range.get())

@@ -10,9 +10,9 @@ use rand::seq::IndexedRandom;
 
 use super::Search;
 use super::anneal::Annealed;
-use super::classes::Classes;
 use super::cover::Cover;
 use super::groups::{Groups, best, neighbours};
+use crate::coverage::Classes;
 use crate::estimate::{Stream, stream};
 use crate::geometry::Sites;
 use crate::{Effort, Result};

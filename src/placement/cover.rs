@@ -1,7 +1,9 @@
 //! A choice of sites and labels over the coverage classes, with its hit.
 
 use super::Search;
-use super::classes::Classes;
+use crate::coverage::{Classes, client_classes};
+use crate::geometry::{Clients, Sites};
+use crate::{Effort, Result};
 
 #[derive(Clone)]
 pub(super) struct Cover<'a> {
@@ -90,5 +92,20 @@ impl<'a> Cover<'a> {
                 }
             }
         }
+    }
+}
+
+impl Search {
+    /// Only classes of at least `k` sites are kept, as no choice can serve the others.
+    pub(super) fn classes(
+        &self,
+        sites: &Sites,
+        clients: &Clients,
+        effort: &Effort,
+    ) -> Result<Classes> {
+        let quiet = effort.progress.only_cancelling();
+        let (all, sampled) =
+            client_classes(sites, None, clients, self.range.get(), effort.seed, &quiet)?;
+        Ok(Classes::new(all, sampled, self.k as usize, sites.len()))
     }
 }

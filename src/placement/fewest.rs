@@ -1,6 +1,5 @@
 //! The fewest caches that meet a target for the miss.
 
-use super::classes::Classes;
 use super::{Objective, Plan, Search};
 use crate::coding::Scheme;
 use crate::error::require;
@@ -74,7 +73,7 @@ impl Search {
             sites.len(),
             percent(miss)
         );
-        let classes = Classes::new(self, sites, clients, effort)?;
+        let classes = self.classes(sites, clients, effort)?;
         let could_meet =
             |caches| Ok(classes.bound(self, caches, &effort.progress)? >= 1.0 - target);
         let at_least = lowest(

@@ -21,7 +21,6 @@
 mod anneal;
 mod bound;
 mod choice;
-mod classes;
 mod cover;
 mod fewest;
 mod groups;

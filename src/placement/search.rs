@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::choice::choose;
-use super::classes::Classes;
+
 use super::training::Training;
 use super::{Objective, Search, anneal};
 use crate::coding::Placement;
@@ -52,7 +52,7 @@ impl Search {
         )?;
         if is_choosing {
             drop(training);
-            let classes = Classes::new(self, sites, clients, effort)?;
+            let classes = self.classes(sites, clients, effort)?;
             best = choose(self, sites, &classes, best, effort, after(1.0))?;
         }
         Ok(Plan {

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 use super::{KeptCache, Objective, Search};
 use crate::Result;
 use crate::error::require;
-use crate::estimate::subseed;
-use crate::geometry::{Clients, Grid, Point, Sites, hilbert_order};
+use crate::geometry::{Clients, Point, Sites, hilbert_order};
 use crate::units::DistanceCost;
 
 /// Sampled clients for each cache, and the fewest in all. Fewer let the search fit the sample
@@ -107,18 +106,6 @@ fn usual_depth(k: u32) -> f64 {
 /// the client itself.
 fn bytes_per_client(list_length: f64, labels: usize) -> f64 {
     16.0 * list_length + 8.0 * labels.next_multiple_of(4) as f64 + 40.0
-}
-
-/// About `count` weighted points of a region or a population, or all of the given clients.
-pub(super) fn sample(clients: &Clients, count: f64, seed: u64) -> Vec<(Point, f64)> {
-    match clients {
-        Clients::Region(region) => Grid::sample(region, count, subseed(seed, &[u64::MAX])),
-        Clients::Population(population) => population.sample(count, subseed(seed, &[u64::MAX])),
-        Clients::Points(points) => {
-            let weights = points.weights().iter().copied();
-            points.points().iter().copied().zip(weights).collect()
-        }
-    }
 }
 
 /// The rules by which a client's list of sites is made.
@@ -241,7 +228,7 @@ impl Training {
     ) -> Result<Self> {
         let caches = search.caches.unwrap_or(sites.len());
         let rules = ListRules::new(search, sites, clients, caches);
-        let probes = sample(clients, PROBES, seed);
+        let probes = clients.sample(PROBES, seed);
         let stride = probes.len() / MAX_PROBES + 1;
         let probes: Vec<Point> = probes.iter().step_by(stride).map(|&(at, _)| at).collect();
         let length = rules.mean_length(&probes);
@@ -251,7 +238,7 @@ impl Training {
         let fewest =
             MIN_CLIENTS * (usual_depth(search.k) / length).clamp(MIN_SHARE_OF_CLIENTS, 1.0);
         let wanted = (CLIENTS_PER_CACHE * caches.min(rules.nearby) as f64).max(fewest);
-        let points = sample(clients, wanted.min(SAMPLE_HEADROOM * most), seed);
+        let points = clients.sample(wanted.min(SAMPLE_HEADROOM * most), seed);
         require!(
             !points.is_empty() && points.len() as f64 <= most.max(PROBES),
             "{} clients are too many for the search at this `k`; merge some and give them a weight",

@@ -25,6 +25,7 @@ pub fn heading(table: &Table, column: &str) -> String {
     let name = column
         .replace('_', " ")
         .replace("poisson", "Poisson")
+        .replace("che hit", "Che hit")
         .replace("d2d", "D2D")
         .replace("mttdl", "MTTDL");
     let name = name

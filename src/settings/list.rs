@@ -5,6 +5,7 @@ use std::ops::{Deref, RangeInclusive};
 use std::str::FromStr;
 
 use super::value::{IntoValue, Value};
+use crate::catalogue::Policy;
 use crate::coding::Scheme;
 use crate::error::{invalid, require};
 use crate::number::rounded;
@@ -183,18 +184,31 @@ impl FromStr for List<Density> {
     }
 }
 
+/// The distinct names of a list.
+fn names<T: FromStr<Err = Error> + PartialEq>(text: &str) -> Result<List<T>> {
+    let mut values = vec![];
+    for name in text.split(',') {
+        let value = name.parse()?;
+        if !values.contains(&value) {
+            values.push(value);
+        }
+    }
+    Ok(List(values))
+}
+
 impl FromStr for List<Scheme> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut schemes = vec![];
-        for name in text.split(',') {
-            let scheme = name.parse()?;
-            if !schemes.contains(&scheme) {
-                schemes.push(scheme);
-            }
-        }
-        Ok(Self(schemes))
+        names(text)
+    }
+}
+
+impl FromStr for List<Policy> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        names(text)
     }
 }
 

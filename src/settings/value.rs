@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::parameter::{Choice, FileName};
+use crate::catalogue::Policy;
 use crate::coding::Scheme;
 use crate::error::invalid;
 use crate::input::{Bounds, Crs, Decimal, Filter, Merge};
@@ -81,7 +82,7 @@ macro_rules! as_displayed {
 }
 
 as_displayed!(
-    bool, String, Bounds, Decimal, Filter, Merge, Process, Scheme
+    bool, String, Bounds, Decimal, Filter, Merge, Policy, Process, Scheme
 );
 
 /// A coordinate system by its name or its definition, or the .prj file that holds it.

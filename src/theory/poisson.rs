@@ -14,6 +14,15 @@ use crate::{Density, Metres, Result};
 /// After this many lifetimes, the chance that a cache is still there is lost in rounding.
 const LIFETIMES_TO_VANISH: f64 = 36.0;
 
+/// The chance of a Poisson count.
+fn chance_of(count: f64, mean: f64) -> f64 {
+    if count == 0.0 {
+        (-mean).exp()
+    } else {
+        (count * mean.ln() - mean - ln_gamma(count + 1.0)).exp()
+    }
+}
+
 /// A mean wait and a miss probability, both exact.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
@@ -171,6 +180,19 @@ impl Poisson {
         }
     }
 
+    /// The chances of 0, 1, ... caches in range, and the mean capped cost of the nearest, second nearest
+    /// and later ones. `None` if more than `limit` are within reach on average.
+    pub(crate) fn profile(&self, limit: f64) -> Option<(Vec<f64>, Vec<f64>)> {
+        let (in_cap, in_range, half) = (self.in_cap(), self.in_range(), 0.5 * self.exponent);
+        let up_to = |mean: f64| (0..=poisson_ceiling(mean) as u32).map(f64::from);
+        let cost =
+            |j: f64| self.cap_cost() * (truncated_moment(j, half, in_cap, half) + upper(j, in_cap));
+        (in_cap.max(in_range) <= limit).then(|| {
+            let counts = up_to(in_range).map(|count| chance_of(count, in_range));
+            (counts.collect(), up_to(in_cap).skip(1).map(cost).collect())
+        })
+    }
+
     /// The chain over as many caches as can lie within reach.
     fn usage(&self, scheme: Scheme, k: u32) -> Usage {
         let mean = self.in_cap().max(self.in_range());
@@ -192,19 +214,11 @@ impl Poisson {
             parts += used * (truncated_moment(j, half, in_cap, half) + upper(j, in_cap));
         }
         parts += usage.lacking[usage.used.len()];
-        let count = |n: f64| {
-            if n == 0.0 {
-                -in_range
-            } else {
-                n * in_range.ln() - in_range - ln_gamma(n + 1.0)
-            }
-            .exp()
-        };
         let miss: f64 = usage
             .short
             .iter()
             .enumerate()
-            .map(|(n, short)| count(n as f64) * short)
+            .map(|(n, short)| chance_of(n as f64, in_range) * short)
             .sum();
         Expectation {
             wait: parts * self.cap_cost(),

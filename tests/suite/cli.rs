@@ -306,6 +306,7 @@ fn every_command_has_an_example_and_completions_exist() {
         "generate",
         "map",
         "place",
+        "catalogue",
         "churn",
         "repair",
         "study",

@@ -4,6 +4,8 @@
 //! the seeds were changed.
 
 mod budgets;
+mod catalogue;
+mod catalogue_files;
 mod churn;
 mod churn_options;
 mod cli;

@@ -246,6 +246,10 @@ fn every_column_of_a_command_can_be_named_under_plot() {
             "churn",
             "code = 'mds:4,k', k = '1,2', interval = 1, range = '300,400', mobility = 'direction', speed = '1,2', samples = 999",
         ),
+        (
+            "catalog",
+            "policy = 'optimal,lru', samples = 2000, warm-up = 100",
+        ),
         ("repair periodic", "code = 'mds:4,2'"),
         ("repair periodic", "best = true, max-n = 4"),
         (

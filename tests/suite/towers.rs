@@ -263,3 +263,64 @@ fn on_berlin_200_caches_beat_the_plain_greedy() {
         "{plan:?}"
     );
 }
+
+#[test]
+#[ignore = "needs the tower files"]
+fn a_catalogue_in_berlin_meets_the_reference() {
+    let expected = reference("catalogue-berlin.csv");
+    for (case, clients) in [
+        ("centre", "--window 13.37,52.50,13.43,52.535"),
+        ("city", "--region @boundary_berlin.geojson"),
+    ] {
+        let ask = |flags: &str| {
+            run(&format!(
+                "catalogue --sites @germany_bnetza.csv.gz --where type=Mobilfunk {clients} {flags}"
+            ))
+        };
+        let mut found = ask(
+            "--policy popular,uniform,proportional,optimal,greedy,best-response,lru,lru-one,lru-all,lazy:1",
+        );
+        found.extend(ask("--policy optimal,optimal-share --k 4,16"));
+        for row in &found {
+            let of = |policy: &str| {
+                let is_alike = |it: &&Row| {
+                    (it.text("case"), it.text("k"), it.text("policy"))
+                        == (case, row.text("k"), policy)
+                };
+                expected.iter().find(is_alike).map(|it| it.num("hit"))
+            };
+            let allowed = if row.text("scheme") == "coded:256" {
+                0.001
+            } else {
+                0.003
+            };
+            assert!(
+                (row.num("hit") - of(row.text("policy")).unwrap()).abs() <= allowed,
+                "{row:?}"
+            );
+            if let Some(che) = row.get("che_hit") {
+                let name = format!("che-{}", row.text("policy").trim_start_matches("lru-"));
+                assert!((che - of(&name).unwrap()).abs() <= 0.001, "{row:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the tower files, and the traces beside them"]
+fn one_lru_cache_has_the_known_hits_on_real_traces() {
+    for (trace, hits) in [
+        ("web07", [12841, 25427, 38368]),
+        ("web12", [13863, 34631, 61882]),
+    ] {
+        let one = "--sites @berlin_bnetza_derived.csv --window 13.4,52.5,13.400001,52.500001";
+        let rows = run(&format!(
+            "catalogue {one} --requests @../traces/{trace}.csv --policy lru --capacity 10,100,1000"
+        ));
+        let counted: Vec<u32> = rows
+            .iter()
+            .map(|row| (row.num("hit") * row.num("requests")).round() as u32)
+            .collect();
+        assert_eq!(counted, hits);
+    }
+}

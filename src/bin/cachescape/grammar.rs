@@ -67,6 +67,7 @@ fn subcommand(word: &'static str, command: &dyn Command) -> clap::Command {
     let about = command.about();
     let mut grammar = clap::Command::new(word)
         .about(Wording::Flags.apply(about.summary))
+        .aliases((word == "catalogue").then_some("catalog"))
         .after_help(examples(about.examples));
     // The seed is a flag of the whole program, so that it may stand before the command too.
     for parameter in command

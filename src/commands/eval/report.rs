@@ -9,7 +9,6 @@ use crate::encounter::PartPrices;
 use crate::number::wait_unit;
 use crate::report::Figure;
 use crate::report::figures::{Drawing, Page};
-use crate::scenario::Message;
 use crate::{Result, Wording};
 
 /// The cells along the longer side of the heat map, which is narrow enough for a phone.
@@ -116,33 +115,6 @@ pub(super) fn page(
         page.text("In results.csv, the other schemes have a cache at every site:");
         page.table(&tables::curves(whole), &tables::view(whole));
     }
-    add_provenance(provenance, &mut page);
+    provenance.add_to(&mut page);
     Ok(page.document())
-}
-
-fn add_provenance(
-    Provenance {
-        record, log, seed, ..
-    }: &Provenance,
-    page: &mut Page,
-) {
-    page.heading("What was read");
-    for message in &log.messages {
-        if let Message::Note(note) = message {
-            page.text(&Wording::Flags.apply(note));
-        }
-    }
-    for input in &log.inputs {
-        page.text(&format!("SHA-256 of {}: {}", input.file, input.checksum));
-    }
-    page.heading("To reproduce");
-    if log.has_arrays {
-        page.text("Some of the data came from a program, so no command line repeats this run.");
-    } else {
-        page.code(&format!("{} --out report", record.command_line()));
-    }
-    page.text(&format!(
-        "cachescape {}, seed {seed}.",
-        env!("CARGO_PKG_VERSION")
-    ));
 }

@@ -3,6 +3,8 @@
 mod cell;
 mod code;
 mod encounter;
+#[cfg(feature = "figures")]
+mod provenance;
 mod question;
 mod stop;
 

@@ -8,10 +8,11 @@ use crate::report::table::{Cell, Table};
 /// The most lines that one chart shows before cases get panels of their own.
 const MAX_LINES: usize = 8;
 /// The columns whose values are compared, and so always share a chart.
-const COMPARED: [&str; 4] = ["scheme", "placement", "code", "family"];
+const COMPARED: [&str; 5] = ["policy", "scheme", "placement", "code", "family"];
 /// The columns whose texts are understood without the column's name.
-const SELF_EXPLAINING: [&str; 14] = [
+const SELF_EXPLAINING: [&str; 15] = [
     CASE,
+    "policy",
     "scheme",
     "code",
     "family",
@@ -134,6 +135,10 @@ impl Plots {
             let is_telling = table.varies(column) || COMPARED.contains(column);
             *column != x && is_telling && !follows_case(table, column)
         });
+        // A policy needs its scheme only if it has several.
+        if table.has("policy") && count(table, &["policy", "scheme"]) == count(table, &["policy"]) {
+            columns.retain(|&column| column != "scheme");
+        }
         columns
     }
 

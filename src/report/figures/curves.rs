@@ -41,7 +41,7 @@ impl Plot {
             let bound = table.miss_bound(row).filter(|_| self.y == "miss");
             let error = get(
                 row,
-                &if self.y == "hit" {
+                &if self.y == "hit" && !table.has("hit_se") {
                     "miss_se".into()
                 } else {
                     format!("{}_se", self.y)
