@@ -28,8 +28,12 @@ def one_cache(trace: str, capacity: str) -> tuple[float, float]:
 
     start = time.perf_counter()
     settings = libcachesim.ReaderInitParam(ignore_obj_size=True, has_header=True, has_header_set=True)
-    settings.obj_id_field = 1
-    reader = libcachesim.TraceReader(trace, libcachesim.TraceType.CSV_TRACE, settings)
+    settings.time_field, settings.obj_id_field = 1, 2
+    if trace.endswith(".csv"):
+        reader = libcachesim.TraceReader(trace, libcachesim.TraceType.CSV_TRACE, settings)
+    else:
+        settings = libcachesim.ReaderInitParam(ignore_obj_size=True)
+        reader = libcachesim.TraceReader(trace, libcachesim.TraceType.ORACLE_GENERAL_TRACE, settings)
     miss, _ = libcachesim.LRU(int(capacity), hashpower=16).process_trace(reader)
     return time.perf_counter() - start, 1 - miss
 
@@ -37,7 +41,7 @@ def one_cache(trace: str, capacity: str) -> tuple[float, float]:
 def lru_one(site_file: str, client_file: str, requests: str) -> tuple[float, float]:
     """Only the loop is timed, and the second half of its requests is counted."""
     sites, clients, count = points(site_file), points(client_file), int(requests)
-    distances, nearest = cKDTree(sites).query(clients, 64, distance_upper_bound=RANGE)
+    distances, nearest = map(np.asarray, cKDTree(sites).query(clients, 64, distance_upper_bound=RANGE))
     in_range = [row[np.isfinite(far)].tolist() for row, far in zip(nearest, distances, strict=True)]
     caches: list[OrderedDict[int, None]] = [OrderedDict() for _ in sites]
     rng, hits, start = np.random.default_rng(1), 0, time.perf_counter()

@@ -21,7 +21,7 @@ def main() -> None:
     path, outline, reach, *budgets = sys.argv[1:]
     points, region = shapely.points(np.loadtxt(path, delimiter=",", skiprows=1)), shapely.from_wkt(outline)
     step = math.pi / 2 / QUARTER_SIDES
-    discs = shapely.buffer(points, float(reach) * math.sqrt(step / math.sin(step)), quad_segs=QUARTER_SIDES)
+    discs = np.asarray(shapely.buffer(points, float(reach) * math.sqrt(step / math.sin(step)), quad_segs=QUARTER_SIDES))
     lines = shapely.union_all([*shapely.boundary(discs), region.boundary])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
     faces = faces[shapely.contains(region, shapely.point_on_surface(faces))]
@@ -29,7 +29,7 @@ def main() -> None:
     covers = sparse.csr_array((np.ones(len(face)), (face, site)), shape=(len(faces), len(discs)))
     # The variables are the sites, then the faces. A face is served only if one of its sites is chosen.
     is_site = np.concatenate([np.ones(len(discs)), np.zeros(len(faces))])
-    served = LinearConstraint(sparse.hstack([-covers, sparse.eye_array(len(faces))]).tocsr(), ub=0)
+    served = LinearConstraint(sparse.csr_array(sparse.hstack([-covers, sparse.eye_array(len(faces))])), ub=0)
     gains = np.concatenate([np.zeros(len(discs)), shapely.area(faces)])
     hits = []
     for budget in budgets:

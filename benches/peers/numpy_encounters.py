@@ -80,7 +80,8 @@ def record(tree: cKDTree, starts: Floats, trip: Trip, rng: np.random.Generator) 
         headings, count = np.column_stack([np.cos(angles), np.sin(angles)]), FIRST_NEIGHBOURS
         # Most paths have few sites near. Only those whose list is full are asked again, for more.
         while len(points):
-            distances, near = tree.query(points + half * headings, count, distance_upper_bound=half + trip.reach)
+            answer = tree.query(points + half * headings, count, distance_upper_bound=half + trip.reach)
+            distances, near = map(np.asarray, answer)
             done = np.isinf(distances[:, -1])
             found.add(sites[near[done]] - points[done, None], headings[done], trip)
             points, headings, count = points[~done], headings[~done], 3 * count

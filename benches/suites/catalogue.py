@@ -20,7 +20,7 @@ def berlin_in_metres(folder: Path) -> tuple[Path, Path]:
     project = Transformer.from_crs(4326, 25833, always_xy=True).transform
     table = pd.read_csv(towers() / "berlin_bnetza_derived.csv")[["lon", "lat"]].drop_duplicates()
     city = shapely.from_geojson((towers() / "boundary_berlin.geojson").read_text())
-    city = shapely.union_all(shapely.get_parts(shapely.transform(city, project, interleaved=False)))
+    city = shapely.union_all(shapely.get_parts(shapely.transform(city, lambda at: np.column_stack(project(*at.T)))))
     west, south, east, north = city.bounds
     x, y = np.meshgrid(np.arange(west, east, 50), np.arange(south, north, 50))
     inside = shapely.contains_xy(city, x, y)
@@ -35,13 +35,8 @@ def one_cache(folder: Path) -> None:
 
     trace, one = folder / "trace.csv", folder / "one.csv"
     shares = np.arange(1, 100_001) ** -0.8
-    np.savetxt(
-        trace,
-        1 + np.random.default_rng(1).choice(len(shares), 2_000_000, p=shares / shares.sum()),
-        "%d",
-        header="file",
-        comments="",
-    )
+    files = 1 + np.random.default_rng(1).choice(len(shares), 2_000_000, p=shares / shares.sum())
+    np.savetxt(trace, np.column_stack([np.arange(len(files)), files]), "%d", ",", header="time,file", comments="")
     one.write_text("x,y\n1000,1000\n")
 
     def pair() -> float:
@@ -50,6 +45,17 @@ def one_cache(folder: Path) -> None:
         check_agreement("hit", [(ours.json()[0]["hit"], theirs["hit"], 1e-6)])
         return float(theirs["seconds"] / ours.seconds)
 
+    def drawn() -> float:
+        """The peer reads as many requests of the same law from its binary format."""
+        flags = f"catalogue --policy lru --capacity 1000 --files {len(shares)} --warm-up 0 --samples {16 * len(files)}"
+        ours, theirs = cachescape(flags, "--sites", one, "--clients", one), peer(PEERS, "libcachesim", binary, 1000)
+        check_agreement("hit", [(ours.json()[0]["hit"], theirs["hit"], ALLOWED)])
+        return float(16 * theirs["seconds"] / ours.seconds)
+
+    binary, records = folder / "trace.bin", np.ones(len(files), dtype="<u4,<u8,<u4,<i8")
+    records["f1"] = files
+    records.tofile(binary)
+    show("one LRU cache: requests a second against libcachesim", median_of(drawn), "x", at_least=1)
     show("one LRU cache on a trace in CSV: times as fast as libcachesim", median_of(pair), "x", at_least=1)
 
 

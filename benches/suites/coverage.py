@@ -1,5 +1,6 @@
 """`eval --method exact`, and the choice of sites for a budget."""
 
+import statistics
 from pathlib import Path
 
 from harness import cachescape, check_agreement, generated_sites, median_of, peer, require_modules, show, towers
@@ -34,19 +35,30 @@ def exact(folder: Path) -> None:
     require_modules("shapely", "pyproj", "pandas")
 
     def pair() -> float:
-        ours = cachescape("eval --method exact --scheme ideal --k 1..4", *city)
+        """`--method theory` only reads the files, so the difference is the time for the areas."""
+        ours = cachescape("eval --method exact --scheme ideal --k 1..4 --cap 1", *city)
+        areas = median_of(
+            lambda: (
+                cachescape("eval --method exact --scheme ideal --k 1..4 --cap 1", *city).seconds
+                - cachescape("eval --method theory", *city).seconds
+            ),
+            9,
+        )
         theirs = peer("shapely_overlay.py", city[1], city[3], 700)
         misses = zip(ours.json(), theirs["misses"], strict=True)
         check_agreement("miss", ((row["miss"], miss, POLYGON_ERROR) for row, miss in misses))
-        return float(theirs["seconds"] / ours.seconds)
+        whole.append(theirs["seconds"] / ours.seconds)
+        return float(theirs["seconds"] / areas)
 
-    show("Berlin, whole command / shapely's overlay for k = 1..4", median_of(pair), "x", at_least=50)
+    whole: list[float] = []
+    show("Berlin, k = 1..4: the miss, times as fast as shapely's overlay", median_of(pair), "x", at_least=50)
+    show("the same with our reading of the files", statistics.median(whole), "x")
 
 
 def budget(folder: Path) -> None:
     require_modules("shapely", "scipy")
     shortfalls, excesses = [], []
-    for process in ("poisson", "thomas:size=10,spread=200"):
+    for process in ("poisson", "hard-core:distance=100"):
         sites, side = generated_sites(folder, process, 300)
         square = f"POLYGON((0 0,{side} 0,{side} {side},0 {side},0 0))"
         optima = peer("highs_budget.py", sites, square, 250, 15, 40, 80)

@@ -18,6 +18,7 @@ use super::budget::Budget;
 use super::stock::{Problem, Shelves};
 use crate::Result;
 use crate::catalogue::demand::profile_bound;
+use crate::coverage::Classes;
 
 /// The rounds take about this many additions in all, but are no more than so many.
 const WORK: f64 = 6e10;
@@ -269,18 +270,13 @@ impl Relaxation {
 
     pub fn solve(problem: &Problem, budget: &Budget) -> Result<Self> {
         let mut this = Self::start(problem);
-        let classes = || {
-            problem
-                .classes
-                .weights
-                .iter()
-                .zip(&problem.classes.sites_of)
-        };
-        let scale = |(weight, class): (&f64, &Box<[u32]>)| {
-            weight * class.len() as f64 * problem.marginal_share(class.len() as f64)
-        };
+        let Classes {
+            weights, sites_of, ..
+        } = problem.classes;
+        let sizes = sites_of.iter().map(|class| class.len() as f64);
+        let scale = |(weight, size): (&f64, f64)| weight * size * problem.marginal_share(size);
         let step =
-            0.5 * classes().map(scale).sum::<f64>() / problem.classes.weights.iter().sum::<f64>();
+            0.5 * weights.iter().zip(sizes).map(scale).sum::<f64>() / weights.iter().sum::<f64>();
         // Where nobody asks for a marginal file, all that is asked for fits, and the profile bound stands.
         if problem.capacity > 0 && step > f64::MIN_POSITIVE.sqrt() {
             this.improve(problem, step, budget)?;

@@ -67,7 +67,7 @@ settings! {
         /// site: greedy, best-response, search. Learning: lru, lru-one, lru-all, lazy:Q, lfu
         /// [default: a few that suit the other settings]
         policy: Optional<List<Policy>> = Optional::new("LIST"),
-        /// Judge what this table says each site holds, as in the contents.csv of `out`
+        /// Judge what this table says each site holds, as in a contents.csv that was saved
         contents: Optional<PathBuf> = Optional::new("FILE"),
         /// The requests that are not counted while caches learn [default: until the hit settles; none
         /// of `requests`]

@@ -302,15 +302,13 @@ impl Systems {
                  is the longitude, or `crs` planar if they are metres"
             )
         } else if is_assumed_planar && stats.fit_degrees() {
-            format!(
-                "x and y were read as metres, but are ambiguous; give `crs` EPSG:4326 if \
+            "x and y were read as metres, but are ambiguous; give `crs` EPSG:4326 if \
                  they are degrees"
-            )
+                .to_string()
         } else if is_assumed_planar && stats.look_like_map_grid() {
-            format!(
-                "x and y were read as true metres; if they are on a map grid, give `crs` \
+            "x and y were read as true metres; if they are on a map grid, give `crs` \
                  EPSG:N (Web Mercator metres, EPSG:3857, are not true metres)"
-            )
+                .to_string()
         } else {
             return Ok(None);
         };

@@ -128,7 +128,7 @@ fn read(path: &Path, sink: &mut dyn Sink) -> Fallible {
     let mut query = database
         .prepare(&format!("SELECT * FROM \"{table}\""))
         .map_err(damaged)?;
-    let columns: Vec<String> = query.column_names().into_iter().map(String::from).collect();
+    let columns: Vec<String> = query.column_names().map(String::from).collect();
     let (mut rows, mut count) = (query.query([]).map_err(damaged)?, 0);
     while let Some(row) = rows.next().map_err(damaged)? {
         let (mut properties, mut shape) = (vec![], Ok(Shape::EMPTY));
