@@ -64,10 +64,13 @@ def berlin(folder: Path) -> None:
     files = "--crs", "planar", "--sites", sites, "--clients-crs", "planar", "--clients", clients
 
     def learning() -> float:
+        """As the peer times only its loop, our time is that of the command less that of a very short run."""
         ours = cachescape("catalogue --policy lru-one --warm-up 1e6 --samples 16e6", *files)
+        short = cachescape("catalogue --policy lru-one --warm-up 0 --samples 4096", *files)
         theirs, row = peer(PEERS, "lru-one", sites, clients, 2_000_000), ours.json()[0]
         check_agreement("hit", [(row["hit"], theirs["hit"], ALLOWED)])
-        return float(row["runs"] * theirs["seconds"] / ours.seconds)
+        with_setup.append(row["runs"] * theirs["seconds"] / ours.seconds)
+        return float(row["runs"] * theirs["seconds"] / (ours.seconds - short.seconds))
 
     def greedy() -> float:
         """Our time is that of the command, less that of judging its result as given contents."""
@@ -79,8 +82,10 @@ def berlin(folder: Path) -> None:
         return float(theirs["seconds"] / (ours.seconds - judging.seconds))
 
     whole: list[float] = []
+    with_setup: list[float] = []
     cachescape("catalogue --policy greedy --out", folder / "out", *files)
     show("lru-one on Berlin: requests a second against a plain Python loop", median_of(learning), "x", at_least=50)
+    show("the same with our reading and our search for each client's sites", statistics.median(with_setup), "x")
     show("greedy on Berlin: times as fast as a lazy greedy in NumPy", median_of(greedy), "x", at_least=30)
     show("the same with our reading, bound and scoring", statistics.median(whole), "x")
 

@@ -19,3 +19,8 @@ pub(crate) const MAX_ADDED_POINTS: usize = 20_000_000;
 pub(crate) const MAX_SPOOLED_BYTES: u64 = 16 << 30;
 /// The most cells of a raster that are looked at: all of them, or those around the region.
 pub(crate) const MAX_RASTER_CELLS: u64 = 500_000_000;
+/// The most requests in a trace, at four bytes each, and the most files that they may name.
+pub(crate) const MAX_NAMED_ROWS: usize = 500_000_000;
+pub(crate) const MAX_NAMES: usize = 10_000_000;
+/// The most rows of a table whose text is kept, such as requests with a position.
+pub(crate) const MAX_KEPT_ROWS: usize = 20_000_000;

@@ -73,6 +73,7 @@ fn a_list_of_requests_reads_alike_with_any_header_or_none() {
         "file\n1\n2\n1\n3\n2\n3\n",
         "1\r\n2\r\n1\r\n3\r\n2\r\n3",
         "page\na\nb\na\nc\nb\nc\n",
+        "file\n7\n07\n7.0\n12345678\n07\n12345678.0\n",
         "a\nb\na\nc\nb\nc\n",
         "id,url\n1,a\n2,b\n3,a\n4,c\n5,b\n6,c\n",
     ] {
@@ -105,6 +106,11 @@ fn bad_counts_contents_and_policies_get_a_clear_error() {
             "--popularity in.csv",
             "count\n0\n0\n",
             "no file has a count above 0",
+        ),
+        (
+            "--requests in.csv",
+            "file,size\na,1\n,2\n",
+            "line 3: the file's name is blank",
         ),
         ("--requests in.csv", "a,b\n1,2\n", "needs a column 'file'"),
         (

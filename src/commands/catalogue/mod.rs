@@ -133,9 +133,9 @@ impl Catalogue {
         run: &Run,
     ) -> Result<(Vec<Demand>, Vec<String>)> {
         let (demand, names, report, requests) = if let Some(path) = self.requests.get() {
-            let table = input::read_requests(path, options, frame)?;
+            let (table, positions) = input::read_requests(path, options, frame)?;
             let requests = table.values.len() as f64;
-            if table.values.iter().any(|(_, at)| at.is_some())
+            if positions.iter().any(Option::is_some)
                 && self
                     .policies()
                     .iter()
@@ -143,8 +143,10 @@ impl Catalogue {
             {
                 run.caveat("only caches that learn use the positions of `requests`; placements are judged at the clients");
             }
+            let files = table.values.into_iter().map(|file| file as usize);
+            let positions = positions.into_iter().chain(std::iter::repeat(None));
             (
-                Requests::new(table.values).map(Demand::from),
+                Requests::new(files.zip(positions)).map(Demand::from),
                 table.names,
                 table.report,
                 requests,

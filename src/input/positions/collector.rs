@@ -6,11 +6,13 @@ use std::borrow::Cow;
 use super::cells::{Cells, seems_in_degrees};
 use super::columns::Columns;
 use super::contents::{Contents, District, KeptRow, RecordName};
+use super::named_rows::NamedRows;
 use super::request::Request;
 use super::systems::{LateFindings, Systems};
 use crate::geometry::Sites;
 use crate::input::crs::name::Crs;
 use crate::input::crs::stats::could_be_degrees;
+use crate::input::limits::MAX_KEPT_ROWS;
 use crate::input::options::{Keep, ReadOptions};
 use crate::input::problem::{Fallible, Problem, stop};
 use crate::input::records::raster::{RasterLayout, RasterWindow};
@@ -87,7 +89,7 @@ impl Collector {
             }
             // A region or a network with a piece missing is another region or network.
             (_, Err(reason)) => stop!("{record}: {reason}"),
-            (Target::Table(_), Ok(_)) => self.keep_row(number, &text),
+            (Target::Table(_), Ok(_)) => self.add_table_row(record, &text)?,
             (Target::Polygons, Ok(shape)) if shape.polygons().is_empty() => {
                 self.skip(record, "it has no polygon");
             }
@@ -203,6 +205,25 @@ impl Collector {
         Ok(true)
     }
 
+    fn add_table_row<'t>(
+        &mut self,
+        record: RecordName,
+        text: &impl Fn(usize) -> Cow<'t, str>,
+    ) -> Fallible {
+        if let Some(rows) = &mut self.contents.named_rows
+            && let Err(cause) = rows.add(&text(rows.column))
+        {
+            stop!("{record}: {cause}");
+        }
+        if self.columns.keeps_any() {
+            if self.contents.rows.len() == MAX_KEPT_ROWS {
+                stop!("it has more than the limit of {MAX_KEPT_ROWS} rows");
+            }
+            self.keep_row(record.number, text);
+        }
+        Ok(())
+    }
+
     fn keep_row<'t>(&mut self, number: u64, text: &impl Fn(usize) -> Cow<'t, str>) {
         if let Some(fields) = self.columns.kept_fields(text) {
             self.contents.rows.push(KeptRow { number, fields });
@@ -247,6 +268,7 @@ impl Sink for Collector {
         for name in columns {
             self.columns.add(name);
         }
+        self.contents.named_rows = (self.request.names_in)(columns).map(NamedRows::new);
         self.columns.filter.check_columns(columns)
     }
 

@@ -53,6 +53,10 @@ impl Columns {
         self.names.len() - 1
     }
 
+    pub(crate) fn keeps_any(&self) -> bool {
+        self.is_kept.contains(&true)
+    }
+
     /// The text of a feature in each column. A property that is new adds a column.
     pub(crate) fn texts_of<'t>(
         &mut self,

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use csv::StringRecord;
 
 use super::cells::Cells;
+use super::named_rows::NamedRows;
 use crate::geometry::{Frame, LonLat, Point, Region};
 use crate::input::crs::name::Crs;
 use crate::input::crs::transform::Transform;
@@ -62,6 +63,7 @@ pub(crate) struct Contents {
     pub polygons: Vec<Polygon>,
     /// One for each position, unless no column is kept.
     pub rows: Vec<KeptRow>,
+    pub named_rows: Option<NamedRows>,
     /// Whether the positions come from a geometry beside the columns.
     pub has_features: bool,
     pub districts: Vec<District>,
@@ -82,6 +84,7 @@ impl Contents {
             positions: vec![],
             polygons: vec![],
             rows: vec![],
+            named_rows: None,
             has_features: false,
             districts: vec![],
             broken: None,

@@ -7,5 +7,6 @@ pub(crate) mod collector;
 mod columns;
 pub(crate) mod contents;
 mod filter;
+pub(crate) mod named_rows;
 pub(crate) mod request;
 pub(crate) mod systems;

@@ -12,6 +12,8 @@ pub(crate) struct Request {
     pub area: Option<Area>,
     /// Which columns to keep, by name, beside those that the options list.
     pub also_keep: fn(&str) -> bool,
+    /// Which column of a table to keep as [named rows](super::named_rows), if any.
+    pub names_in: fn(&[String]) -> Option<usize>,
 }
 
 impl Request {
@@ -21,6 +23,7 @@ impl Request {
             role,
             area: None,
             also_keep: |_| false,
+            names_in: |_| None,
         }
     }
 }

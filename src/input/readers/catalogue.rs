@@ -1,9 +1,7 @@
 //! The tables about a catalogue: its popularity, its requests, and what the sites hold.
 
-use std::collections::HashMap;
 use std::path::Path;
 
-use crate::Result;
 use crate::geometry::{Frame, LonLat, Point, Sites};
 use crate::input::containers::source::can_reopen;
 use crate::input::fields::names::find_column;
@@ -11,11 +9,13 @@ use crate::input::fields::numbers::{bare_number, canonical_name, decimal_mark, n
 use crate::input::options::{Decimal, Keep, ReadOptions};
 use crate::input::pipeline::read_file;
 use crate::input::positions::contents::{Contents, KeptRow};
+use crate::input::positions::named_rows::NamedRows;
 use crate::input::positions::request::Request;
 use crate::input::problem::{listed, quoted};
 use crate::input::records::sink::Target;
 use crate::input::report::Report;
 use crate::input::role::Role;
+use crate::{Error, Result};
 
 /// The names that a column may have. Earlier ones go first.
 const FILE: &[&str] = &[
@@ -50,83 +50,55 @@ const METRES: [&[&str]; 2] = [&["x"], &["y"]];
 /// A row of contents belongs to a site that is no further than this many metres.
 const SAME_SITE: f64 = 1.0;
 
-fn table(path: &Path, options: &ReadOptions, columns: &'static [&'static str]) -> Result<Contents> {
-    read_file(
-        path,
-        &options.clone().with_keep(Keep::All),
-        Request::new(Target::Table(columns), Role::NETWORK),
-    )
+fn request_for(columns: &'static [&'static str]) -> Request {
+    Request::new(Target::Table(columns), Role::NETWORK)
 }
 
-/// A table with the first of some names for a column, which may stand under a title, or else any table.
-fn table_with(
-    path: &Path,
-    options: &ReadOptions,
-    names: &'static [&'static str],
-) -> Result<Contents> {
-    let usual = can_reopen(path).then(|| table(path, options, &names[..1]).ok());
+/// A table with the column that is requested, which may stand under a title, or else any table.
+fn table_with(path: &Path, options: &ReadOptions, request: Request) -> Result<Contents> {
+    let any = Request {
+        target: Target::Table(&[]),
+        ..request
+    };
+    let usual = can_reopen(path).then(|| read_file(path, options, request).ok());
     usual
         .flatten()
-        .map_or_else(|| table(path, options, &[]), Ok)
+        .map_or_else(|| read_file(path, options, any), Ok)
 }
 
-fn named(file: &Contents, names: &[&str]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| find_column(&file.columns, name))
+fn named(columns: &[String], names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| find_column(columns, name))
 }
 
-/// The column of one of the names, or the only one. Such a list may have no header: then its first line
-/// is a number, or comes again, and becomes a row.
-fn main_column(file: &mut Contents, names: &[&str]) -> Result<usize> {
-    if let Some(column) = named(file, names) {
-        return Ok(column);
-    }
-    let [first] = &file.columns[..] else {
-        return Err(file.error(format!(
-            "it needs a column {}, and has {}",
-            quoted(names[0]),
-            listed(&file.columns)
-        )));
-    };
-    if bare_number(first.as_bytes()).is_some()
-        || file.rows.iter().any(|row| row.text(0).trim() == first)
-    {
-        file.rows.insert(
-            0,
-            KeptRow {
-                number: 1,
-                fields: vec![first].into(),
-            },
-        );
-    }
-    Ok(0)
+/// The column of one of the names, or the only one.
+fn main_column(columns: &[String], names: &[&str]) -> Option<usize> {
+    named(columns, names).or((columns.len() == 1).then_some(0))
 }
 
-/// Numbers the names in a column as they first appear. Returns each row's number, and the names.
-fn numbered(file: &Contents, column: usize) -> Result<(Vec<usize>, Vec<String>)> {
-    let (mut by_text, mut by_name, mut names) = (HashMap::new(), HashMap::new(), vec![]);
-    let mut numbers = Vec::with_capacity(file.rows.len());
-    for row in &file.rows {
-        let text = row.text(column);
-        if text.trim().is_empty() {
-            return Err(file.error_in(row, "the file's name is blank"));
-        }
-        numbers.push(*by_text.entry(text).or_insert_with(|| {
-            *by_name
-                .entry(canonical_name(text))
-                .or_insert_with_key(|name| {
-                    names.push(name.clone());
-                    names.len() - 1
-                })
-        }));
-    }
-    Ok((numbers, names))
+fn lacks_column(file: &Contents, names: &[&str]) -> Error {
+    file.error(format!(
+        "it needs a column {}, and has {}",
+        quoted(names[0]),
+        listed(&file.columns)
+    ))
+}
+
+/// The first line of a list that has no header: it is a number, or it comes again.
+fn header_as_data(
+    file: &Contents,
+    names: &[&str],
+    comes_again: impl Fn(&str) -> bool,
+) -> Option<String> {
+    let first = file
+        .columns
+        .first()
+        .filter(|_| named(&file.columns, names).is_none())?;
+    (bare_number(first.as_bytes()).is_some() || comes_again(first)).then(|| first.clone())
 }
 
 /// Each row's position, unless that is blank. `None` if the table has no columns for it.
 fn positions(file: &Contents, frame: &Frame) -> Result<Option<Vec<Option<Point>>>> {
-    let pair = |[x, y]: [&[&str]; 2]| Some([named(file, x)?, named(file, y)?]);
+    let pair = |[x, y]: [&[&str]; 2]| Some([named(&file.columns, x)?, named(&file.columns, y)?]);
     let (own, other) = if frame.is_georeferenced() {
         (DEGREES, METRES)
     } else {
@@ -187,17 +159,29 @@ pub(crate) struct FileTable<T> {
 
 /// Each file's count. Rows with one name add up.
 pub(crate) fn read_popularity(path: &Path, options: &ReadOptions) -> Result<FileTable<f64>> {
-    let mut file = table_with(path, options, COUNT)?;
-    let column = main_column(&mut file, COUNT)?;
+    let request = Request {
+        names_in: |columns| named(columns, FILE).filter(|_| columns.len() > 1),
+        ..request_for(&COUNT[..1])
+    };
+    let mut file = table_with(path, &options.clone().with_keep(Keep::All), request)?;
+    let column = main_column(&file.columns, COUNT).ok_or_else(|| lacks_column(&file, COUNT))?;
+    let comes_again = |first: &str| file.rows.iter().any(|row| row.text(0).trim() == first);
+    if let Some(first) = header_as_data(&file, COUNT, comes_again) {
+        file.rows.insert(
+            0,
+            KeptRow {
+                number: 1,
+                fields: vec![first].into(),
+            },
+        );
+    }
     let (mut values, mut names) = (file.numbers(column, 0.0)?, vec![]);
-    if let Some(column) = named(&file, FILE).filter(|&own| own != column) {
-        let numbers;
-        (numbers, names) = numbered(&file, column)?;
-        let counts = std::mem::replace(&mut values, vec![0.0; names.len()]);
-        numbers
-            .into_iter()
-            .zip(counts)
-            .for_each(|(number, count)| values[number] += count);
+    if let Some(rows) = file.named_rows {
+        let counts = std::mem::replace(&mut values, vec![0.0; rows.names.len()]);
+        for (number, count) in rows.numbers.into_iter().zip(counts) {
+            values[number as usize] += count;
+        }
+        names = rows.names;
     }
     Ok(FileTable {
         values,
@@ -206,26 +190,54 @@ pub(crate) fn read_popularity(path: &Path, options: &ReadOptions) -> Result<File
     })
 }
 
-/// Each request's file, and its position if it has one.
+fn holds_position(column: &str) -> bool {
+    let column = [column.to_string()];
+    DEGREES
+        .iter()
+        .chain(&METRES)
+        .any(|names| named(&column, names).is_some())
+}
+
+/// Each request's file; and each one's position, unless that is blank or the table has none.
 pub(crate) fn read_requests(
     path: &Path,
     options: &ReadOptions,
     frame: &Frame,
-) -> Result<FileTable<(usize, Option<Point>)>> {
-    let mut file = table_with(path, options, FILE)?;
-    let column = main_column(&mut file, FILE)?;
+) -> Result<(FileTable<u32>, Vec<Option<Point>>)> {
+    let request = Request {
+        also_keep: holds_position,
+        names_in: |columns| main_column(columns, FILE),
+        ..request_for(&FILE[..1])
+    };
+    let mut file = table_with(
+        path,
+        &options.clone().with_keep(Keep::Columns(vec![])),
+        request,
+    )?;
+    let mut rows = file
+        .named_rows
+        .take()
+        .ok_or_else(|| lacks_column(&file, FILE))?;
+    if let Some(first) = header_as_data(&file, FILE, |first| rows.get(first).is_some()) {
+        rows = rows.with_first(&first).map_err(|cause| file.error(cause))?;
+    }
+    let NamedRows {
+        column,
+        numbers,
+        names,
+        ..
+    } = rows;
     file.report
         .describe(&format!("files in {}", quoted(&file.columns[column])));
-    let (numbers, names) = numbered(&file, column)?;
-    let positions = positions(&file, frame)?
-        .into_iter()
-        .flatten()
-        .chain(std::iter::repeat(None));
-    Ok(FileTable {
-        values: numbers.into_iter().zip(positions).collect(),
-        names,
-        report: file.report,
-    })
+    let positions = positions(&file, frame)?.unwrap_or_default();
+    Ok((
+        FileTable {
+            values: numbers,
+            names,
+            report: file.report,
+        },
+        positions,
+    ))
 }
 
 fn whole_numbers(file: &Contents, column: usize, least: f64) -> Result<Vec<u32>> {
@@ -252,7 +264,11 @@ pub(crate) fn read_contents(
     options: &ReadOptions,
     sites: &Sites,
 ) -> Result<FileTable<(usize, usize, u32)>> {
-    let file = table(path, options, &["file", "pieces"])?;
+    let file = read_file(
+        path,
+        &options.clone().with_keep(Keep::All),
+        request_for(&["file", "pieces"]),
+    )?;
     let lacking = || {
         file.error("it needs each site's position, in columns 'lon' and 'lat', or 'x' and 'y' if the sites are planar")
     };
@@ -261,7 +277,7 @@ pub(crate) fn read_contents(
         whole_numbers(&file, file.column("file")?, 1.0)?,
         whole_numbers(&file, file.column("pieces")?, 0.0)?,
     );
-    let (site_column, mut values) = (named(&file, &["site"]), vec![]);
+    let (site_column, mut values) = (named(&file.columns, &["site"]), vec![]);
     for (index, (row, position)) in file.rows.iter().zip(positions).enumerate() {
         let at = position.ok_or_else(|| file.error_in(row, "the site's position is blank"))?;
         let near = sites
