@@ -12,7 +12,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import ROOT, MissingPeerError
-from suites import catalogue, churn, coverage, encounters, evaluation, overlay, pattern, placement, reading, study
+from suites import (
+    catalogue,
+    churn,
+    coverage,
+    encounters,
+    evaluation,
+    overlay,
+    package,
+    pattern,
+    placement,
+    reading,
+    study,
+)
 
 
 def kernel(_: Path) -> None:
@@ -28,6 +40,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "exact": coverage.exact,
     "budget": coverage.budget,
     "catalogue": catalogue.run,
+    "python": package.run,
     "stream": reading.streaming,
     "index": reading.indexing,
     "raster": reading.raster,

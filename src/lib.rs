@@ -52,6 +52,9 @@
 
 pub mod catalogue;
 pub mod churn;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod coding;
 pub mod commands;
 pub mod coverage;

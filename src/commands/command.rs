@@ -4,23 +4,13 @@ use std::path::Path;
 
 use super::answer::Answer;
 use super::context::Context;
-use super::output::{Output, check_target};
+use super::output::{Output, Writes, WritesTo, check_target};
 use super::run::Run;
 use crate::Result;
 use crate::error::require;
 use crate::report::Plots;
-use crate::scenario::Log;
+use crate::scenario::{Log, Scenario};
 use crate::settings::{Check, RunRecord, Settings};
-
-/// What a command saves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Writes {
-    /// A folder with results.csv, run.json and figures.
-    Folder,
-    /// One file, in the format of its ending.
-    File,
-}
 
 /// A command's name and description.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,9 +40,17 @@ pub trait Job: Settings + Send + Sync {
         Ok(())
     }
 
-    /// What it saves at this place, for a command that can write either.
-    fn writes_to(&self, _out: Option<&Path>) -> Writes {
-        self.description().writes
+    /// What it saves at a place. Some commands go by its name.
+    fn writes(&self) -> WritesTo {
+        match self.description().writes {
+            Writes::Folder => |_| Writes::Folder,
+            Writes::File => |_| Writes::File,
+        }
+    }
+
+    /// Takes a loaded scenario in place of its own, and says whether it has one.
+    fn put_scenario(&mut self, _scenario: &Scenario) -> bool {
+        false
     }
 
     /// Reads the files and gives their warnings, without computing anything.
@@ -81,6 +79,16 @@ pub trait Command: Job {
         self.description()
     }
 
+    /// Gives it a loaded scenario, where its type is not known. Set its other settings afterwards.
+    ///
+    /// # Errors
+    /// Fails for a command that takes no scenario.
+    fn set_scenario(&mut self, scenario: &Scenario) -> Result<()> {
+        let name = self.about().name;
+        require!(self.put_scenario(scenario), "{name} takes no `scenario`");
+        Ok(())
+    }
+
     /// Checks the settings, without reading a file or doing the work.
     ///
     /// # Errors
@@ -95,18 +103,18 @@ pub trait Command: Job {
     /// Fails as [`check`](Self::check) does, if a file cannot be read, if the context's place to
     /// save does not suit, if a search finds nothing, and if the context's progress cancels.
     fn run(&self, context: &Context) -> Result<Output> {
-        let is_file = self.writes_to(context.out().flatten()) == Writes::File;
+        let writes = self.writes();
         let record = checked(self)?;
         if let Some(out) = context.out() {
             self.check_out(out)?;
-            out.map_or(Ok(()), |out| check_target(out, is_file, &record))?;
+            out.map_or(Ok(()), |out| check_target(out, writes, &record))?;
         }
         let run = Run::new(context, self);
         let answer = self.compute(&run)?;
         Ok(Output::new(
             answer,
             self.plots(),
-            is_file,
+            writes,
             run.finish(record),
         ))
     }

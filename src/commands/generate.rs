@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::answer::{Answer, Details};
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::Writes;
 use super::run::Run;
 use super::shared::seed;
 use crate::geometry::{Frame, Point};

@@ -37,13 +37,13 @@ mod sites;
 
 pub use catalogue::Catalogue;
 pub use churn::{CodeTemplate, Movement, SimulateChurn};
-pub use command::{About, Command, Writes};
+pub use command::{About, Command};
 pub use context::Context;
 pub use eval::Eval;
 pub use generate::Generate;
 #[cfg(feature = "figures")]
 pub use map::{DrawMap, Show};
-pub use output::Output;
+pub use output::{Output, Writes};
 pub use place::Place;
 pub use registry::{all, named};
 pub use repair::{RepairNode, RepairOverlay, RepairPeriodic, RepairThreshold, RepairTradeoff};
@@ -51,4 +51,6 @@ pub use shared::{CellSettings, EncounterSettings, NamedCode, QuestionSettings, S
 pub use sites::InspectSites;
 
 pub(crate) use command::read_inputs;
+#[cfg(feature = "cli")]
+pub(crate) use registry::other_spelling;
 pub(crate) use registry::{Constructor, constructor};

@@ -19,11 +19,24 @@ use crate::{Result, Wording};
 /// The version of the form of run.json.
 const RECORD_FORMAT: u32 = 1;
 
+/// What a command saves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Writes {
+    /// A folder with results.csv, run.json and figures.
+    Folder,
+    /// One file, in the format of its ending.
+    File,
+}
+
+/// What a command saves at a place, if one is given.
+pub type WritesTo = fn(Option<&Path>) -> Writes;
+
 /// A command's table with its notes and warnings. Figures and files are made when asked for.
 pub struct Output {
     answer: Answer,
     plots: Plots,
-    is_one_file: bool,
+    writes: WritesTo,
     provenance: Provenance,
 }
 
@@ -48,8 +61,8 @@ fn check_not_an_input(path: &Path, record: &RunRecord) -> Result<()> {
 }
 
 /// Refuses a place to save that cannot be right.
-pub(super) fn check_target(out: &Path, is_one_file: bool, record: &RunRecord) -> Result<()> {
-    if !is_one_file {
+pub(super) fn check_target(out: &Path, writes: WritesTo, record: &RunRecord) -> Result<()> {
+    if writes(Some(out)) == Writes::Folder {
         return check_folder(out);
     }
     let name = out.display();
@@ -64,13 +77,13 @@ impl Output {
     pub(super) fn new(
         answer: Answer,
         plots: Plots,
-        is_one_file: bool,
+        writes: WritesTo,
         provenance: Provenance,
     ) -> Self {
         Self {
             answer,
             plots,
-            is_one_file,
+            writes,
             provenance,
         }
     }
@@ -101,6 +114,11 @@ impl Output {
     /// Fails if `out` does.
     pub fn write_text(&self, out: impl Write) -> io::Result<()> {
         self.answer.view.write(self.table(), out)
+    }
+
+    /// The cells of [`write_text`](Self::write_text), headings first, for up to `limit` rows.
+    pub fn text_cells(&self, limit: usize) -> Vec<Vec<String>> {
+        self.answer.view.cells(self.table(), limit)
     }
 
     /// Draws the command's figures or its map.
@@ -150,8 +168,8 @@ impl Output {
             *can_be_saved,
             "the run's context said that its output would not be saved"
         );
-        check_target(out, self.is_one_file, record)?;
-        let files = if self.is_one_file {
+        check_target(out, self.writes, record)?;
+        let files = if (self.writes)(Some(out)) == Writes::File {
             vec![(out.to_path_buf(), self.answer.details.only_file(out)?)]
         } else {
             let files = self.folder_files(images)?.into_iter();

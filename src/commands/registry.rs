@@ -45,10 +45,15 @@ pub fn named(name: &str) -> Option<Box<dyn Command>> {
     constructor(name).map(|new| new())
 }
 
+/// Another name that a command answers to.
+pub(crate) fn other_spelling(name: &str) -> Option<&'static str> {
+    (name == "catalogue").then_some("catalog")
+}
+
 pub(crate) fn constructor(name: &str) -> Option<Constructor> {
-    let name = if name == "catalog" { "catalogue" } else { name };
+    let answers = |own: &str| own == name || other_spelling(own) == Some(name);
     COMMANDS
         .iter()
         .copied()
-        .find(|new| new().about().name == name)
+        .find(|new| answers(new().about().name))
 }

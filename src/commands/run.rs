@@ -32,7 +32,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn finish(self, record: RunRecord) -> Provenance {
-        let log = std::mem::take(&mut *lock(&self.log));
+        let mut log = std::mem::take(&mut *lock(&self.log));
+        log.has_arrays |= record.inputs().any(|path| input::is_in_memory(&path));
         Provenance {
             record,
             log,

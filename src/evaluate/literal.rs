@@ -11,7 +11,7 @@ use super::sums::{Measure, Sums, Totals, WaitAndMiss};
 use crate::Result;
 use crate::coding::{Placement, Scheme};
 use crate::estimate::Stream;
-use crate::geometry::{Group, Kernel, LANES, Sites};
+use crate::geometry::{Group, Kernel, LANES, Point, Sites};
 use crate::retrieval::Collected;
 
 /// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. Few
@@ -125,35 +125,38 @@ impl Measure for Literal<'_> {
             .map(|case| Collected::new(case.scheme, case.k, self.placement))
             .collect();
         let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
-        Kernel::new(sites, self.ahead, reach, self.level).run(groups, &mut |group, slots| {
-            sums.count(group);
-            let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
-            for ((case, collected), totals) in cases {
-                // The kernel's distances do not say whose they are, which only a given placement
-                // needs to know.
-                let (slots, has_more) = match case.scheme {
-                    Scheme::Placement => (&[][..], true),
-                    _ => (slots, slots.len() == self.ahead),
-                };
-                let cost = case.cost();
-                let cap_cost = cost.at_cap();
-                for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
-                    let mut walk = Walk::new(case, collected, rng);
-                    let fetched = slots.iter().map(|slot| (0, slot.0[lane]));
-                    if !walk.meet(case, fetched, collected, rng) && has_more {
-                        let farther = sites
-                            .nearest_iter_squared(group.point(lane))
-                            .skip(slots.len());
-                        walk.meet(case, farther, collected, rng);
+        Kernel::<Point>::new(sites, self.ahead, reach, self.level).run(
+            groups,
+            &mut |group, slots| {
+                sums.count(group);
+                let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
+                for ((case, collected), totals) in cases {
+                    // The kernel's distances do not say whose they are, which only a given placement
+                    // needs to know.
+                    let (slots, has_more) = match case.scheme {
+                        Scheme::Placement => (&[][..], true),
+                        _ => (slots, slots.len() == self.ahead),
+                    };
+                    let cost = case.cost();
+                    let cap_cost = cost.at_cap();
+                    for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
+                        let mut walk = Walk::new(case, collected, rng);
+                        let fetched = slots.iter().map(|slot| (0, slot.0[lane]));
+                        if !walk.meet(case, fetched, collected, rng) && has_more {
+                            let farther = sites
+                                .nearest_iter_squared(group.point(lane))
+                                .skip(slots.len());
+                            walk.meet(case, farther, collected, rng);
+                        }
+                        let weight = group.weight.0[lane];
+                        let wait = walk.wait + f64::from(walk.lacking) * cap_cost;
+                        let is_miss = walk.lacking > 0 || !cost.is_in_range(walk.farthest);
+                        totals.wait.0[lane] += weight * wait;
+                        totals.miss.0[lane] += weight * f64::from(is_miss);
                     }
-                    let weight = group.weight.0[lane];
-                    let wait = walk.wait + f64::from(walk.lacking) * cap_cost;
-                    let is_miss = walk.lacking > 0 || !cost.is_in_range(walk.farthest);
-                    totals.wait.0[lane] += weight * wait;
-                    totals.miss.0[lane] += weight * f64::from(is_miss);
                 }
-            }
-        });
+            },
+        );
         sums
     }
 }

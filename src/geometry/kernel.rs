@@ -9,11 +9,10 @@ use std::ops::ControlFlow;
 
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
+use super::candidate::Candidate;
 use super::narrow::{SLACK, Sorter, Tile};
 use super::tree::Nearest;
-use super::{Group, InstructionSet, LANES, Lanes, Point, Rect, Sites, hilbert_order};
-use crate::Result;
-use crate::error::require;
+use super::{Group, LANES, Lanes, Point, Rect, Sites};
 
 /// The most groups that share one query of the tree.
 const TILE_GROUPS: usize = 64;
@@ -25,10 +24,11 @@ const GUARD: usize = 4;
 /// nearest.
 ///
 /// Every distance within reach is there, up to the depth. What follows in a lane is some value
-/// beyond reach.
+/// beyond reach. Indexed candidates give their keys in the plane, and none for clients so sparse
+/// that each should search alone.
 type Visit<'v> = dyn FnMut(&Group, &[Lanes]) + 'v;
 
-pub(crate) struct Kernel<'a> {
+pub(crate) struct Kernel<'a, C = Point> {
     sites: &'a Sites,
     depth: usize,
     /// In metres on the ground.
@@ -36,7 +36,7 @@ pub(crate) struct Kernel<'a> {
     level: Level,
     search: Nearest<'a>,
     /// Candidate lists that are not in use.
-    spare: Vec<Vec<Point>>,
+    spare: Vec<Vec<C>>,
     sorter: Sorter,
     slots: Vec<Lanes>,
 }
@@ -59,7 +59,7 @@ fn quarters(groups: &[Group]) -> impl Iterator<Item = &[Group]> {
     groups.chunks(groups.len().div_ceil(4))
 }
 
-impl<'a> Kernel<'a> {
+impl<'a, C: Candidate> Kernel<'a, C> {
     /// A kernel for the `depth` nearest sites within `reach` metres.
     pub(crate) fn new(sites: &'a Sites, depth: usize, reach: f64, level: Level) -> Self {
         let slots = vec![Lanes::splat(f64::NEG_INFINITY); GUARD];
@@ -107,8 +107,8 @@ impl<'a> Kernel<'a> {
 
         let mut candidates = self.spare.pop().unwrap_or_default();
         candidates.clear();
-        let fetched = tree.near(rect, bound * bound, |_, site| {
-            candidates.push(site);
+        let fetched = tree.near(rect, bound * bound, |site, at| {
+            candidates.push(C::new(site, at));
             if candidates.len() > budget {
                 ControlFlow::Break(())
             } else {
@@ -117,7 +117,8 @@ impl<'a> Kernel<'a> {
         });
         match groups {
             [_] if fetched.is_continue() => self.descend(groups, &candidates, reach, visit),
-            [group] => self.one_by_one(group, reach, visit),
+            [group] if C::IS_PLAIN => self.one_by_one(group, reach, visit),
+            [group] => visit(group, &[]),
             _ => quarters(groups).for_each(|part| match fetched {
                 ControlFlow::Continue(()) => self.descend(part, &candidates, reach, visit),
                 ControlFlow::Break(()) => self.fetch(part, visit),
@@ -126,7 +127,7 @@ impl<'a> Kernel<'a> {
         self.spare.push(candidates);
     }
 
-    fn descend(&mut self, groups: &[Group], inherited: &[Point], reach: f64, visit: &mut Visit) {
+    fn descend(&mut self, groups: &[Group], inherited: &[C], reach: f64, visit: &mut Visit) {
         if inherited.is_empty() {
             return groups.iter().for_each(|group| visit(group, &[]));
         }
@@ -180,7 +181,7 @@ impl<'a> Kernel<'a> {
 
     fn finish(&mut self, group: &Group, filled: usize, visit: &mut Visit) {
         let slots = &mut self.slots[GUARD..GUARD + filled];
-        if self.sites.frame().is_georeferenced() {
+        if C::IS_PLAIN && self.sites.frame().is_georeferenced() {
             dispatch!(self.level, simd => to_ground(simd, slots, &group.area_factor));
         }
         visit(group, slots);
@@ -202,7 +203,7 @@ fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], area_factor: &Lanes) {
 fn insert_all<S: Simd>(
     simd: S,
     group: &Group,
-    candidates: &[Point],
+    candidates: &[impl Candidate],
     depth: usize,
     reach: f64,
     slots: &mut Vec<Lanes>,
@@ -226,7 +227,10 @@ fn insert_all<S: Simd>(
     }
     macro_rules! squared_to {
         ($site:expr) => {
-            each_half!(h => { let (dx, dy) = (x[h] - $site.x, y[h] - $site.y); dx * dx + dy * dy })
+            each_half!(h => {
+                let (dx, dy) = (x[h] - $site.at().x, y[h] - $site.at().y);
+                $site.keys(simd, dx * dx + dy * dy)
+            })
         };
     }
     macro_rules! any_below {
@@ -287,62 +291,4 @@ fn insert_all<S: Simd>(
         }
     }
     filled
-}
-
-/// The distances in metres from each client to its `k` nearest sites, in rising order, on one
-/// thread.
-///
-/// `visit` gets the client's index and its distances, which are fewer than `k` only if the sites
-/// are. Clients are visited in spatial order. This is the kernel behind
-/// [`evaluate`](crate::evaluate::evaluate), and it gives the same bits as [`Sites::nearest_iter`].
-///
-/// # Errors
-/// Fails if a client is not a finite point, if there are 2^32 clients or more, or if the processor
-/// lacks the instructions.
-pub fn nearest_distances(
-    sites: &Sites,
-    clients: &[Point],
-    k: usize,
-    instructions: InstructionSet,
-    mut visit: impl FnMut(usize, &[f64]),
-) -> Result<()> {
-    require!(
-        u32::try_from(clients.len()).is_ok(),
-        "{} clients are too many for one call",
-        clients.len()
-    );
-    clients
-        .iter()
-        .try_for_each(|client| client.checked().map(drop))?;
-    let level = instructions.level()?;
-    let mut kernel = Kernel::new(sites, k, f64::INFINITY, level);
-    let depth = kernel.depth;
-    let (mut roots, mut row) = (vec![Lanes::ZERO; depth], vec![0.0; depth]);
-    let order = hilbert_order(clients);
-    let ordered: Vec<Point> = order
-        .iter()
-        .map(|&client| clients[client as usize])
-        .collect();
-    let groups = ordered
-        .chunks(LANES)
-        .map(|run| Group::of(sites.frame(), run.len(), |lane| (run[lane], 1.0)));
-    let mut members = order.chunks(LANES);
-    kernel.run(groups, &mut |_, slots| {
-        dispatch!(level, simd => square_roots(simd, slots, &mut roots));
-        for (lane, &client) in members.next().unwrap_or_default().iter().enumerate() {
-            row.iter_mut()
-                .zip(&roots)
-                .for_each(|(distance, slot)| *distance = slot.0[lane]);
-            visit(client as usize, &row);
-        }
-    });
-    Ok(())
-}
-
-#[inline(always)]
-fn square_roots<S: Simd>(simd: S, slots: &[Lanes], roots: &mut [Lanes]) {
-    for (root, slot) in roots.iter_mut().zip(slots) {
-        let squared = slot.load(simd);
-        root.store([squared[0].sqrt(), squared[1].sqrt()]);
-    }
 }

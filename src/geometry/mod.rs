@@ -17,6 +17,7 @@
 //! [`Sites`], [`Region`] and [`ClientPoints`] remembers the frame that it is in, so that two frames
 //! cannot be mixed. Points and regions convert to and from the types of [`geo`].
 
+mod candidate;
 mod census;
 mod clients;
 mod cluster;
@@ -47,9 +48,9 @@ pub use geo;
 
 pub use clients::{ClientPoints, Clients};
 pub use frame::Frame;
-pub use kernel::nearest_distances;
+
 pub use lanes::InstructionSet;
-pub use neighbours::nearest_sites;
+pub use neighbours::{NearestTable, nearest_distances, nearest_sites, nearest_table};
 pub use point::{LonLat, Point, Rect};
 pub use population::Population;
 pub use region::Region;

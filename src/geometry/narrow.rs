@@ -1,6 +1,7 @@
 //! Narrowing a tile's candidates down to those that a part of it can need.
 
 use super::Point;
+use super::candidate::Candidate;
 
 /// Widens every search radius by more than its rounding error.
 pub(super) const SLACK: f64 = 1.0 + 1e-9;
@@ -35,21 +36,26 @@ impl Sorter {
     /// Keeps the candidates that a client of the tile may need, roughly from the nearest to its
     /// centre outwards.
     #[inline(always)]
-    pub(super) fn narrow(&mut self, candidates: &[Point], tile: &Tile, kept: &mut Vec<Point>) {
+    pub(super) fn narrow<C: Candidate>(
+        &mut self,
+        candidates: &[C],
+        tile: &Tile,
+        kept: &mut Vec<C>,
+    ) {
         let count = candidates.len();
         self.squared.resize(count, 0.0);
         // Squared distances are not negative, so their bits order as they do, and integer extremes
         // vectorise.
         let (mut least, mut most) = (u64::MAX, 0);
         for (squared, site) in self.squared.iter_mut().zip(candidates) {
-            *squared = site.squared_distance(tile.centre);
+            *squared = site.at().squared_distance(tile.centre);
             (least, most) = (least.min(squared.to_bits()), most.max(squared.to_bits()));
         }
         let (least, most) = (f64::from_bits(least), f64::from_bits(most));
         if tile.depth == 1 {
             // The order of the candidates does not matter to a minimum.
             let limit = tile.limit(least.sqrt());
-            kept.resize(count, Point::default());
+            kept.resize(count, C::default());
             let mut keep = 0;
             for (&squared, &site) in self.squared.iter().zip(candidates) {
                 kept[keep] = site;
@@ -90,7 +96,7 @@ impl Sorter {
             return kept.clear();
         }
         let keep = self.starts[bucket_of(most.min(limit * limit)) as usize + 1] as usize;
-        kept.resize(count, Point::default());
+        kept.resize(count, C::default());
         for (&bucket, &site) in self.bucket.iter().zip(candidates) {
             let start = &mut self.starts[bucket as usize];
             kept[*start as usize] = site;

@@ -11,10 +11,11 @@ use super::containers::head::Head;
 use super::containers::origin::Origin;
 use super::containers::source::{Hashing, can_reopen, display_name, open_stream, read_rest};
 use super::containers::text::{Text, guess_warning, possible_encodings};
-use super::formats::FORMATS;
 use super::formats::format::FormatReader;
 use super::formats::shared::xml::read_xml;
+use super::formats::{FORMATS, memory_table};
 use super::limits::MAX_CONTAINERS;
+use super::memory::{Content, Held, held_at};
 use super::options::ReadOptions;
 use super::positions::checks::check_whole_file;
 use super::positions::collector::Collector;
@@ -27,11 +28,16 @@ use crate::Result;
 
 /// Reads a whole file. It is read again whenever a pass ends with news about its coordinates.
 pub(crate) fn read_file(path: &Path, options: &ReadOptions, request: Request) -> Result<Contents> {
-    let mut known = LateFindings::default();
+    let (mut known, held) = (LateFindings::default(), held_at(path));
+    let own_options = held.as_ref().map(|held| held.options(options));
+    let options = own_options.as_ref().unwrap_or(options);
     loop {
         let mut collector = Collector::new(display_name(path), options, request, known.clone());
-        let outcome =
-            read_path(path, &mut collector).and_then(|()| check_whole_file(&mut collector));
+        let read = match &held {
+            Some(held) => read_held(held, &mut collector),
+            None => read_path(path, &mut collector),
+        };
+        let outcome = read.and_then(|()| check_whole_file(&mut collector));
         let findings = collector.systems.findings();
         if findings != known && can_reopen(path) {
             known = findings;
@@ -50,6 +56,14 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions, request: Request) ->
             (None, Ok(())) => Ok(contents),
             (None, Err(problem)) => Err(contents.error(request.role.reword(&problem.0))),
         };
+    }
+}
+
+fn read_held(held: &Held, sink: &mut dyn Sink) -> Fallible {
+    sink.report().checksum = sink.options().checksum.then(|| held.checksum.clone());
+    match &held.content {
+        Content::Table(table) => memory_table::read(table, sink),
+        Content::Text(text) => read_stream(&mut text.as_bytes(), &Origin::default(), 0, sink),
     }
 }
 

@@ -1,10 +1,12 @@
 //! What each command draws from its table.
 
+use serde::Serialize;
+
 /// The column that holds the name of a study's case.
 pub const CASE: &str = "case";
 
 /// How an axis is divided.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
 pub enum Scale {
     /// As wide as the data.
     #[default]

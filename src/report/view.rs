@@ -93,6 +93,11 @@ impl Table {
     pub fn write_text(&self, out: impl Write) -> io::Result<()> {
         View::Everything.write(self, out)
     }
+
+    /// The cells of [`write_text`](Self::write_text), headings first, for up to `limit` rows.
+    pub fn text_cells(&self, limit: usize) -> Vec<Vec<String>> {
+        View::Everything.cells(self, limit)
+    }
 }
 
 impl View {
@@ -137,14 +142,18 @@ impl View {
         .collect()
     }
 
-    pub fn write(&self, table: &Table, mut out: impl Write) -> io::Result<()> {
-        let mut grid = self.grid(table, usize::MAX);
-        let is_upright = matches!(self, Self::Upright);
-        if is_upright {
-            grid = (0..grid[0].len())
-                .map(|column| grid.iter().map(|row| row[column].clone()).collect())
-                .collect();
+    /// The [`grid`](Self::grid), turned if the view is upright.
+    pub fn cells(&self, table: &Table, limit: usize) -> Vec<Vec<String>> {
+        let grid = self.grid(table, limit);
+        if !matches!(self, Self::Upright) {
+            return grid;
         }
+        let turned = |column: usize| grid.iter().map(|row| row[column].clone()).collect();
+        (0..grid[0].len()).map(turned).collect()
+    }
+
+    pub fn write(&self, table: &Table, mut out: impl Write) -> io::Result<()> {
+        let (grid, is_upright) = (self.cells(table, usize::MAX), matches!(self, Self::Upright));
         let is_numeric = |text: &str| {
             text.is_empty()
                 || text == "inf"

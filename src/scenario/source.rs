@@ -27,12 +27,18 @@ impl IntoValue<Source> for ScenarioSettings {
     }
 }
 
+impl From<&Scenario> for Source {
+    fn from(scenario: &Scenario) -> Self {
+        Self {
+            settings: scenario.settings.clone(),
+            loaded: Some(scenario.clone()),
+        }
+    }
+}
+
 impl IntoValue<Source> for &Scenario {
     fn into_value(self) -> Source {
-        Source {
-            settings: self.settings.clone(),
-            loaded: Some(self.clone()),
-        }
+        self.into()
     }
 }
 

@@ -1,15 +1,18 @@
 //! From the stored cases to results.csv and run.json.
 
 use std::io;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
 use super::file::FORMAT;
+use super::revision::is_outdated;
 use super::store::Store;
 use super::sweep::{Case, Study};
 use super::tally::{FirstRows, Tally};
 use super::warnings::CaseWarnings;
 use crate::Result;
+use crate::commands::Context;
 use crate::report::files::{Durability, write_atomically};
 use crate::report::{Cell, CsvWriter, Images, NamedFile, Table};
 
@@ -84,6 +87,53 @@ fn write_results(study: &Study, store: &Store, tally: &Tally) -> Result<(FirstRo
     )?;
     first.table.columns = columns;
     Ok((first, warnings.lines(study)))
+}
+
+impl Study {
+    /// The rows of the cases that the folder `out` has, with the columns of results.csv.
+    ///
+    /// # Errors
+    /// Fails if the folder cannot be read or holds a newer format.
+    pub fn results(&self, out: impl AsRef<Path>) -> Result<Table> {
+        Ok(self.stored_rows(out.as_ref(), usize::MAX)?.table)
+    }
+
+    /// The first rows of the cases that are stored and not outdated.
+    fn stored_rows(&self, out: &Path, limit: usize) -> Result<FirstRows> {
+        let (store, context) = (Store::at(out, self)?, Context::default().for_cases(1));
+        let (mut tally, mut tables) = (Tally::default(), vec![]);
+        for case in (0..self.case_count()).map(|index| self.case(index)) {
+            if tally.rows < limit
+                && let Some(stored) = store.load(&case)?
+                && !is_outdated(&stored, &case, self, &context)
+            {
+                tally.add(&case, &stored, true);
+                tables.push((case, stored.table));
+            }
+        }
+        let mut first = FirstRows::default();
+        first.table.columns = all_columns(self, &tally);
+        for (case, table) in tables {
+            first
+                .table
+                .rows
+                .extend(widened(&case, table, &first.table.columns));
+            first.cases.resize(first.table.rows.len(), case.index);
+        }
+        first.table.rows.truncate(limit);
+        first.cases.truncate(limit);
+        Ok(first)
+    }
+
+    /// The figures that a run writes to the folder `out`, drawn from the cases that it has.
+    ///
+    /// # Errors
+    /// Fails as [`results`](Self::results) does.
+    #[cfg(feature = "figures")]
+    pub fn figures(&self, out: impl AsRef<Path>) -> Result<Vec<crate::report::Figure>> {
+        let rows = self.stored_rows(out.as_ref(), MAX_PLOTTED_ROWS)?;
+        Ok(super::curves::draw(self, super::labels::with_labels(self, &rows)).0)
+    }
 }
 
 fn run_record(study: &Study, tally: &Tally) -> Value {

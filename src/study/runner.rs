@@ -137,7 +137,19 @@ impl Study {
             }
             Ok(())
         };
-        let work_or_stop_all = || work().inspect_err(|_: &Error| *lock(&queue) = None);
+        // A plain thread would use the global pool. Within another pool, each worker gets one thread
+        // of its own, or its share if the cases are few.
+        let own_threads =
+            rayon::current_thread_index().map(|_| rayon::current_num_threads().div_ceil(workers));
+        let work_in_pool = || match own_threads {
+            Some(threads) => rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .map_err(|error| Error::Io(error.to_string()))?
+                .install(work),
+            None => work(),
+        };
+        let work_or_stop_all = || work_in_pool().inspect_err(|_: &Error| *lock(&queue) = None);
         std::thread::scope(|scope| {
             let threads: Vec<_> = (0..workers)
                 .map(|_| scope.spawn(work_or_stop_all))

@@ -306,7 +306,7 @@ fn every_module_imports_only_from_the_floors_below_it() {
         }
     }
     assert!(importers.len() > floors.len());
-    assert!(importers.contains(&("bin".into(), "commands".into())));
+    assert!(importers.contains(&("cli".into(), "commands".into())));
 }
 
 #[test]

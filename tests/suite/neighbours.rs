@@ -2,6 +2,7 @@
 
 use cachescape::geometry::{
     Frame, InstructionSet, LonLat, Point, Rect, Sites, nearest_distances, nearest_sites,
+    nearest_table,
 };
 use cachescape::process::Process;
 use cachescape::{Density, Metres};
@@ -53,6 +54,31 @@ fn the_nearest_sites_are_those_of_brute_force_with_the_kernels_distances() {
                 assert_eq!(own.collect::<Vec<_>>(), distances);
             };
             nearest_distances(&sites, &clients, k, InstructionSet::Best, same_bits).unwrap();
+        }
+    }
+}
+
+#[test]
+fn ties_and_near_ties_are_ordered_by_distance_and_then_by_index() {
+    let lattice = |side: i32, step: f64| {
+        (0..side * side)
+            .map(move |i| Point::new(step * f64::from(i % side), step * f64::from(i / side)))
+    };
+    // Each site stands twice, and a third time a nanometre off.
+    let nudged = lattice(9, 64.0).map(|at| Point::new(at.x + 1e-9, at.y));
+    let points = nudged.chain(lattice(9, 64.0)).chain(lattice(9, 64.0));
+    let sites = Sites::new(Frame::PLANAR, points.collect()).unwrap();
+    for clients in [lattice(33, 16.0), lattice(3, 200.0)].map(Vec::from_iter) {
+        for k in [1, 2, 3, 12, 242, 243] {
+            let table = nearest_table(&sites, &clients, k, &Default::default()).unwrap();
+            for (found, client) in table.sites.chunks(k).zip(&clients) {
+                let distance = |site: Point| {
+                    ((site.x - client.x).powi(2) + (site.y - client.y).powi(2)).sqrt()
+                };
+                let mut all: Vec<u32> = (0..sites.len() as u32).collect();
+                all.sort_by_key(|&site| distance(sites.points()[site as usize]).to_bits());
+                assert_eq!(found, &all[..k], "{client:?}");
+            }
         }
     }
 }

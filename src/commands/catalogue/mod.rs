@@ -12,7 +12,8 @@ use std::time::Duration;
 
 use self::findings::{COLUMNS, Findings};
 use super::answer::Answer;
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::Writes;
 use super::run::Run;
 use super::shared::{StopSettings, seed};
 use crate::catalogue::{Demand, Family, Holding, Policy, Popularity, Question, Requests, evaluate};
@@ -278,6 +279,11 @@ impl Job for Catalogue {
 
     fn read_inputs(&self, run: &Run) -> Result<()> {
         self.load(run).map(drop)
+    }
+
+    fn put_scenario(&mut self, scenario: &Scenario) -> bool {
+        self.scenario.assign(scenario.into());
+        true
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {

@@ -92,6 +92,7 @@ pub(super) fn figure(findings: &Findings) -> Result<Option<Figure>> {
         return Ok(None);
     };
     Ok(Some(Figure {
+        curves: None,
         name: NAME.into(),
         whole: map.draw()?,
         panels: map.draw_apart()?,

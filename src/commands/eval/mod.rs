@@ -22,7 +22,8 @@ mod worst;
 use self::evaluation::Evaluation;
 use self::findings::Findings;
 use super::answer::Answer;
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::Writes;
 use super::run::Run;
 use super::shared::{EncounterSettings, QuestionSettings, StopSettings, seed};
 use crate::Result;
@@ -272,6 +273,11 @@ impl Job for Eval {
 
     fn read_inputs(&self, run: &Run) -> Result<()> {
         self.load(run).map(drop)
+    }
+
+    fn put_scenario(&mut self, scenario: &Scenario) -> bool {
+        self.scenario.assign(scenario.into());
+        true
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {

@@ -16,7 +16,8 @@ pub(super) use sites::sites_map;
 
 use self::files::{Format, GEOJSON_CELLS, IMAGE_CELLS, MapFile};
 use super::answer::Answer;
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::Writes;
 use super::run::Run;
 use super::shared::{EncounterSettings, QuestionSettings, seed};
 use crate::encounter::Encounters;
@@ -289,6 +290,11 @@ impl Job for DrawMap {
         let out =
             out.ok_or_else(|| invalid!("map needs `out` FILE, ending in .svg, .png or .geojson"))?;
         Format::of(out).map(drop)
+    }
+
+    fn put_scenario(&mut self, scenario: &Scenario) -> bool {
+        self.scenario.assign(scenario.into());
+        true
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {

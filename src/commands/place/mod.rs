@@ -11,7 +11,8 @@ use self::kept::kept_caches;
 use self::outcome::Outcome;
 use self::plan_file::PlanFiles;
 use super::answer::Answer;
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::{Writes, WritesTo};
 use super::run::Run;
 use super::shared::{StopSettings, seed};
 use crate::coding::Scheme;
@@ -227,22 +228,28 @@ impl Job for Place {
     }
 
     fn check_out(&self, out: Option<&Path>) -> Result<()> {
-        let file = out.filter(|_| self.writes_to(out) == Writes::File);
+        let file = out.filter(|_| self.writes()(out) == Writes::File);
         file.map_or(Ok(()), |out| PointFormat::of_ending(out).map(drop))
     }
 
     /// Several budgets fill a folder, unless the name is that of a plan.
-    fn writes_to(&self, out: Option<&Path>) -> Writes {
-        let is_plan = out.is_some_and(|out| ["csv", "geojson"].contains(&ending(out).as_str()));
-        if self.budgets().len() > 1 && !is_plan {
-            Writes::Folder
-        } else {
-            Writes::File
+    fn writes(&self) -> WritesTo {
+        if self.budgets().len() <= 1 {
+            return |_| Writes::File;
+        }
+        |out| match out.map(ending).as_deref() {
+            Some("csv" | "geojson") => Writes::File,
+            _ => Writes::Folder,
         }
     }
 
     fn read_inputs(&self, run: &Run) -> Result<()> {
         self.load(run).map(drop)
+    }
+
+    fn put_scenario(&mut self, scenario: &Scenario) -> bool {
+        self.scenario.assign(scenario.into());
+        true
     }
 
     fn compute(&self, run: &Run) -> Result<Answer> {
@@ -258,7 +265,7 @@ impl Job for Place {
         }
         if let Some(out) = run
             .out()
-            .filter(|_| self.writes_to(run.out()) == Writes::File)
+            .filter(|_| self.writes()(run.out()) == Writes::File)
         {
             PointFormat::of(out, sites.frame())?;
             if let [_, .., Some(last)] = self.budgets()[..] {

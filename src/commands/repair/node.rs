@@ -1,7 +1,8 @@
 //! `repair node`: the traffic to rebuild one lost node.
 
 use crate::commands::answer::Answer;
-use crate::commands::command::{About, Job, Writes};
+use crate::commands::command::{About, Job};
+use crate::commands::output::Writes;
 use crate::commands::run::Run;
 use crate::commands::shared::{NamedCode, StopSettings, seed};
 use crate::repair::Prices;

@@ -3,7 +3,8 @@
 use crate::Result;
 use crate::coding::StorageCode;
 use crate::commands::answer::{Answer, Details};
-use crate::commands::command::{About, Job, Writes};
+use crate::commands::command::{About, Job};
+use crate::commands::output::Writes;
 use crate::commands::run::Run;
 use crate::commands::shared::{CellSettings, NamedCode, seed};
 use crate::error::require;

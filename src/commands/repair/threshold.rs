@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::commands::answer::Answer;
-use crate::commands::command::{About, Job, Writes};
+use crate::commands::command::{About, Job};
+use crate::commands::output::Writes;
 use crate::commands::run::Run;
 use crate::commands::shared::{NamedCode, seed};
 use crate::repair::Prices;

@@ -3,7 +3,8 @@
 use crate::Result;
 use crate::coding::tradeoff;
 use crate::commands::answer::Answer;
-use crate::commands::command::{About, Job, Writes};
+use crate::commands::command::{About, Job};
+use crate::commands::output::Writes;
 use crate::commands::run::Run;
 use crate::commands::shared::seed;
 use crate::error::invalid;

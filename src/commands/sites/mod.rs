@@ -7,7 +7,8 @@ mod pattern_figure;
 use std::path::PathBuf;
 
 use super::answer::{Answer, Details};
-use super::command::{About, Job, Writes};
+use super::command::{About, Job};
+use super::output::Writes;
 use super::run::Run;
 use super::shared::seed;
 use crate::geometry::{Clients, Region, Sites};

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use crate::input::memory::{held_at, in_hexadecimal, is_in_memory};
 use crate::{Error, Result};
 
 pub(crate) fn is_stdin(path: &Path) -> bool {
@@ -14,7 +15,7 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
 
 /// Whether the path can be opened a second time, which a pipe cannot.
 pub(crate) fn can_reopen(path: &Path) -> bool {
-    !is_stdin(path) && path.is_file()
+    is_in_memory(path) || (!is_stdin(path) && path.is_file())
 }
 
 /// What messages call the file.
@@ -22,7 +23,7 @@ pub(crate) fn display_name(path: &Path) -> String {
     if is_stdin(path) {
         "standard input".into()
     } else {
-        path.display().to_string()
+        held_at(path).map_or_else(|| path.display().to_string(), |held| held.name.clone())
     }
 }
 
@@ -63,12 +64,7 @@ impl<R: Read> Hashing<R> {
 
     pub(crate) fn finish(mut self) -> io::Result<String> {
         read_rest(&mut self)?;
-        Ok(self
-            .hasher
-            .finalize()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect())
+        Ok(in_hexadecimal(self.hasher))
     }
 }
 

@@ -8,6 +8,7 @@ mod geotiff;
 mod gpx;
 mod json;
 mod kml;
+pub(crate) mod memory_table;
 mod osm_xml;
 mod shapefile;
 pub(crate) mod shared;

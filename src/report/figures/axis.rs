@@ -197,6 +197,14 @@ impl Axis {
         }
     }
 
+    pub fn lowest(&self) -> f64 {
+        if self.is_log {
+            10f64.powf(self.span.start)
+        } else {
+            self.span.start
+        }
+    }
+
     /// One tick for each name, at 0, 1, ...
     pub fn named(names: impl Iterator<Item = String>) -> Self {
         let ticks: Vec<Tick> = names

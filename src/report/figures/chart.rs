@@ -1,5 +1,7 @@
 //! A chart: estimates as marks with intervals, formulas as lines.
 
+use serde::Serialize;
+
 use super::axis::Axis;
 use super::canvas::{GREY, INK, Key, Symbol, shortened};
 use super::series::{ENVELOPE_FILL, Envelope};
@@ -14,7 +16,7 @@ const APART: f64 = 0.015;
 /// The widest name of a row, in pixels.
 const MAX_NAME_WIDTH: f64 = 230.0;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct Chart {
     pub title: String,
     /// The name and the scale of each axis.

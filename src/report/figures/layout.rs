@@ -4,7 +4,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Drawing, INK, LINE, shortened};
 use super::chart::{Chart, Shared};
-use super::figure::Figure;
+use super::figure::{Curves, Figure};
 use super::plot_area::Frame;
 
 /// The width of a chart that stands alone, and the height of its frame.
@@ -93,8 +93,22 @@ impl Figure {
             case => chart.draw_alone(&format!("{title}: {case}"), &shared),
         };
         let panels: Vec<Drawing> = charts.iter().map(alone).collect();
+        let values = if charts[0].has_rows() {
+            &shared.x
+        } else {
+            &shared.y
+        };
+        let curves = Some(Curves {
+            title: title.into(),
+            charts: charts.into(),
+            lowest: values.lowest(),
+            has_faint_formulas: shared.has_faint_formulas,
+        });
         if panels.len() == 1 {
-            return Some(Self::side_by_side(name, panels));
+            return Some(Self {
+                curves,
+                ..Self::side_by_side(name, panels)
+            });
         }
         let columns = Drawing::columns(charts.len());
         let in_grid = |(index, chart): (usize, &Chart)| {
@@ -111,6 +125,7 @@ impl Figure {
             name: name.into(),
             whole: explained(title, grid, charts, &shared),
             panels,
+            curves,
         })
     }
 }

@@ -1,11 +1,13 @@
 //! The data of a chart, and how its series are told apart.
 
+use serde::Serialize;
+
 use super::canvas::{COLOURS, Key, colour};
 
 pub const ENVELOPE_FILL: &str = "#dddddd";
 
 /// An estimate.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct Mark {
     pub x: f64,
     pub y: f64,
@@ -15,7 +17,7 @@ pub struct Mark {
     pub is_bound: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct Series {
     pub name: String,
     /// The index of its colour and shape.
@@ -55,7 +57,7 @@ impl Series {
 }
 
 /// The lower and upper edge of an envelope at one `x`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct Span {
     pub x: f64,
     pub low: f64,
@@ -63,7 +65,7 @@ pub struct Span {
 }
 
 /// A shaded band.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Envelope {
     pub name: String,
     pub spans: Vec<Span>,

@@ -131,6 +131,12 @@ impl Header {
             self.skip -= 1;
             return Ok(());
         }
+        self.emit_data(number, row, sink)
+    }
+
+    /// Takes a row below the header.
+    #[inline]
+    pub(crate) fn emit_data(&self, number: u64, row: &Row, sink: &mut dyn Sink) -> Fallible {
         let record = DataRow {
             header: self,
             row,

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use cachescape::Wording;
-use cachescape::study::{Part, RunOptions, Study, Summary};
+use crate::Wording;
+use crate::study::{Part, RunOptions, Study, Summary};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
-use crate::console::{Console, say};
-use crate::delivery::Delivery;
-use crate::failure::{Failure, Result, no_effect};
-use crate::{cluster, slurm};
+use super::console::{Console, say};
+use super::delivery::Delivery;
+use super::failure::{Failure, Result, no_effect};
+use super::{cluster, slurm};
 
 /// The size of a Slurm job array where none is given.
 const USUAL_PARTS: u32 = 16;

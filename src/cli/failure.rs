@@ -1,6 +1,6 @@
 //! Why a run failed, and the exit status that goes with it.
 
-use cachescape::{Error, Wording};
+use crate::{Error, Wording};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 use std::path::{self, Path};
 use std::process::{Command, Stdio};
 
-use cachescape::report::{Images, Table};
-use cachescape::settings::shell_word;
+use crate::report::{Images, Table};
+use crate::settings::shell_word;
 
-use crate::cluster::split_clusters;
-use crate::delivery::Delivery;
-use crate::failure::{Failure, Result};
+use super::cluster::split_clusters;
+use super::delivery::Delivery;
+use super::failure::{Failure, Result};
 
 /// The options of sbatch that make the two jobs what they are.
 const OUR_OPTIONS: [&str; 5] = ["--array", "-a", "--dependency", "-d", "--wrap"];
@@ -81,10 +81,12 @@ fn sbatch(ours: &[String], theirs: &[String], script: &str) -> Result<Submitted>
 /// A script that runs the study, to which a job adds its own flags.
 fn script(file: &Path, folder: &Path, delivery: &Delivery) -> Result<String> {
     let word = |path: &Path| shell_word(&path.to_string_lossy());
-    let (program, file) = (
-        word(&std::env::current_exe()?),
-        word(&path::absolute(file)?),
-    );
+    let launcher = delivery.launcher.iter().map(|part| word(part.as_ref()));
+    let program = match delivery.launcher.is_empty() {
+        true => word(&std::env::current_exe()?),
+        false => launcher.collect::<Vec<_>>().join(" "),
+    };
+    let file = word(&path::absolute(file)?);
     let threads = delivery
         .threads
         .map_or(CPUS_OF_TASK.into(), |threads| threads.to_string());

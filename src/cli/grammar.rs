@@ -2,14 +2,14 @@
 
 use std::ffi::OsString;
 
-use cachescape::Wording;
-use cachescape::commands::{self, Command};
-use cachescape::settings::{Choice, Kind, Parameter};
+use crate::Wording;
+use crate::commands::{self, Command};
+use crate::settings::{Choice, Kind, Parameter};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
-use crate::failure::{Result, is_given};
-use crate::{delivery, study};
+use super::failure::{Result, is_given};
+use super::{delivery, study};
 
 const ABOUT: &str = "If a file is spread over caches in the plane, coded or uncoded, \
                      how long does a client wait, and how often does it miss?";
@@ -67,7 +67,7 @@ fn subcommand(word: &'static str, command: &dyn Command) -> clap::Command {
     let about = command.about();
     let mut grammar = clap::Command::new(word)
         .about(Wording::Flags.apply(about.summary))
-        .aliases((word == "catalogue").then_some("catalog"))
+        .aliases(commands::other_spelling(about.name))
         .after_help(examples(about.examples));
     // The seed is a flag of the whole program, so that it may stand before the command too.
     for parameter in command

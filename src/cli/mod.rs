@@ -1,4 +1,6 @@
 //! The `cachescape` command. It parses flags, calls the library and prints.
+//!
+//! It is public only so that the binary and the Python package can both start it.
 
 mod cluster;
 mod console;
@@ -8,20 +10,22 @@ mod grammar;
 mod slurm;
 mod study;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
-use cachescape::commands::{self, Command, Writes};
+use crate::commands::{self, Command, Writes};
 use clap::ArgMatches;
 use clap::error::ErrorKind;
 
 use console::{Console, say};
+pub use delivery::MAX_THREADS;
 use delivery::{Delivery, to_stdout};
 use failure::{Result, no_effect};
 
 /// The crates that may panic on a damaged file. The library turns that into an error of one line.
 const PARSERS: [&str; 5] = ["calamine-", "cfb-", "rusqlite-", "shapefile-", "tiff-"];
 
-fn silence_parsers() {
+/// Keeps their panics off standard error.
+pub fn silence_parsers() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         let file = panic.location().map_or("", |location| location.file());
@@ -31,21 +35,23 @@ fn silence_parsers() {
     }));
 }
 
-fn main() -> ExitCode {
+/// Runs a command line, and returns its exit status. `launcher` are the words by which a Slurm job
+/// starts this program again; with none it starts the running executable.
+pub fn main(arguments: impl IntoIterator<Item = OsString>, launcher: &[OsString]) -> u8 {
     silence_parsers();
-    let outcome = match grammar::program().try_get_matches() {
-        Ok(matches) => run(&matches),
+    let outcome = match grammar::program().try_get_matches_from(arguments) {
+        Ok(matches) => run(&matches, launcher),
         Err(help) if is_help(&help) => {
             let _ = help.print();
-            return ExitCode::from(help.exit_code() as u8);
+            return help.exit_code() as u8;
         }
         Err(error) => Err(error.into()),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(failure) => {
             say("error", &failure.message);
-            ExitCode::from(failure.status)
+            failure.status
         }
     }
 }
@@ -54,13 +60,13 @@ fn is_help(error: &clap::Error) -> bool {
     !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
 }
 
-fn run(mut matches: &ArgMatches) -> Result<()> {
+fn run(mut matches: &ArgMatches, launcher: &[OsString]) -> Result<()> {
     let mut words = vec![];
     while let Some((word, inner)) = matches.subcommand() {
         words.push(word);
         matches = inner;
     }
-    let delivery = Delivery::from_flags(matches)?;
+    let delivery = Delivery::from_flags(matches, launcher)?;
     let console = Console::new(delivery.is_quiet);
     let outcome = match commands::named(&words.join(" ")) {
         Some(command) => run_command(command, matches, &delivery, &console),
@@ -78,7 +84,7 @@ fn run_command(
     console: &Console,
 ) -> Result<()> {
     grammar::apply_flags(matches, command.as_mut())?;
-    let writes = command.writes_to(delivery.out.as_deref());
+    let writes = command.writes()(delivery.out.as_deref());
     if writes == Writes::File {
         no_effect(matches, &["png"], "here; for a map, end --out in .png")?;
     }

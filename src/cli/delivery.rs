@@ -2,19 +2,20 @@
 //!
 //! The flags say how a command runs and where its results go. Only `--seed` changes a result.
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use cachescape::commands::Context;
-use cachescape::geometry::InstructionSet;
-use cachescape::report::{Images, Table};
+use crate::commands::Context;
+use crate::geometry::InstructionSet;
+use crate::report::{Images, Table};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
-use crate::console::Console;
-use crate::failure::{Failure, Result, is_given, no_effect};
+use super::console::Console;
+use super::failure::{Failure, Result, is_given, no_effect};
 
 /// More threads than this are surely a mistake.
-const MAX_THREADS: i64 = 1024;
+pub const MAX_THREADS: i64 = 1024;
 
 /// The flags under "Output and run" in the help.
 pub fn flags() -> [Arg; 7] {
@@ -79,12 +80,15 @@ pub struct Delivery {
     pub threads: Option<u16>,
     pub is_quiet: bool,
     instructions: InstructionSet,
+    /// The words that start this program, unless it is an executable of its own.
+    pub launcher: Vec<OsString>,
 }
 
 impl Delivery {
     /// Reads the flags, and starts the threads.
-    pub fn from_flags(matches: &ArgMatches) -> Result<Self> {
+    pub fn from_flags(matches: &ArgMatches, launcher: &[OsString]) -> Result<Self> {
         let delivery = Self {
+            launcher: launcher.into(),
             format: matches.get_one("format").cloned().unwrap_or_default(),
             out: matches.get_one("out").cloned(),
             images: if matches.get_flag("png") {

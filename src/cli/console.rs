@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use cachescape::scenario::Message;
-use cachescape::{Progress, Wording};
+use crate::scenario::Message;
+use crate::{Progress, Wording};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Runs shorter than this show no bar.
