@@ -32,6 +32,7 @@
 //! | read towers, clients, regions and traces | [`input`] |
 //! | draw a point process, or test whether Poisson fits | [`process`] |
 //! | find wait and miss | [`evaluate`], or [`theory`] for Poisson alone |
+//! | replace the disc by shadowing, fading and interference | [`link`] |
 //! | add movement, devices and prices | [`encounter`] |
 //! | see which caches one client uses | [`retrieval`] |
 //! | find a better placement | [`placement`] |
@@ -62,6 +63,7 @@ pub mod encounter;
 pub mod evaluate;
 pub mod geometry;
 pub mod input;
+pub mod link;
 pub mod placement;
 pub mod process;
 pub mod repair;
@@ -84,4 +86,4 @@ pub use effort::{Effort, Stop};
 pub use error::{Error, Result, Wording};
 pub use estimate::{Estimate, Probability};
 pub use progress::Progress;
-pub use units::{Density, Metres};
+pub use units::{Decibels, Density, Metres};

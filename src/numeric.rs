@@ -70,8 +70,21 @@ pub(crate) fn minimise(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f
 }
 
 /// The point between `inside` and `outside` at which `holds` stops being true.
-pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(inside: f64, outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    bisect_to(0.0, inside, outside, holds)
+}
+
+/// The same, to within `step`.
+pub(crate) fn bisect_to(
+    step: f64,
+    mut inside: f64,
+    mut outside: f64,
+    holds: impl Fn(f64) -> bool,
+) -> f64 {
     for _ in 0..60 {
+        if (outside - inside).abs() < step {
+            break;
+        }
         let middle = 0.5 * (inside + outside);
         if holds(middle) {
             inside = middle

@@ -1,4 +1,4 @@
-//! Lengths and densities, as types of their own so that they cannot pass for degrees or for each
+//! Lengths, densities and ratios of power, as types of their own so that they cannot pass for degrees or for each
 //! other.
 
 use std::fmt;
@@ -34,6 +34,42 @@ impl Metres {
     /// The number of metres.
     pub fn get(self) -> f64 {
         self.0
+    }
+}
+
+/// A ratio of two powers, as ten times its logarithm.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Default)]
+pub struct Decibels(pub f64);
+
+impl Decibels {
+    /// The plain ratio.
+    pub fn ratio(self) -> f64 {
+        10_f64.powf(0.1 * self.0)
+    }
+}
+
+impl FromStr for Decibels {
+    type Err = Error;
+
+    /// Reads `-3` or `-3dB`.
+    fn from_str(text: &str) -> Result<Self> {
+        let lower = text.trim().to_ascii_lowercase();
+        let number = lower
+            .strip_suffix("db")
+            .unwrap_or(&lower)
+            .trim()
+            .parse()
+            .ok();
+        let number = number.filter(|number: &f64| number.is_finite());
+        number
+            .map(|number| Self(number + 0.0))
+            .ok_or_else(|| invalid!("'{text}' is not a number of dB"))
+    }
+}
+
+impl fmt::Display for Decibels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} dB", self.0)
     }
 }
 
@@ -105,6 +141,10 @@ impl Density {
 
     pub(crate) fn per_m2(self) -> f64 {
         self.0 * 1e-6
+    }
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self(self.0 * factor)
     }
 }
 

@@ -23,6 +23,12 @@ CALLS = [
         cs.evaluate,
         {"k": [2, 4], "range": "0.3km", "speed": (0, 1.4), "deadline": 60.0, "precision": 0.02},
     ),
+    (
+        "eval --link sinr --min-sinr -6,0 --precision 0.01",
+        [],
+        cs.evaluate,
+        {"link": "sinr", "min_sinr": [-6, 0], "precision": 0.01},
+    ),
     ("sites --where radio=LTE,NR", [SITES], cs.sites, {"file": SITES, "where": {"radio": ["LTE", "NR"]}}),
     ("generate --process hex:jitter=9 --density 2", [], cs.generate, {"process": "hex:jitter=9", "density": 2}),
     ("map --show miss --k 4 --out m.svg", IN_CITY, cs.map, {**CITY, "show": "miss", "k": 4}),

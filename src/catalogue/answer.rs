@@ -49,15 +49,15 @@ pub fn evaluate(scene: &Scene, question: &Question, effort: &Effort) -> Result<O
     scene.check(&distances, geometry.reach())?;
     check_given(scene, question, &rows)?;
     let (per_range, mut contents) = (rows.len() / distances.len(), None);
-    for (index, (rows, &distances)) in rows.chunks_mut(per_range).zip(&distances).enumerate() {
+    for (index, (rows, &own)) in rows.chunks_mut(per_range).zip(&distances).enumerate() {
         // The random placements are one step together, and every other row is one.
         let steps = 1 + rows
             .iter()
             .filter(|row| row.case.policy.family() != Family::Random)
             .count();
-        let progress = effort.progress.of_step(index, question.ranges.len());
+        let progress = effort.progress.of_step(index, distances.len());
         let step = |step: usize| effort.clone().with_progress(progress.of_step(step, steps));
-        let setting = Setting::new(scene, question, distances)?;
+        let setting = Setting::new(scene, question, own)?;
         let counts = random::fill(rows, &setting, &step(0))?;
         let mut chooser = searched::Chooser::new(&setting);
         let others = rows

@@ -42,6 +42,7 @@ impl<'a> Setting<'a> {
     pub fn new(scene: &'a Scene<'a>, question: &'a Question, distances: Case) -> Result<Self> {
         let reach = distances.reach();
         let in_reach = match scene.layout {
+            _ if distances.min_sinr.is_some() => 0.0,
             Layout::Random { density, .. } => density.per_m2() * PI * reach * reach,
             Layout::Fixed { sites, clients } => {
                 let (probes, mut found) = (clients.equal_sample(PROBES, 0), 0.0);

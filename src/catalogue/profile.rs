@@ -7,10 +7,10 @@ use crate::coverage::{Discs, shares_at};
 use crate::effort::{Round, SoFar};
 use crate::estimate::subseed;
 use crate::evaluate::{
-    self, Average, Case, Contents, Layout, Sampler, Sums, over_points, schedule,
+    self, Average, Case, Contents, Layout, Radio, Sampler, Sums, Visits, over_points,
+    radio_schedule, schedule,
 };
 use crate::geometry::{Clients, Lanes};
-use crate::theory::Poisson;
 use crate::{Density, Effort, Estimate, Result};
 
 /// The most clients in the first round. A mean over many files varies little between clients.
@@ -34,11 +34,26 @@ fn dot(sums: &[Lanes], factors: &[f64]) -> Lanes {
     total
 }
 
+/// NaN under `sinr`, which has no wait.
+fn cap_cost(distances: &Case) -> f64 {
+    distances
+        .min_sinr
+        .map_or(distances.cost().at_cap(), |_| f64::NAN)
+}
+
 impl Profile {
-    /// `None` if too many sites would be within reach.
+    /// `None` if too many sites would be within reach, or if there is no theory.
     pub fn poisson(density: Density, distances: &Case) -> Result<Option<Self>> {
-        let model = Poisson::new(density, distances.range, distances.cap, distances.exponent)?;
-        let Some((counts, costs)) = model.profile(MAX_IN_REACH) else {
+        let profile = match distances.min_sinr {
+            Some(_) => distances.poisson_counts(density).map(|law| {
+                (
+                    law.chances.iter().map(|chance| chance.max(0.0)).collect(),
+                    vec![],
+                )
+            }),
+            None => distances.poisson(density)?.profile(MAX_IN_REACH),
+        };
+        let Some((counts, costs)) = profile else {
             return Ok(None);
         };
         let mut looked_at = vec![Lanes::ZERO; costs.len()];
@@ -54,7 +69,7 @@ impl Profile {
             weight: Lanes::splat(1.0),
             has_exact_counts: true,
             has_exact_costs: true,
-            cap_cost: distances.cost().at_cap(),
+            cap_cost: cap_cost(distances),
         }))
     }
 
@@ -70,7 +85,7 @@ impl Profile {
             weight: sums.weight,
             has_exact_counts: areas.is_some(),
             has_exact_costs: false,
-            cap_cost: distances.cost().at_cap(),
+            cap_cost: cap_cost(distances),
         }
     }
 
@@ -82,17 +97,22 @@ impl Profile {
     ) -> Result<T> {
         let (layout, distances, progress) =
             (setting.scene.layout, &setting.distances, &effort.progress);
-        let measure = Average::new(
+        let level = effort.instructions.level()?;
+        let radio = Radio::new(
             &[*distances],
-            evaluate::TAIL_TOLERANCE,
-            effort.instructions.level()?,
+            layout.process(),
+            Visits::of(layout),
+            effort.stop,
+            level,
         );
+        let measure =
+            Average::new(&[*distances], evaluate::TAIL_TOLERANCE, level).with_radio(radio.clone());
         let mut areas = None;
         match layout {
             Layout::Fixed {
                 sites,
                 clients: Clients::Points(points),
-            } => {
+            } if radio.as_ref().is_none_or(Radio::is_exact) => {
                 let sums = over_points(&measure, sites, points, effort.seed, progress)?;
                 let profile = Self {
                     has_exact_counts: true,
@@ -104,18 +124,23 @@ impl Profile {
             Layout::Fixed {
                 sites,
                 clients: Clients::Region(region),
-            } => {
+            } if radio.is_none() => {
                 if let Ok(discs) = Discs::new(sites, region, setting.range()) {
                     areas = shares_at(&discs, None, &[setting.range()], progress)?.pop();
                 }
             }
             _ => {}
         }
-        let mut schedule = schedule(Contents::Averaged, layout, effort.stop);
+        let usual = if radio.is_some() {
+            radio_schedule
+        } else {
+            schedule
+        };
+        let mut schedule = usual(Contents::Averaged, layout, effort.stop);
         if schedule.precision.is_finite() {
             schedule.first = schedule.first.min(MAX_FIRST_ROUND);
         }
-        let sampler = Sampler::new(layout, &[*distances], 0.0, schedule.first)?;
+        let sampler = Sampler::at_rest(layout, &[*distances], radio.as_ref(), schedule.first)?;
         let mut sums = Sums::default();
         schedule.run(|Round { index, size }| {
             sums.add(&sampler.draw(&measure, size, subseed(effort.seed, &[index]), progress)?);
@@ -162,7 +187,7 @@ impl Profile {
         Score {
             hit: gained(&usage.short, usage.short[0]),
             share: gained(&usage.lacking, usage.short[0] * f64::from(k)),
-            wait: if self.has_exact_costs {
+            wait: if self.has_exact_costs || self.cap_cost.is_nan() {
                 Estimate::exact(wait.mean())
             } else {
                 wait

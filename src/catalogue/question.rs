@@ -9,7 +9,8 @@ use crate::coding::{Field, Scheme};
 use crate::effort::setters;
 use crate::error::require;
 use crate::evaluate::{self, MAX_CASES};
-use crate::{Metres, Result};
+use crate::link::Link;
+use crate::{Decibels, Metres, Result};
 
 /// A sweep: every combination of its lists is one [`Case`].
 #[derive(Debug, Clone, PartialEq)]
@@ -38,6 +39,10 @@ pub struct Question {
     pub warm_up: Option<u64>,
     /// The time for each search. With one, the result depends on the machine.
     pub time_limit: Option<Duration>,
+    /// Which sites serve a client. A radio link is for random placements alone.
+    pub link: Link,
+    /// Under [`Link::Sinr`], the thresholds that take the place of the ranges.
+    pub min_sinrs: Vec<Decibels>,
 }
 
 setters!(Question {
@@ -52,6 +57,8 @@ setters!(Question {
     with_contents(contents: Contents => optional),
     with_warm_up(warm_up: u64 => optional),
     with_time_limit(time_limit: Duration => optional),
+    with_link(link: Link),
+    with_min_sinrs(min_sinrs: Decibels => list),
 });
 
 impl Default for Question {
@@ -76,6 +83,8 @@ impl Default for Question {
             contents: None,
             warm_up: None,
             time_limit: None,
+            link: one_file.link,
+            min_sinrs: one_file.min_sinrs,
         }
     }
 }
@@ -97,6 +106,8 @@ pub struct Case {
     pub demand: usize,
     /// The distance within which a site serves.
     pub range: Metres,
+    /// The threshold under [`Link::Sinr`], where the range has no effect.
+    pub min_sinr: Option<Decibels>,
 }
 
 impl Question {
@@ -112,6 +123,8 @@ impl Question {
             cap: self.cap,
             exponent: self.exponent,
             availabilities: vec![0.0],
+            link: self.link,
+            min_sinrs: self.min_sinrs.clone(),
             ..evaluate::Question::default()
                 .with_k([1])
                 .with_schemes([Scheme::Uncoded])
@@ -128,6 +141,9 @@ impl Question {
         let mut fillings = vec![];
         for &policy in &self.policies {
             policy.check(k)?;
+            if policy.family() != Family::Random {
+                self.link.require_disc(&format!("`policy` {policy}"))?;
+            }
             let schemes = match policy.family() {
                 Family::Random => &self.schemes[..],
                 Family::SiteBySite => &[Scheme::Ideal],
@@ -152,13 +168,14 @@ impl Question {
     /// the cases are over 100,000.
     pub fn cases(&self) -> Result<Vec<Case>> {
         self.geometry().cases()?;
+        let limits = self.geometry().limits();
         let fillings = self
             .k
             .iter()
             .map(|&k| self.fillings(k))
             .collect::<Result<Vec<_>>>()?;
         let lengths = [
-            self.ranges.len(),
+            limits.len(),
             self.demands.len(),
             self.capacities.len(),
             fillings.iter().map(Vec::len).sum(),
@@ -170,7 +187,7 @@ impl Question {
             "the sweep has {count} rows, and the limit is {MAX_CASES}"
         );
         let mut cases = vec![];
-        for &range in &self.ranges {
+        for (range, min_sinr) in limits {
             for demand in 0..self.demands.len() {
                 for &capacity in &self.capacities {
                     for (&k, fillings) in self.k.iter().zip(&fillings) {
@@ -181,6 +198,7 @@ impl Question {
                             capacity,
                             demand,
                             range,
+                            min_sinr,
                         }));
                     }
                 }

@@ -15,7 +15,7 @@ pub struct Row {
     /// The share of the parts that are in range. The backhaul carries the rest.
     pub share: Estimate,
     /// The sum of `min(distance, cap)^exponent` over the parts, in metres^exponent. A part that no
-    /// site supplies costs the cap.
+    /// site supplies costs the cap. It is NaN under a link with interference.
     pub wait: Estimate,
     /// For contents chosen site by site, a share that no placement can pass. For an optimal random
     /// placement with `k` above 1, a hit or share that no other random one of that `k` can pass.

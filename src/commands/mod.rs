@@ -47,7 +47,10 @@ pub use output::{Output, Writes};
 pub use place::Place;
 pub use registry::{all, named};
 pub use repair::{RepairNode, RepairOverlay, RepairPeriodic, RepairThreshold, RepairTradeoff};
-pub use shared::{CellSettings, EncounterSettings, NamedCode, QuestionSettings, StopSettings};
+pub use shared::{
+    CellSettings, EncounterSettings, LinkKind, NamedCode, QuestionSettings, RadioSettings,
+    StopSettings,
+};
 pub use sites::InspectSites;
 
 pub(crate) use command::read_inputs;

@@ -143,6 +143,7 @@ fn checked_count(own: usize, settings: &Encounters) -> Result<usize> {
 /// Checks the settings and lists their cases: in the order of the question's, with speed, deadline
 /// and density of devices changing just before `k`.
 pub(super) fn cases(question: &Question, settings: &Encounters) -> Result<Vec<Case>> {
+    question.link.require_disc("movement, devices or prices")?;
     let own = question.cases_with_other_churn(settings.device_lifetime.is_some())?;
     settings.check(question)?;
     let mut cases = Vec::with_capacity(checked_count(own.len(), settings)?);

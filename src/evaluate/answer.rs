@@ -1,11 +1,8 @@
 //! From a question to its rows.
 
-use rayon::prelude::*;
-
-use super::{Case, Method, Question, Row, Scene, exact, rounds};
-use crate::coding::Scheme;
+use super::{Case, Method, Question, Row, Scene, comparison, exact, rounds};
 use crate::error::require;
-use crate::theory::{Expectation, Poisson};
+use crate::theory::Expectation;
 use crate::{Effort, Estimate, Probability, Result};
 
 /// Answers every case of the question, in the order of [`Question::cases`].
@@ -28,31 +25,33 @@ pub fn evaluate(
     let cases = question.cases()?;
     effort.check()?;
     scene.check(&cases, question.reach())?;
-    let theory = |case: &Case| -> Result<Option<Expectation>> {
-        let Some(density) = scene.density().filter(|_| case.scheme != Scheme::Placement) else {
-            return Ok(None);
-        };
-        let model = Poisson::new(density, case.range, case.cap, case.exponent)?;
-        model
-            .expect_under_churn(case.scheme, case.k, case.availability, case.lifetimes)
-            .map(Some)
-    };
-    let blank = |case: &Case| {
-        let poisson = theory(case)?;
-        let Expectation { wait, miss } = poisson.unwrap_or_default();
-        Ok(Row {
-            case: *case,
+    if method == Method::Exact {
+        question.link.require_disc("`method` exact")?;
+    }
+    let blank = |(&case, poisson): (&Case, Option<(f64, Probability)>)| {
+        let (wait, miss) = poisson.unwrap_or((0.0, Probability::exact(0.0)));
+        let poisson = poisson.map(|_| Expectation {
+            wait,
+            miss: miss.mean(),
+        });
+        Row {
+            case,
             wait: Estimate::exact(wait),
-            miss: Probability::exact(miss),
+            miss,
             poisson,
             clients: 0,
-        })
+        }
     };
-    let mut rows: Vec<Row> = cases.par_iter().map(blank).collect::<Result<_>>()?;
+    let poisson = comparison::of_cases(&cases, scene.density())?;
+    let mut rows: Vec<Row> = cases.iter().zip(poisson).map(blank).collect();
     if method == Method::Theory {
         require!(
             scene.is_poisson(),
             "`method` theory is for Poisson layouts; use `method` average"
+        );
+        require!(
+            rows.iter().all(|row| row.poisson.is_some()),
+            "rounding swamps `method` theory at so low a `min_sinr`, from about -20 dB at full `load`; use `method` average"
         );
         return Ok(rows);
     }

@@ -7,11 +7,13 @@ use fearless_simd::Level;
 use rand::RngExt;
 
 use super::Case;
+use super::radio::Radio;
 use super::sums::{Measure, Sums, Totals, WaitAndMiss};
 use crate::Result;
 use crate::coding::{Placement, Scheme};
 use crate::estimate::Stream;
-use crate::geometry::{Group, Kernel, LANES, Point, Sites};
+use crate::geometry::{Group, Indexed, Kernel, LANES, Lanes, Point, Sites};
+use crate::link::Receiver;
 use crate::retrieval::Collected;
 
 /// Caches fetched ahead beyond the mean need: for each part if uncoded, and in all if coded. Few
@@ -25,6 +27,7 @@ pub(super) struct Literal<'a> {
     placement: Option<&'a Placement>,
     /// How many distances the kernel fetches ahead. A client that needs more goes on in the tree.
     ahead: usize,
+    radio: Option<Radio>,
     level: Level,
 }
 
@@ -42,6 +45,7 @@ impl<'a> Literal<'a> {
     pub(super) fn new(
         cases: &[Case],
         placement: Option<&'a Placement>,
+        radio: Option<Radio>,
         level: Level,
     ) -> Result<Self> {
         let mut ahead = 0.0_f64;
@@ -60,8 +64,47 @@ impl<'a> Literal<'a> {
             cases: cases.to_vec(),
             placement,
             ahead: ahead as usize,
+            radio,
             level,
         })
+    }
+
+    /// Adds the walks of a group's clients in one case.
+    fn walk(
+        &self,
+        case: &Case,
+        sites: &Sites,
+        (group, slots): (&Group, &[Lanes]),
+        collected: &mut Collected,
+        totals: &mut Totals,
+        rng: &mut Stream,
+    ) {
+        // The kernel's distances do not say whose they are, which only a given placement needs to
+        // know. A receiver's keys do, and it leaves no usable site out.
+        let (slots, has_more) = match case.scheme {
+            _ if self.radio.is_some() => (slots, false),
+            Scheme::Placement => (&[][..], true),
+            _ => (slots, slots.len() == self.ahead),
+        };
+        let cost = case.cost();
+        let cap_cost = cost.at_cap();
+        for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
+            let mut walk = Walk::new(case, collected, rng);
+            let fetched = slots
+                .iter()
+                .map(|slot| (Indexed::site_of(slot.0[lane]), slot.0[lane]));
+            if !walk.meet(case, fetched, collected, rng) && has_more {
+                let farther = sites
+                    .nearest_iter_squared(group.point(lane))
+                    .skip(slots.len());
+                walk.meet(case, farther, collected, rng);
+            }
+            let weight = group.weight.0[lane];
+            let wait = walk.wait + f64::from(walk.lacking) * cap_cost;
+            let is_miss = walk.lacking > 0 || !cost.is_in_range(walk.farthest);
+            totals.wait.0[lane] += weight * wait;
+            totals.miss.0[lane] += weight * f64::from(is_miss);
+        }
     }
 }
 
@@ -124,39 +167,21 @@ impl Measure for Literal<'_> {
             .iter()
             .map(|case| Collected::new(case.scheme, case.k, self.placement))
             .collect();
-        let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
-        Kernel::<Point>::new(sites, self.ahead, reach, self.level).run(
-            groups,
-            &mut |group, slots| {
-                sums.count(group);
-                let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
-                for ((case, collected), totals) in cases {
-                    // The kernel's distances do not say whose they are, which only a given placement
-                    // needs to know.
-                    let (slots, has_more) = match case.scheme {
-                        Scheme::Placement => (&[][..], true),
-                        _ => (slots, slots.len() == self.ahead),
-                    };
-                    let cost = case.cost();
-                    let cap_cost = cost.at_cap();
-                    for lane in (0..LANES).filter(|&lane| group.weight.0[lane] > 0.0) {
-                        let mut walk = Walk::new(case, collected, rng);
-                        let fetched = slots.iter().map(|slot| (0, slot.0[lane]));
-                        if !walk.meet(case, fetched, collected, rng) && has_more {
-                            let farther = sites
-                                .nearest_iter_squared(group.point(lane))
-                                .skip(slots.len());
-                            walk.meet(case, farther, collected, rng);
-                        }
-                        let weight = group.weight.0[lane];
-                        let wait = walk.wait + f64::from(walk.lacking) * cap_cost;
-                        let is_miss = walk.lacking > 0 || !cost.is_in_range(walk.farthest);
-                        totals.wait.0[lane] += weight * wait;
-                        totals.miss.0[lane] += weight * f64::from(is_miss);
-                    }
-                }
-            },
-        );
+        let mut walk = |group: &Group, slots: &[Lanes], rng: &mut Stream| {
+            sums.count(group);
+            let cases = self.cases.iter().zip(&mut collected).zip(&mut sums.entries);
+            for ((case, collected), totals) in cases {
+                self.walk(case, sites, (group, slots), collected, totals, rng);
+            }
+        };
+        if let Some(radio) = &self.radio {
+            let mut receiver = Receiver::new(sites, &radio.reception);
+            groups.for_each(|group| walk(&group, receiver.draw(&group, rng), rng));
+        } else {
+            let reach = self.cases.iter().map(Case::reach).fold(0.0, f64::max);
+            let mut kernel = Kernel::<Point>::new(sites, self.ahead, reach, self.level);
+            kernel.run(groups, &mut |group, slots| walk(group, slots, rng));
+        }
         sums
     }
 }

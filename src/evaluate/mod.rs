@@ -23,11 +23,13 @@
 
 mod answer;
 mod average;
+mod comparison;
 mod exact;
 mod literal;
 mod pointwise;
 mod profile;
 mod question;
+mod radio;
 mod rounds;
 mod row;
 mod sampler;
@@ -43,9 +45,12 @@ pub use row::{Row, largest_k};
 pub use scene::Scene;
 
 pub(crate) use average::Average;
+#[cfg(feature = "figures")]
+pub(crate) use pointwise::{AtPoints, DRAWS_OF_GAINS};
 pub(crate) use profile::Profile;
 pub(crate) use question::MAX_CASES;
-pub(crate) use rounds::{Contents, schedule};
+pub(crate) use radio::{Radio, Visits};
+pub(crate) use rounds::{Contents, radio_schedule, schedule};
 pub(crate) use sampler::{Sampler, over_points};
 pub(crate) use scene::Layout;
 pub(crate) use sums::{Measure, Summable, Sums};

@@ -4,6 +4,7 @@ use fearless_simd::{Simd, f64x8, prelude::*};
 
 use super::sums::Summable;
 use crate::geometry::Lanes;
+use crate::link::Law;
 use crate::units::{DistanceCost, power_of_squared};
 
 /// How clients meet the caches under one range and cap, as weighted sums over the clients.
@@ -32,7 +33,24 @@ fn grow_to(sums: &mut Vec<Lanes>, len: usize) {
 impl Profile {
     /// The most caches that were looked at for any client.
     pub(super) fn depth(&self) -> usize {
-        self.cost_by_rank.len()
+        self.cost_by_rank
+            .len()
+            .max(self.in_range.len().saturating_sub(1))
+    }
+
+    /// Adds a client in each lane, by the law of what it meets.
+    pub(super) fn add_law(&mut self, weights: &Lanes, law: &Law) {
+        for (sums, terms) in [
+            (&mut self.in_range, &law.counts),
+            (&mut self.cost_by_rank, &law.costs),
+        ] {
+            grow_to(sums, terms.len());
+            for (sum, term) in sums.iter_mut().zip(terms) {
+                *sum += &Lanes(std::array::from_fn(|lane| weights.0[lane] * term.0[lane]));
+            }
+        }
+        grow_to(&mut self.looked_at, law.costs.len() + 1);
+        self.looked_at[law.costs.len()] += weights;
     }
 
     /// Adds a client in each lane. `slots[j]` holds the squared distances to their caches of rank

@@ -3,9 +3,10 @@
 use crate::coding::{Field, Scheme, chain};
 use crate::effort::setters;
 use crate::error::{invalid, non_negative, positive, require};
+use crate::link::Link;
 use crate::theory::{Expectation, Poisson};
 use crate::units::DistanceCost;
-use crate::{Density, Metres, Result};
+use crate::{Decibels, Density, Metres, Result};
 
 /// The most cases that one question may have.
 pub(crate) const MAX_CASES: usize = 100_000;
@@ -55,6 +56,10 @@ pub struct Question {
     pub lifetime: Option<f64>,
     /// The times between repairs, in the unit of the lifetime; empty for no churn.
     pub intervals: Vec<f64>,
+    /// Which sites a client can use; by default, those within the range.
+    pub link: Link,
+    /// Under [`Link::Sinr`], the thresholds that take the place of the ranges; 0 dB by default.
+    pub min_sinrs: Vec<Decibels>,
 }
 
 setters!(Question {
@@ -66,6 +71,8 @@ setters!(Question {
     with_availabilities(availabilities: f64 => list),
     with_lifetime(lifetime: f64 => optional),
     with_intervals(intervals: f64 => list),
+    with_link(link: Link),
+    with_min_sinrs(min_sinrs: Decibels => list),
 });
 
 impl Default for Question {
@@ -79,6 +86,8 @@ impl Default for Question {
             availabilities: vec![1.0],
             lifetime: None,
             intervals: vec![],
+            link: Link::Disc,
+            min_sinrs: vec![Decibels(0.0)],
         }
     }
 }
@@ -101,6 +110,10 @@ pub struct Case {
     pub availability: f64,
     /// The time between repairs, under churn.
     pub interval: Option<f64>,
+    /// Which sites a client can use.
+    pub link: Link,
+    /// The threshold under [`Link::Sinr`], where the range, the cap and the exponent have no effect.
+    pub min_sinr: Option<Decibels>,
     /// The interval in mean lifetimes; 0 without churn.
     pub(super) lifetimes: f64,
 }
@@ -113,8 +126,8 @@ struct Repairs {
 }
 
 impl Question {
-    /// Checks the question and lists its cases: by scheme, then range, availability, interval and
-    /// `k`.
+    /// Checks the question and lists its cases: by scheme, then range or threshold, availability,
+    /// interval and `k`.
     ///
     /// # Errors
     /// Fails if a list is empty, a value is out of range, a scheme does not allow a `k`, or only
@@ -127,10 +140,12 @@ impl Question {
     /// the intervals need none of the sites.
     pub(crate) fn cases_with_other_churn(&self, other_churn: bool) -> Result<Vec<Case>> {
         let repairs = self.repairs(other_churn)?;
-        let count = self.checked_count(repairs.len())?;
+        self.link.check(&self.min_sinrs)?;
+        let (limits, link) = (self.limits(), self.link.simplified());
+        let count = self.checked_count(limits.len(), repairs.len())?;
         let mut cases = Vec::with_capacity(count);
         for &scheme in &self.schemes {
-            for &range in &self.ranges {
+            for &(range, min_sinr) in &limits {
                 let (cap, exponent) = (self.cap.unwrap_or(range), self.exponent);
                 Poisson::new(Density::SOURCE_PAPER, range, cap, exponent)?;
                 for &availability in &self.availabilities {
@@ -153,6 +168,8 @@ impl Question {
                                 exponent,
                                 availability,
                                 interval,
+                                link,
+                                min_sinr,
                                 lifetimes,
                             });
                         }
@@ -161,6 +178,18 @@ impl Question {
             }
         }
         Ok(cases)
+    }
+
+    /// Each range, or under `sinr` each threshold.
+    pub(crate) fn limits(&self) -> Vec<(Metres, Option<Decibels>)> {
+        match (self.link.interference(), self.ranges.first()) {
+            (Some(_), Some(&range)) => self
+                .min_sinrs
+                .iter()
+                .map(|&own| (range, Some(own)))
+                .collect(),
+            _ => self.ranges.iter().map(|&range| (range, None)).collect(),
+        }
     }
 
     fn repairs(&self, other_churn: bool) -> Result<Vec<Repairs>> {
@@ -181,12 +210,12 @@ impl Question {
         }
     }
 
-    /// The number of cases, with so many repair intervals.
-    fn checked_count(&self, repairs: usize) -> Result<usize> {
+    /// The number of cases, with so many ranges or thresholds, and repair intervals.
+    fn checked_count(&self, limits: usize, repairs: usize) -> Result<usize> {
         let sizes = [
             self.schemes.len(),
             self.k.len(),
-            self.ranges.len(),
+            limits,
             self.availabilities.len(),
             repairs,
         ];
@@ -200,8 +229,13 @@ impl Question {
             "the sweep has {count} rows, over the limit of {MAX_CASES}; shorten `k` or `range`"
         );
         require!(
-            self.ranges.len() <= MAX_RANGES,
-            "`range` has more than {MAX_RANGES} values"
+            limits <= MAX_RANGES,
+            "`{}` has more than {MAX_RANGES} values",
+            if self.link.interference().is_some() {
+                "min_sinr"
+            } else {
+                "range"
+            }
         );
         Ok(count)
     }
@@ -222,8 +256,30 @@ impl Case {
         self.range.get().max(self.cap.get())
     }
 
+    /// Under `sinr`, one over a site's SINR stands in for its squared distance.
     pub(crate) fn cost(&self) -> DistanceCost {
-        DistanceCost::new(self.range, self.cap, self.exponent)
+        let Some(min_sinr) = self.min_sinr else {
+            return DistanceCost::new(self.range, self.cap, self.exponent);
+        };
+        let limit = min_sinr.ratio().recip();
+        DistanceCost {
+            squared_range: limit,
+            squared_cap: limit,
+            exponent: 2.0,
+        }
+    }
+
+    /// The most sites that can be usable together, where the link sets a limit.
+    pub(crate) fn most_usable(&self) -> Option<usize> {
+        Some(self.link.interference()?.most_usable(self.min_sinr?))
+    }
+
+    /// Whether the link never gives a client enough caches.
+    pub(crate) fn needs_too_many_sites(&self) -> bool {
+        self.scheme != Scheme::Placement
+            && self
+                .most_usable()
+                .is_some_and(|most| most < self.k as usize)
     }
 
     /// The wait and miss of a client who has fetched parts from these distances, and lacks the

@@ -3,13 +3,13 @@
 
 use super::average::{Average, TAIL_TOLERANCE};
 use super::literal::Literal;
+use super::radio::{Radio, Visits};
 use super::sampler::{Sampler, over_points};
 use super::scene::Layout;
 use super::sums::{Totals, WaitAndMiss};
 use super::{Case, Method, Row, Scene};
 use crate::coding::Scheme;
 use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
-use crate::error::require;
 use crate::estimate::subseed;
 use crate::geometry::{Clients, Lanes};
 use crate::{Effort, Estimate, Probability, Result, Stop};
@@ -17,6 +17,8 @@ use crate::{Effort, Estimate, Probability, Result, Stop};
 /// Up to this many given clients, the chain is followed as far as a double can hold its tail.
 const FEW_POINTS: usize = 20_000;
 const FEW_POINTS_TOLERANCE: f64 = 1e-300;
+/// Under interference, clients within so many mean spacings of the sites share their luck.
+const SHARED_SPACINGS: f64 = 2.0;
 /// The fewest clients that are ever sampled: sixteen for each batch.
 const MIN_CLIENTS: f64 = 256.0;
 /// The fewest clients whose error is trusted to say whether another round is needed.
@@ -79,6 +81,14 @@ pub(crate) fn schedule(contents: Contents, layout: Layout, stop: Stop) -> Schedu
     }
 }
 
+/// The rounds under a radio link. Its clients are dear, and drawn gains undo what strata gain.
+pub(crate) fn radio_schedule(contents: Contents, layout: Layout, stop: Stop) -> Schedule {
+    Schedule {
+        max_growth: schedule(contents, layout, stop).max_growth,
+        ..schedule(Contents::Drawn, layout, stop)
+    }
+}
+
 /// Fills in the wait, miss and number of clients of every row.
 pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Effort) -> Result<()> {
     let level = effort.instructions.level()?;
@@ -90,23 +100,35 @@ pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Eff
         if rows.is_empty() {
             continue;
         }
+        let cases: Vec<Case> = rows.iter().map(|row| row.case).collect();
+        let visits = if contents == Contents::Averaged {
+            Visits::of(scene.layout)
+        } else {
+            Visits::Literal
+        };
+        let radio = Radio::new(&cases, scene.layout.process(), visits, effort.stop, level);
         let run = Run {
             contents,
             scene,
             effort,
+            radio: radio.as_ref(),
         };
         match contents {
             Contents::Averaged => run.fill(rows, |cases| {
-                Ok(Average::new(cases, run.tolerance(), level))
+                Ok(Average::new(cases, run.tolerance(), level).with_radio(radio.clone()))
             })?,
-            _ => run.fill(rows, |cases| Literal::new(cases, scene.placement, level))?,
+            _ => run.fill(rows, |cases| {
+                Literal::new(cases, scene.placement, radio.clone(), level)
+            })?,
         }
     }
-    for row in rows
-        .iter_mut()
-        .filter(|row| is_certain_miss(&row.case, scene))
-    {
-        row.miss = Probability::exact(1.0);
+    for row in rows {
+        if is_certain_miss(&row.case, scene) {
+            row.miss = Probability::exact(1.0);
+        }
+        if row.case.min_sinr.is_some() {
+            row.wait = Estimate::exact(f64::NAN);
+        }
     }
     Ok(())
 }
@@ -115,7 +137,9 @@ pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Eff
 fn is_certain_miss(case: &Case, scene: &Scene) -> bool {
     let too_few =
         matches!(scene.layout, Layout::Fixed { sites, .. } if sites.len() < case.k as usize);
-    case.availability == 0.0 || (too_few && case.scheme != Scheme::Placement)
+    case.availability == 0.0
+        || case.needs_too_many_sites()
+        || (too_few && case.scheme != Scheme::Placement)
 }
 
 /// A row that is still being sampled, with its totals over all rounds so far.
@@ -133,20 +157,20 @@ impl<'a> PendingRow<'a> {
     }
 
     /// Adds a round. `weight` and `clients` are those of all rounds so far.
-    fn update(&mut self, round: &Totals, weight: &Lanes, clients: u64, sampler: &Sampler) {
+    fn update(&mut self, round: &Totals, weight: &Lanes, clients: u64, independence: f64) {
         self.totals.wait += &round.wait;
         self.totals.miss += &round.miss;
         let case = self.row.case;
-        let trials = clients as f64 * sampler.independence(case.range.get());
+        let trials = clients as f64 * independence;
         let wait = Estimate::of_ratio(&self.totals.wait.0, &weight.0);
         let ceiling = f64::from(case.k) * case.cost().at_cap();
         // Where nearly every client pays the cap for every part, the few who do not may have gone
         // unseen.
         let unseen = case.availability > 0.0 && (1.0 - wait.mean() / ceiling) * trials < 1.0;
-        self.row.wait = if unseen {
-            wait.with_error_of_at_least(ceiling / trials)
-        } else {
-            wait
+        self.row.wait = match case.min_sinr {
+            Some(_) => Estimate::exact(f64::NAN),
+            None if unseen => wait.with_error_of_at_least(ceiling / trials),
+            None => wait,
         };
         self.row.miss =
             Probability::sampled(Estimate::of_ratio(&self.totals.miss.0, &weight.0), trials);
@@ -159,6 +183,7 @@ struct Run<'a> {
     contents: Contents,
     scene: &'a Scene<'a>,
     effort: &'a Effort,
+    radio: Option<&'a Radio>,
 }
 
 impl Run<'_> {
@@ -166,6 +191,7 @@ impl Run<'_> {
     fn tolerance(&self) -> f64 {
         match self.scene.layout {
             _ if self.contents != Contents::Averaged => 0.0,
+            _ if self.radio.is_some() => TAIL_TOLERANCE,
             Layout::Fixed {
                 clients: Clients::Points(points),
                 ..
@@ -184,7 +210,7 @@ impl Run<'_> {
             Layout::Fixed {
                 sites,
                 clients: Clients::Points(points),
-            } if self.contents != Contents::Drawn => {
+            } if self.contents != Contents::Drawn && self.radio.is_none_or(Radio::is_exact) => {
                 let Effort { seed, progress, .. } = self.effort;
                 let measure = measure_for(&cases)?;
                 let sums = over_points(&measure, sites, points, *seed, progress)?;
@@ -206,8 +232,20 @@ impl Run<'_> {
         cases: &[Case],
         measure_for: impl Fn(&[Case]) -> Result<M>,
     ) -> Result<()> {
-        let schedule = schedule(self.contents, self.scene.layout, self.effort.stop);
-        let sampler = Sampler::new(self.scene.layout, cases, 0.0, schedule.first)?;
+        let (layout, stop) = (self.scene.layout, self.effort.stop);
+        let schedule = match self.radio {
+            Some(_) => radio_schedule(self.contents, layout, stop),
+            None => schedule(self.contents, layout, stop),
+        };
+        let sampler = Sampler::at_rest(layout, cases, self.radio, schedule.first)?;
+        let independence = |case: &Case| {
+            sampler.independence(match layout.process() {
+                Some((_, density)) if case.min_sinr.is_some() => {
+                    SHARED_SPACINGS / density.per_m2().sqrt()
+                }
+                _ => case.range.get(),
+            })
+        };
         let mut pending: Vec<PendingRow> = rows.into_iter().map(PendingRow::new).collect();
         let (mut weight, mut clients) = (Lanes::ZERO, 0);
         schedule.run(|Round { index, size }| {
@@ -218,12 +256,11 @@ impl Run<'_> {
             let sums = sampler.draw(&measure, size, seed, &self.effort.progress)?;
             weight += &sums.weight;
             clients += sums.clients;
-            require!(
-                clients > 0,
-                "no client fell inside the region, which is too thin; raise `samples`"
-            );
+            if clients == 0 {
+                sums.check_not_empty()?;
+            }
             for (pending, totals) in pending.iter_mut().zip(measure.totals(&sums)) {
-                pending.update(&totals, &weight, clients, &sampler);
+                pending.update(&totals, &weight, clients, independence(&pending.row.case));
             }
             let errors = pending.iter().map(|pending| pending.row.largest_error());
             let largest_error = errors.fold(0.0, f64::max);

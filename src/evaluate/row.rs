@@ -10,7 +10,8 @@ use crate::{Estimate, Probability};
 pub struct Row {
     /// What was asked.
     pub case: Case,
-    /// The sum of `min(distance, cap)^exponent` over the `k` parts, in metres^exponent.
+    /// The sum of `min(distance, cap)^exponent` over the `k` parts, in metres^exponent. Under
+    /// [`Link::Sinr`](crate::link::Link::Sinr) it is not defined, and NaN.
     pub wait: Estimate,
     /// The chance that a part lies beyond the range.
     pub miss: Probability,

@@ -3,6 +3,7 @@
 
 use super::Case;
 use super::average::TAIL_TOLERANCE;
+use super::radio::Radio;
 use super::scene::Layout;
 use super::sums::{Measure, Sums};
 use crate::effort::in_order;
@@ -149,23 +150,26 @@ fn window(density: Density, reach: f64, clients_per_batch: f64) -> Result<Region
     Region::rectangle(Frame::PLANAR, square)
 }
 
+/// How far beyond the clients the sites of a process matter to these cases.
+fn margin(process: Process, density: Density, cases: &[Case], travel: f64) -> f64 {
+    let needed = |case: &Case| {
+        let depth = case.depth(TAIL_TOLERANCE) as f64;
+        match process.radius_holding(density, depth) {
+            radius if radius <= case.reach() => radius,
+            _ => case.reach() + travel,
+        }
+    };
+    cases.iter().map(needed).fold(0.0, f64::max)
+}
+
 impl Layouts {
     fn new(
         process: Process,
         density: Density,
         clients: Option<&Clients>,
-        cases: &[Case],
-        travel: f64,
+        margin: f64,
         first_round: f64,
     ) -> Result<Self> {
-        let needed = |case: &Case| {
-            let depth = case.depth(TAIL_TOLERANCE) as f64;
-            match process.radius_holding(density, depth) {
-                radius if radius <= case.reach() => radius,
-                _ => case.reach() + travel,
-            }
-        };
-        let margin = cases.iter().map(needed).fold(0.0, f64::max);
         let per_batch = (first_round / LANES as f64).max(LANES as f64);
         let reach = margin + 2.0 * process.correlation_length();
         let clients = match clients {
@@ -231,6 +235,31 @@ impl<'a> Sampler<'a> {
         travel: f64,
         first_round: f64,
     ) -> Result<Self> {
+        Self::with_margin(layout, first_round, |process, density| {
+            margin(process, density, cases, travel)
+        })
+    }
+
+    /// For clients at rest, who meet the sites through a radio link if there is one.
+    pub(crate) fn at_rest(
+        layout: Layout<'a>,
+        cases: &[Case],
+        radio: Option<&Radio>,
+        first_round: f64,
+    ) -> Result<Self> {
+        Self::with_margin(layout, first_round, |process, density| match radio {
+            Some(radio) => radio
+                .reception
+                .margin(density, |count| process.radius_holding(density, count)),
+            None => margin(process, density, cases, 0.0),
+        })
+    }
+
+    fn with_margin(
+        layout: Layout<'a>,
+        first_round: f64,
+        margin: impl Fn(Process, Density) -> f64,
+    ) -> Result<Self> {
         let (process, density, clients) = match layout {
             Layout::Fixed {
                 sites,
@@ -256,7 +285,13 @@ impl<'a> Sampler<'a> {
                 clients,
             } => (process, density, clients),
         };
-        let layouts = Layouts::new(process, density, clients, cases, travel, first_round)?;
+        let layouts = Layouts::new(
+            process,
+            density,
+            clients,
+            margin(process, density),
+            first_round,
+        )?;
         Ok(Self::Layouts(Box::new(layouts)))
     }
 

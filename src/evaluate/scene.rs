@@ -24,6 +24,17 @@ pub(crate) enum Layout<'a> {
     },
 }
 
+impl Layout<'_> {
+    pub(crate) fn process(self) -> Option<(Process, Density)> {
+        match self {
+            Self::Fixed { .. } => None,
+            Self::Random {
+                process, density, ..
+            } => Some((process, density)),
+        }
+    }
+}
+
 /// A layout of sites, and the clients among them.
 #[derive(Debug, Clone, Copy)]
 pub struct Scene<'a> {

@@ -47,6 +47,12 @@ impl Indexed {
     /// The bits that hold an index, which are enough for the most sites of a layout.
     const SITE_BITS: u64 = (1 << 25) - 1;
 
+    /// The key of a site at a value of single precision, which leaves the lowest bits free.
+    #[inline(always)]
+    pub fn key(value: f32, site: u32) -> f64 {
+        f64::from_bits(f64::from(value).to_bits() | u64::from(site))
+    }
+
     pub fn site_of(key: f64) -> usize {
         (key.to_bits() & Self::SITE_BITS) as usize
     }

@@ -18,6 +18,7 @@
 //! cannot be mixed. Points and regions convert to and from the types of [`geo`].
 
 mod candidate;
+mod cells;
 mod census;
 mod clients;
 mod cluster;
@@ -57,6 +58,8 @@ pub use region::Region;
 pub use sites::{Neighbour, Sites};
 pub use track::Track;
 
+pub(crate) use candidate::Indexed;
+pub(crate) use cells::{Cell, Mass};
 pub(crate) use census::{Census, MAX_PATCHES};
 pub(crate) use grid::Grid;
 pub(crate) use hilbert::hilbert_order;

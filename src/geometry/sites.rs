@@ -1,10 +1,12 @@
 //! Sites in an R*-tree.
 
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
 use geo::{Distance, Geodesic};
 use rayon::prelude::*;
 
+use super::cells::Cells;
 use super::tree::Tree;
 use super::{Frame, Point, Rect};
 use crate::error::require;
@@ -26,6 +28,8 @@ pub struct Sites {
     points: Vec<Point>,
     bounds: Rect,
     tree: Tree,
+    /// Made when they are first needed.
+    cells: OnceLock<Cells>,
 }
 
 /// A site as a client sees it.
@@ -60,6 +64,7 @@ impl Sites {
             frame,
             bounds: Rect::around(points.iter().copied()),
             tree: Tree::new(&points),
+            cells: OnceLock::new(),
             points,
         })
     }
@@ -95,6 +100,10 @@ impl Sites {
             self.frame,
             sites.iter().map(|&site| self.points[site]).collect(),
         )
+    }
+
+    pub(crate) fn cells(&self) -> &Cells {
+        self.cells.get_or_init(|| Cells::new(&self.points))
     }
 
     pub(crate) fn tree(&self) -> &Tree {

@@ -172,7 +172,7 @@ impl ReadOptions {
 /// count.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filter {
-    pub(super) column: String,
+    pub(crate) column: String,
     pub(super) values: Vec<String>,
 }
 

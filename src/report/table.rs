@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::error::invalid;
-use crate::{Estimate, Probability, Result};
+use crate::{Decibels, Estimate, Probability, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -130,6 +130,11 @@ impl Record {
             estimate.map(Estimate::standard_error).into(),
         ));
         record
+    }
+
+    /// Only a link with interference has the column.
+    pub fn with_min_sinr(self, min_sinr: Option<Decibels>) -> Self {
+        self.with_if(min_sinr.is_some(), "min_sinr", min_sinr.map(|own| own.0))
     }
 
     pub fn with_miss(self, miss: Probability) -> Self {

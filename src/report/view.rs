@@ -42,6 +42,7 @@ pub fn heading(table: &Table, column: &str) -> String {
         }
         "range" | "cap" | "median_spacing" | "distance" | "x" | "y" => format!("{name} (m)"),
         "density" | "device_density" => format!("{name} (per km²)"),
+        "min_sinr" => "min SINR (dB)".into(),
         "area" => "area (km²)".into(),
         "d2d" | "bs" | "piece_size" | "repair_traffic" => format!("{name} (file sizes)"),
         _ => name,

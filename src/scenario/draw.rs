@@ -40,6 +40,29 @@ fn usual_window(density: Density, centre: Option<Point>) -> Result<Clients> {
 }
 
 impl Scenario {
+    /// How far beyond a map a draw of the process must reach for this question.
+    #[cfg(feature = "figures")]
+    pub(crate) fn margin_for(&self, question: &crate::evaluate::Question) -> Result<Metres> {
+        use crate::evaluate::{Radio, Visits};
+        let Layout::Process(process, density) = self.layout else {
+            return Ok(question.reach());
+        };
+        let (stop, level) = (crate::Stop::default(), fearless_simd::Level::new());
+        let radio = Radio::new(
+            &question.cases()?,
+            Some((process, density)),
+            Visits::Few,
+            stop,
+            level,
+        );
+        let margin = |radio: Radio| {
+            radio
+                .reception
+                .margin(density, |count| process.radius_holding(density, count))
+        };
+        Ok(radio.map(margin).map_or(question.reach(), Metres))
+    }
+
     /// For a process, one draw of it that reaches `margin` beyond a map of the clients. With none
     /// given, they fill a square around `centre`. Any other scenario stays as it is.
     pub(crate) fn drawn(&self, centre: Option<Point>, margin: Metres, seed: u64) -> Result<Self> {
@@ -53,10 +76,11 @@ impl Scenario {
         let view = view_of(clients.bounds())?;
         let window = view.grown(margin.get().min(MAX_MARGIN_WIDTHS * view.width()));
         let sites = Sites::new(*clients.frame(), process.draw(density, window, seed)?)?;
-        let drawn = Self::bare(
+        let mut drawn = Self::bare(
             format!("one draw of {}", self.name),
             Layout::Sites(sites.into()),
         );
+        drawn.drawn_from = Some((process, density));
         Ok(drawn.with_given_clients(clients, "those of the process", Log::default()))
     }
 }

@@ -39,6 +39,8 @@ pub struct Scenario {
     placement: Option<Arc<Placement>>,
     /// Sites farther than this from the region were left out.
     pub(super) margin: Option<Metres>,
+    /// The process that the sites are one draw of.
+    pub(crate) drawn_from: Option<(Process, Density)>,
     pub(super) site_log: Log,
     pub(crate) client_log: Log,
     edge_warnings: Arc<Memo<Option<Warning>>>,
@@ -56,6 +58,7 @@ impl Scenario {
             people: None,
             placement: None,
             margin: None,
+            drawn_from: None,
             site_log: Log::default(),
             client_log: Log::default(),
             edge_warnings: Arc::new(Memo::new(REMEMBERED_REACHES)),
@@ -286,6 +289,16 @@ impl Scenario {
     pub(crate) fn frame(&self) -> Option<Frame> {
         let of_clients = || Some(*self.clients().ok()??.frame());
         self.sites().map(|sites| *sites.frame()).or_else(of_clients)
+    }
+
+    /// The columns by which the sites were chosen from their file.
+    pub(crate) fn filtered_columns(&self) -> impl Iterator<Item = &str> {
+        self.settings
+            .reading
+            .filter
+            .get()
+            .iter()
+            .map(|filter| filter.column.as_str())
     }
 
     /// Whether the clients were given, and not chosen from the sites.

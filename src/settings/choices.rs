@@ -5,6 +5,7 @@ use super::value::Value;
 use crate::Result;
 use crate::error::invalid;
 use crate::evaluate::Method;
+use crate::link::Fading;
 use crate::placement::Objective;
 use crate::repair::node::{Algorithm, Weighting};
 use crate::repair::overlay;
@@ -31,7 +32,6 @@ macro_rules! choices {
         }
     };
 }
-#[cfg(feature = "figures")]
 pub(crate) use choices;
 
 choices!(Method {
@@ -39,6 +39,11 @@ choices!(Method {
     Simulate = "simulate": "Draw placements and run the literal queries",
     Theory = "theory": "The exact result for a Poisson layout",
     Exact = "exact": "Areas in place of samples, for given sites and a region",
+});
+
+choices!(Fading {
+    Rayleigh = "rayleigh": "",
+    None = "none": "",
 });
 
 choices!(Objective {

@@ -9,7 +9,7 @@ use crate::catalogue::Policy;
 use crate::coding::Scheme;
 use crate::error::{invalid, require};
 use crate::number::rounded;
-use crate::{Density, Error, Metres, Result};
+use crate::{Decibels, Density, Error, Metres, Result};
 
 /// The most values in one list.
 const MAX_VALUES: usize = 100_000;
@@ -169,6 +169,15 @@ impl FromStr for List<Metres> {
             .map(Metres::new)
             .collect::<Result<_>>()
             .map(Self)
+    }
+}
+
+impl FromStr for List<Decibels> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let numbers = numbers(text, |text| text.parse().map(|Decibels(number)| number))?;
+        Ok(Self(numbers.into_iter().map(Decibels).collect()))
     }
 }
 

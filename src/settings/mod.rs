@@ -33,7 +33,6 @@ pub use record::shell_word;
 pub use value::IntoValue;
 
 pub(crate) use check::Check;
-#[cfg(feature = "figures")]
 pub(crate) use choices::choices;
 pub(crate) use declare::settings;
 pub(crate) use field::{Defaulted, Group, Optional, Repeated};

@@ -10,7 +10,7 @@ use crate::coding::Scheme;
 use crate::error::invalid;
 use crate::input::{Bounds, Crs, Decimal, Filter, Merge};
 use crate::process::Process;
-use crate::{Density, Metres, Result};
+use crate::{Decibels, Density, Metres, Result};
 
 /// What a setting can hold.
 pub(crate) trait Value: Sized {
@@ -148,6 +148,16 @@ impl Value for Metres {
 
     fn text(&self) -> String {
         self.get().to_string()
+    }
+}
+
+impl Value for Decibels {
+    fn parse(text: &str) -> Result<Self> {
+        text.parse()
+    }
+
+    fn text(&self) -> String {
+        self.0.to_string()
     }
 }
 

@@ -72,6 +72,13 @@ impl Poisson {
         })
     }
 
+    pub(crate) fn denser_by(self, factor: f64) -> Self {
+        Self {
+            density: self.density.times(factor),
+            ..self
+        }
+    }
+
     /// The mean number of caches within `r` metres, over `r²` (s).
     pub(super) fn per_squared_metre(&self) -> f64 {
         self.density.per_m2() * PI

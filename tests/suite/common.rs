@@ -132,6 +132,46 @@ pub fn covers_95_percent(
     );
 }
 
+/// The flags for a row of the references of radio links, but for its sites, scheme and k.
+pub fn link_flags(row: &Row) -> String {
+    let columns =
+        "link path_loss shadowing fading min_sinr noise_range load reuse range cap exponent";
+    let given = columns
+        .split(' ')
+        .filter(|column| !row.text(column).is_empty());
+    let flags = given.map(|column| format!("--{} {}", column.replace('_', "-"), row.text(column)));
+    flags.collect::<Vec<_>>().join(" ")
+}
+
+/// Runs of rows with the same link and case, each with the flags that ask for all its schemes and k.
+pub fn link_cases(rows: &[Row]) -> Vec<(String, &[Row])> {
+    let runs =
+        rows.chunk_by(|a, b| link_flags(a) == link_flags(b) && a.0.get("case") == b.0.get("case"));
+    let list =
+        |run: &[Row], column| Vec::from_iter(run.iter().map(|row| row.text(column))).join(",");
+    runs.map(|run| {
+        (
+            format!(
+                "{} --scheme {} --k {}",
+                link_flags(&run[0]),
+                list(run, "scheme"),
+                list(run, "k")
+            ),
+            run,
+        )
+    })
+    .collect()
+}
+
+pub fn same_case<'a>(rows: &'a [Row], like: &Row) -> &'a Row {
+    let is_it = |row: &&Row| {
+        ["scheme", "k"]
+            .iter()
+            .all(|column| row.text(column) == like.text(column))
+    };
+    rows.iter().find(is_it).unwrap()
+}
+
 /// The flags for a row of the references of encounters, but for its sites, scheme and k.
 pub fn encounter_flags(row: &Row) -> String {
     let flag = |column: &&str| format!("--{} {}", column.replace('_', "-"), row.text(column));

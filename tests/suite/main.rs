@@ -29,6 +29,8 @@ mod input_relations;
 mod input_systems;
 mod input_traces;
 mod library;
+mod link_commands;
+mod links;
 mod neighbours;
 mod node_repair;
 mod outputs;

@@ -324,3 +324,54 @@ fn one_lru_cache_has_the_known_hits_on_real_traces() {
         assert_eq!(counted, hits);
     }
 }
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
+fn radio_links_meet_the_reference() {
+    for (flags, expected) in link_cases(&reference("links-towers.csv")) {
+        let place = match expected[0].text("case") {
+            "berlin" => BERLIN,
+            _ => "--sites @melbourne_eua_sites.csv --clients @melbourne_eua_users_generated.csv",
+        };
+        let rows = run(&format!("eval {place} {flags}"));
+        for expected in expected {
+            let row = same_case(&rows, expected);
+            for (column, allowed) in [
+                ("miss", Some(1e-3)),
+                ("wait", expected.get("wait").map(|wait| 1e-3 * wait)),
+            ] {
+                let Some(allowed) = allowed else { continue };
+                let error = |row: &Row| row.num(&format!("{column}_se"));
+                // Where both sides are exact, only the far field and the table of chances differ.
+                let allowed = match error(row).hypot(error(expected)) {
+                    0.0 => 0.1 * allowed,
+                    error => allowed + 4.0 * error,
+                };
+                assert!(
+                    (row.num(column) - expected.num(column)).abs() <= allowed,
+                    "{flags}: {column} of {row:?} and {expected:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs CACHESCAPE_TOWERS"]
+fn berlins_curve_lies_below_poissons_and_its_own_file_hides_interferers() {
+    let messages = |sites: &str| {
+        let mut command = Folder::new().command("eval --link sinr --min-sinr 0.5 --sites");
+        let output = command
+            .args(sites.split(' '))
+            .args(["--region", "boundary_berlin.geojson"])
+            .current_dir(towers())
+            .output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    let all = messages("germany_bnetza.csv.gz --where type=Mobilfunk");
+    assert!(
+        all.contains("1.4 dB below Poisson's") && !all.contains("beyond the edge"),
+        "{all}"
+    );
+    assert!(messages("berlin_bnetza_derived.csv").contains("beyond the edge"));
+}

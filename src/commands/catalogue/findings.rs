@@ -7,7 +7,7 @@ use crate::report::{NamedFile, Record, Table, View, position, position_columns, 
 use crate::scenario::Scenario;
 
 pub(super) const COLUMNS: &str = "policy scheme k capacity zipf range hit hit_se share share_se wait wait_se bound \
-    poisson_hit che_hit profile_bound files exponent runs warm_up requests";
+    poisson_hit che_hit profile_bound files exponent runs warm_up requests min_sinr";
 
 pub(super) struct Findings {
     pub scenario: Scenario,
@@ -28,10 +28,10 @@ impl Findings {
                 .with("k", case.k)
                 .with("capacity", case.capacity)
                 .with("zipf", popularity.zipf_exponent())
-                .with("range", case.range.get())
+                .with("range", case.min_sinr.is_none().then_some(case.range.get()))
                 .with_estimate("hit", row.hit)
                 .with_estimate("share", row.share)
-                .with_estimate("wait", row.wait)
+                .with_estimate("wait", case.min_sinr.is_none().then_some(row.wait))
                 .with("bound", row.bound)
                 .with("poisson_hit", row.poisson_hit)
                 .with("che_hit", row.che_hit)
@@ -41,6 +41,7 @@ impl Findings {
                 .with("runs", simulation.map(|it| it.runs))
                 .with("warm_up", simulation.map(|it| it.warm_up))
                 .with("requests", simulation.map(|it| it.requests))
+                .with_min_sinr(case.min_sinr)
         };
         self.outcome.rows.iter().map(record).collect()
     }
@@ -54,6 +55,7 @@ impl Findings {
             "capacity",
             "zipf",
             "range",
+            "min_sinr",
             "hit",
             "share",
             "wait",

@@ -15,7 +15,7 @@ use super::answer::Answer;
 use super::command::{About, Job};
 use super::output::Writes;
 use super::run::Run;
-use super::shared::{StopSettings, seed};
+use super::shared::{RadioSettings, StopSettings, seed};
 use crate::catalogue::{Demand, Family, Holding, Policy, Popularity, Question, Requests, evaluate};
 use crate::coding::Scheme;
 use crate::error::require;
@@ -31,7 +31,9 @@ use crate::{Error, Metres, Result};
 const MAX_SWEPT_FILES: f64 = 1e8;
 
 const PLOTS: Plots = Plots {
-    settings: &["policy", "scheme", "k", "capacity", "zipf", "range"],
+    settings: &[
+        "policy", "scheme", "min_sinr", "k", "capacity", "zipf", "range",
+    ],
     plots: &[
         Plot::new("hit", "Hit rate", "hit", Scale::FromZero)
             .labelled("requests served whole")
@@ -86,6 +88,8 @@ settings! {
         stop: Group<StopSettings> = Group::default(),
         /// The sites and the clients
         scenario: Group<Source> = Group::default(),
+        /// For random placements: shadowing, fading and interference
+        radio: Group<RadioSettings> = Group::default(),
         /// The seed of every random choice
         seed: Defaulted<u64> = seed(),
     }
@@ -104,6 +108,9 @@ impl Catalogue {
             None if self.contents.is_given() => vec![Policy::Popular, Policy::Optimal],
             None => Question::default().policies,
         };
+        if !self.policy.is_given() && !self.radio.is_disc() {
+            policies.retain(|policy| policy.family() == Family::Random);
+        }
         if self.contents.is_given() && !policies.contains(&Policy::Contents) {
             policies.insert(0, Policy::Contents);
         }
@@ -122,6 +129,8 @@ impl Catalogue {
             exponent: self.exponent.value(),
             warm_up: self.warm_up.value(),
             time_limit: self.time_limit.value(),
+            link: self.radio.to_link(),
+            min_sinrs: self.radio.min_sinr.get().to_vec(),
             ..Question::default()
         }
     }
@@ -186,8 +195,10 @@ impl Catalogue {
         let mut question = self.question();
         let scenario = run.load(
             &self.scenario,
-            LoadOptions::default().reach(question.geometry().reach()),
+            self.radio
+                .load_options(LoadOptions::default().reach(question.geometry().reach())),
         )?;
+        self.radio.warn(&scenario, &question.geometry(), run)?;
         let options = self
             .scenario
             .settings
@@ -228,6 +239,8 @@ impl Job for Catalogue {
 
     fn check_settings(&self, check: &mut Check) -> Result<()> {
         self.scenario.check(check)?;
+        self.radio
+            .check(&[&self.range, &self.cap, &self.exponent], check)?;
         check.exclusive(&self.popularity, &self.requests)?;
         let has_counts = self.popularity.is_given() || self.requests.is_given();
         check.unused_if(
@@ -293,6 +306,7 @@ impl Job for Catalogue {
         }
         let outcome = evaluate(&scenario.scene()?, &question, &run.effort(self.stop.rule()));
         let outcome = outcome.map_err(|error| scenario.explain(error))?;
+        self.radio.warn_of_large_k(&question.k, run);
         let findings = Findings {
             scenario,
             question,

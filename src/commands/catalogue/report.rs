@@ -5,6 +5,7 @@ use super::winners::{Contest, contests};
 use crate::Wording;
 use crate::catalogue::Row;
 use crate::commands::answer::Provenance;
+use crate::commands::shared::link_in_words;
 use crate::number::percent;
 use crate::report::figures::Page;
 use crate::report::{Figure, Record, Table, View};
@@ -44,7 +45,14 @@ fn winners(contests: &[Contest], findings: &Findings) -> Table {
                     .popularity()
                     .zipf_exponent(),
             )
-            .with("range", best.case.range.get())
+            .with(
+                "range",
+                best.case
+                    .min_sinr
+                    .is_none()
+                    .then_some(best.case.range.get()),
+            )
+            .with_min_sinr(best.case.min_sinr)
             .with("best", contest.name(best))
             .with_estimate("hit", best.hit)
             .with("second", contest.name(second))
@@ -70,7 +78,7 @@ pub(super) fn page(findings: &Findings, figures: &[Figure], provenance: &Provena
         page.table(&winners(&contests, findings), &View::Everything);
     }
     page.heading("Results");
-    page.text(DEFINITIONS);
+    page.text(format!("{DEFINITIONS} {}", link_in_words(findings.question.link)).trim_end());
     page.table(&findings.table(), &findings.view());
     provenance.add_to(&mut page);
     page.document()

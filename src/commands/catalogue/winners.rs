@@ -1,7 +1,8 @@
 //! Which policy wins, and by how much.
 
 use crate::catalogue::{Family, Policy, Question, Row};
-use crate::number::{length, short};
+use crate::commands::shared::limit_in_words;
+use crate::number::short;
 
 /// Hits that are closer than this are equal but for rounding.
 const SAME_HIT: f64 = 1e-9;
@@ -20,7 +21,7 @@ fn percent(share: f64) -> String {
 
 /// Those with more than one row.
 pub(super) fn contests<'a>(question: &'a Question, rows: &'a [Row]) -> Vec<Contest<'a>> {
-    let setting = |Row { case, .. }: &Row| (case.range, case.demand, case.capacity);
+    let setting = |Row { case, .. }: &Row| (case.range, case.min_sinr, case.demand, case.capacity);
     let contest = |rows: &'a [Row]| {
         let mut ranking: Vec<&Row> = rows.iter().collect();
         ranking.sort_by_key(|row| -(row.hit.mean() / SAME_HIT).round() as i64);
@@ -62,10 +63,10 @@ impl Contest<'_> {
             .popularity()
             .zipf_exponent();
         let mut sentence = format!(
-            "at capacity {}{} and a range of {}, {} has the best hit, {}: {}",
+            "at capacity {}{} and {}, {} has the best hit, {}: {}",
             best.case.capacity,
             zipf.map_or(String::new(), |exponent| format!(", Zipf {exponent}")),
-            length(best.case.range.get()),
+            limit_in_words(best.case.range, best.case.min_sinr),
             self.name(best),
             percent(best.hit.mean()),
             self.lead(second)

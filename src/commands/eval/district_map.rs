@@ -4,9 +4,9 @@ use super::districts::District;
 use super::findings::Findings;
 use super::headline::first_rows;
 use crate::Result;
+use crate::commands::shared::limit_in_words;
 use crate::evaluate::Row;
 use crate::geometry::Rect;
-use crate::number::length;
 use crate::report::figures::{ColourScale, Layer, Map, Panel, Zone, geojson};
 use crate::report::{Figure, Record};
 use crate::scenario::view_of;
@@ -20,7 +20,11 @@ fn zone(district: &District, row: &Row) -> Zone {
     let facts = Record::default()
         .with("district", district.name.as_str())
         .with("k", row.case.k)
-        .with("range", row.case.range.get())
+        .with(
+            "range",
+            row.case.min_sinr.is_none().then_some(row.case.range.get()),
+        )
+        .with_min_sinr(row.case.min_sinr)
         .with("miss", row.miss.mean())
         .with("miss_upper", row.miss.upper())
         .with("wait", row.wait.mean())
@@ -73,9 +77,9 @@ fn map(
     let case = rows[0].case;
     Some(Map {
         title: format!(
-            "Miss by district at k = {}, range {}: {}",
+            "Miss by district at k = {} and {}: {}",
             case.k,
-            length(case.range.get()),
+            limit_in_words(case.range, case.min_sinr),
             whole.scenario.name()
         ),
         frame: *districts[0].region.frame(),

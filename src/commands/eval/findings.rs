@@ -13,6 +13,8 @@ pub(super) struct Findings {
     /// For all clients.
     pub whole: Evaluation,
     pub districts: Vec<District>,
+    /// Under `sinr`, how far the curve lies from Poisson's.
+    pub shift: Option<String>,
     #[cfg(feature = "figures")]
     on_own_sites: OnceLock<Result<Option<Evaluation>>>,
 }
@@ -20,6 +22,7 @@ pub(super) struct Findings {
 impl Findings {
     pub fn new(whole: Evaluation, districts: Vec<District>) -> Self {
         Self {
+            shift: super::shift::in_words(&whole),
             whole,
             districts,
             #[cfg(feature = "figures")]

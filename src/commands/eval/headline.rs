@@ -2,8 +2,10 @@
 
 use super::evaluation::Evaluation;
 use crate::coding::Scheme;
+use crate::commands::shared::limit_in_words;
 use crate::evaluate::{Method, Row, largest_k};
-use crate::number::{count, length, percent, rounded, short, upper_bound};
+use crate::link::Link;
+use crate::number::{count, percent, rounded, short, upper_bound};
 use crate::placement::Search;
 use crate::theory::Expectation;
 use crate::{Estimate, Result};
@@ -36,12 +38,18 @@ fn difference(value: f64, other: f64) -> String {
 }
 
 pub(super) fn usual_k(evaluation: &Evaluation) -> u32 {
+    // Under interference, few clients have several usable sites.
+    let usual = if evaluation.question.link.interference().is_some() {
+        1
+    } else {
+        USUAL_K
+    };
     evaluation
         .question
         .k
         .iter()
         .copied()
-        .min_by_key(|k| k.abs_diff(USUAL_K))
+        .min_by_key(|k| k.abs_diff(usual))
         .unwrap_or(USUAL_K)
 }
 
@@ -78,7 +86,10 @@ pub(super) fn on_placement(evaluation: &Evaluation, whole: &Evaluation) -> Resul
     };
     let mut baselines: Vec<String> = others.iter().map(on_same_sites).collect();
     let ((sites, clients), case) = (whole.scenario.sites_and_clients()?, given.case);
-    if caches < sites.len() && case.lowest_availability() == 1.0 && evaluation.encounters.is_none()
+    if caches < sites.len()
+        && case.lowest_availability() == 1.0
+        && evaluation.encounters.is_none()
+        && case.link == Link::Disc
     {
         let search = Search::default().with_k(case.k).with_range(case.range);
         let row = search.on_random_sites(sites, clients, caches, &whole.effort)?;
@@ -108,6 +119,9 @@ pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
     let curves: Vec<&[Row]> = evaluation.curves().step_by(per_scheme).collect();
     let rows: Vec<&Row> = curves.iter().copied().flatten().collect();
     let has_placement = evaluation.scenario.placement().is_some();
+    if let Some(coverage) = on_coverage(evaluation) {
+        return vec![coverage];
+    }
     let sentences = [
         on_largest_k(
             &setting(evaluation),
@@ -126,10 +140,39 @@ pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {
     sentences.into_iter().flatten().collect()
 }
 
+/// Under interference with a single `k`: the hit at the threshold nearest to 0 dB.
+fn on_coverage(evaluation: &Evaluation) -> Option<String> {
+    let from_zero = |row: &&Row| row.case.min_sinr.map_or(0.0, |own| own.0.abs());
+    let row = evaluation
+        .rows
+        .iter()
+        .min_by(|a, b| from_zero(a).total_cmp(&from_zero(b)))?;
+    let (case, min_sinr) = (
+        row.case,
+        row.case
+            .min_sinr
+            .filter(|_| evaluation.question.k.len() == 1)?,
+    );
+    let poisson = row.poisson.filter(|_| evaluation.method != Method::Theory);
+    let poisson = poisson.map(|poisson| {
+        format!(
+            ", where Poisson sites of the same density miss {}",
+            percent(poisson.miss)
+        )
+    });
+    Some(format!(
+        "At a minimum SINR of {min_sinr} and k = {}, the miss is {} for {}{}.",
+        case.k,
+        miss_in_words(row),
+        case.scheme,
+        poisson.unwrap_or_default()
+    ))
+}
+
 /// Such as "With a range of 700 m": the first value of all that is swept.
 fn setting(evaluation: &Evaluation) -> String {
     let case = evaluation.rows[0].case;
-    let mut setting = format!("With a range of {}", length(case.range.get()));
+    let mut setting = format!("With {}", limit_in_words(case.range, case.min_sinr));
     setting
         .extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
     setting.extend(
@@ -236,18 +279,24 @@ fn on_poisson(rows: &[&Row]) -> Option<String> {
         (estimate.mean() - value).abs() <= AGREEING_MARGINS * estimate.margin()
     };
     let agrees = |(row, poisson): (&Row, Expectation)| {
-        is_near(row.wait, poisson.wait) && is_near(row.miss.estimate(), poisson.miss)
+        (poisson.wait.is_nan() || is_near(row.wait, poisson.wait))
+            && is_near(row.miss.estimate(), poisson.miss)
     };
     if pairs().all(agrees) {
         return Some("Poisson theory agrees at every k, within the sampling error.".into());
     }
+    let of_wait = match row.case.min_sinr {
+        Some(min_sinr) => format!(", at {min_sinr}"),
+        None => format!(
+            ", and the wait is {} than it predicts",
+            difference(row.wait.mean(), poisson.wait)
+        ),
+    };
     Some(format!(
-        "Poisson theory is furthest off for {} at k = {}: the miss is {} where it predicts {}, \
-         and the wait is {} than it predicts.",
+        "Poisson theory is furthest off for {} at k = {}: the miss is {} where it predicts {}{of_wait}.",
         row.case.scheme,
         row.case.k,
         miss_in_words(row),
-        percent(poisson.miss),
-        difference(row.wait.mean(), poisson.wait)
+        percent(poisson.miss)
     ))
 }

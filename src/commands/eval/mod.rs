@@ -15,6 +15,7 @@ mod headline;
 mod plots;
 #[cfg(feature = "figures")]
 mod report;
+mod shift;
 mod tables;
 #[cfg(feature = "figures")]
 mod worst;
@@ -25,7 +26,7 @@ use super::answer::Answer;
 use super::command::{About, Job};
 use super::output::Writes;
 use super::run::Run;
-use super::shared::{EncounterSettings, QuestionSettings, StopSettings, seed};
+use super::shared::{EncounterSettings, QuestionSettings, RadioSettings, StopSettings, seed};
 use crate::Result;
 use crate::encounter::Encounters;
 use crate::error::require;
@@ -42,7 +43,8 @@ settings! {
     /// Poisson formulas. See [`evaluate`](crate::evaluate) for the model, and
     /// [`encounter`](crate::encounter) for clients that move among sites and devices.
     pub struct Eval {
-        /// The numbers of parts [default: 1..20; with `placement`, the number of its labels]
+        /// The numbers of parts [default: 1..20, or as many as `min_sinr` allows; with `placement`,
+        /// the number of its labels]
         k: Optional<List<u32>> = Optional::new("LIST"),
         /// The schemes, ranges, costs and absences
         question: Group<QuestionSettings> = Group::default(),
@@ -56,6 +58,8 @@ settings! {
         stop: Group<StopSettings> = Group::default(),
         /// The sites and the clients
         scenario: Group<Source> = Group::default(),
+        /// Shadowing, fading and interference
+        radio: Group<RadioSettings> = Group::default(),
         /// Movement, devices and prices
         encounters: Group<EncounterSettings> = Group::default(),
         /// The seed of every random choice
@@ -74,9 +78,17 @@ impl Eval {
             (Some(k), _) => k.to_vec(),
             (None, Some(labels)) if self.target_miss.is_given() => (1..=labels).collect(),
             (None, Some(labels)) => vec![labels],
-            (None, None) => Question::default().k,
+            (None, None) => (1..=self.usual_largest_k()).collect(),
         };
-        self.question.to_question(k, &self.scenario)
+        self.radio
+            .apply_to(self.question.to_question(k, &self.scenario))
+    }
+
+    /// That of the source paper, or else the largest that can be served at every threshold.
+    fn usual_largest_k(&self) -> u32 {
+        let (link, thresholds) = (self.radio.to_link(), self.radio.min_sinr.get().iter());
+        let usable = thresholds.filter_map(|&own| Some(link.interference()?.most_usable(own)));
+        usable.fold(Question::default().k.len(), usize::min).max(1) as u32
     }
 
     /// Whether nothing is sampled if the clients are points.
@@ -87,6 +99,7 @@ impl Eval {
         self.scenario.has_sites()
             && self.method.value() == Method::Average
             && !self.encounters.has_moving_clients()
+            && self.radio.is_disc()
             && !(has_placement && may_be_absent)
     }
 
@@ -114,6 +127,7 @@ impl Eval {
     }
 
     fn check_exact(&self, check: &mut Check) -> Result<()> {
+        self.radio.to_link().require_disc("`method` exact")?;
         require!(
             self.scenario.has_sites(),
             "`method` exact needs `sites`; for a process use `method` average"
@@ -142,9 +156,14 @@ impl Eval {
             reach,
             ..LoadOptions::default()
         };
+        let options = self.radio.load_options(options);
         let (scenario, encounters) =
             self.encounters
                 .load(&self.question, &self.scenario, options, run)?;
+        if !self.is_theory() {
+            self.radio
+                .warn(&scenario, &self.to_question(Some(1)), run)?;
+        }
         // Only the file shows whether its clients are points.
         let is_exact = self.is_exact_at_points() && scenario.has_client_points();
         Check::default().unused_if(
@@ -199,7 +218,7 @@ impl Eval {
         };
         run.check_precision(self.stop.rule(), all().flat_map(Evaluation::largest_errors));
         let rows = || all().flat_map(|evaluation| &evaluation.rows);
-        let sampled = rows().filter(|row| row.wait.standard_error() > 0.0);
+        let sampled = rows().filter(|row| row.largest_error() > 0.0);
         if let Some(clients) = sampled.map(|row| row.clients).max() {
             run.note(format!(
                 "{clients} clients sampled; ± is one standard error, and < a 95% upper bound"
@@ -209,7 +228,11 @@ impl Eval {
             whole.scenario.sites_and_clients(),
             Ok((_, Clients::Region(_)))
         );
-        if has_areas && whole.encounters.is_none() && rows().any(|row| !row.miss.is_resolved()) {
+        if has_areas
+            && self.radio.is_disc()
+            && whole.encounters.is_none()
+            && rows().any(|row| !row.miss.is_resolved())
+        {
             run.note("some misses are too rare to sample; `method` exact computes them");
         }
     }
@@ -226,6 +249,7 @@ impl Job for Eval {
                 "eval --sites towers.csv.gz --where radio=LTE --region city.geojson \
                  --k 1..20 --range 700 --out out",
                 "eval --method theory --target-miss 0.01",
+                "eval --sites towers.csv --region city.geojson --link sinr --min-sinr -10..10:2 --out out",
                 "eval --range 300 --k 1..8 --speed 0,1.4,14 --deadline 60 --device-density 30",
             ],
             writes: Writes::Folder,
@@ -243,9 +267,10 @@ impl Job for Eval {
             self.scenario.check(check)?;
         }
         self.question.check(&self.scenario, check)?;
+        self.radio.check(&self.question.distances(), check)?;
         self.encounters.check(&question, &self.scenario, check)?;
         if !has_placement {
-            check.assume(&self.k, "1..20");
+            check.assume(&self.k, format!("1..{}", self.usual_largest_k()));
         }
         if self.is_theory() {
             self.check_theory(check)?;
@@ -303,7 +328,9 @@ impl Job for Eval {
             .run()
             .map_err(|error| evaluation.scenario.explain(error))?;
         let districts = districts::evaluate(&evaluation, regions, run)?;
+        self.radio.warn_of_large_k(&evaluation.question.k, run);
         let findings = Findings::new(evaluation, districts);
+        findings.shift.iter().for_each(|shift| run.note(shift));
         self.describe_sampling(&findings, run);
         let answer = match findings.whole.target {
             Some(target) => Answer::new(

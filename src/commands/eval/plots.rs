@@ -28,6 +28,7 @@ pub(super) fn curves(has_encounters: bool, has_trace: bool) -> Plots {
     const AT_REST: &[&str] = &[
         "scheme",
         "district",
+        "min_sinr",
         "k",
         "range",
         "interval",

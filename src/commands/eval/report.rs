@@ -5,11 +5,12 @@ use super::findings::Findings;
 use super::{district_map, gains, headline, tables, worst};
 use crate::commands::answer::Provenance;
 use crate::commands::map::{Cells, Quantity, heat_map, sites_map};
+use crate::commands::shared::link_in_words;
 use crate::encounter::PartPrices;
 use crate::number::wait_unit;
 use crate::report::Figure;
 use crate::report::figures::{Drawing, Page};
-use crate::{Result, Wording};
+use crate::{Progress, Result, Wording};
 
 /// The cells along the longer side of the heat map, which is narrow enough for a phone.
 const MAP_CELLS: usize = 360;
@@ -18,10 +19,8 @@ const MAX_MAPS: usize = 3;
 
 /// The miss at the headline's case, and the sites. None for a process that is too wide to draw.
 fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
-    let Ok(scenario) = evaluation
-        .scenario
-        .drawn(None, evaluation.question.reach(), seed)
-    else {
+    let margin = evaluation.scenario.margin_for(&evaluation.question)?;
+    let Ok(scenario) = evaluation.scenario.drawn(None, margin, seed) else {
         return Ok(vec![]);
     };
     // A heat map is of clients at rest among the sites alone.
@@ -32,6 +31,10 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
     first.k = vec![headline::usual_k(evaluation)];
     first.schemes.truncate(MAX_MAPS);
     first.ranges.truncate(1);
+    first
+        .min_sinrs
+        .sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+    first.min_sinrs.truncate(1);
     first.availabilities.truncate(1);
     first.intervals.truncate(1);
     // The heat map covers more than the clients do, and may be refused where the result was not.
@@ -40,7 +43,7 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
         Quantity::Miss,
         &first,
         Cells::Across(MAP_CELLS),
-        seed,
+        (seed, &Progress::default()),
     ) {
         Ok(map) => map.draw_apart()?,
         Err(_) => vec![],
@@ -52,10 +55,14 @@ fn maps(evaluation: &Evaluation, seed: u64) -> Result<Vec<Drawing>> {
 /// What the columns mean.
 fn definitions(evaluation: &Evaluation) -> String {
     let exponent = evaluation.question.exponent;
+    let link = link_in_words(evaluation.question.link);
+    if evaluation.question.link.interference().is_some() {
+        return format!("{link} A miss is a part that no site in range holds.");
+    }
     let Some(encounters) = &evaluation.encounters else {
         return format!(
             "The wait adds up distance to the power {exponent} over the parts, in {}, with each \
-             distance capped. A miss is a part beyond the range.",
+             distance capped. A miss is a part beyond the range. {link}",
             wait_unit(exponent)
         );
     };
@@ -87,6 +94,13 @@ pub(super) fn page(
             "Delay, miss and cost",
             gains::sentences(evaluation, encounters)?,
         ),
+        None if whole.question.link.interference().is_some() => {
+            let sentence = |shift: &String| format!("T{}.", &shift[1..]);
+            (
+                "Coverage under interference",
+                findings.shift.iter().map(sentence).collect(),
+            )
+        }
         None => ("Wait and miss", vec![]),
     };
     let mut sentences = Vec::from_iter(headline::on_placement(evaluation, whole)?);

@@ -12,10 +12,10 @@ use crate::report::{Record, Table, View};
 pub(super) const CURVE_COLUMNS: &str = "scheme k range cap density wait wait_se wait_per_part miss \
     miss_se miss_upper hit poisson_wait poisson_miss poisson_hit miss_resolved exponent clients \
     availability interval speed deadline device_density delay delay_se poisson_delay device_share \
-    site_share origin_share cost cost_se poisson_cost caches district area people";
+    site_share origin_share cost cost_se poisson_cost caches min_sinr district area people";
 /// Every column that [`largest_k`] may have.
 pub(super) const LARGEST_K_COLUMNS: &str = "scheme range max_k availability interval speed deadline device_density \
-    district area people";
+    min_sinr district area people";
 
 /// Adds the columns about absent caches, where they are asked about.
 fn with_absence(record: Record, case: &Case, evaluation: &Evaluation) -> Record {
@@ -54,16 +54,17 @@ pub(super) fn curves(evaluation: &Evaluation) -> Table {
     let [given, everywhere] = [Scheme::Placement, Scheme::Ideal].map(|it| evaluation.caches(it));
     let record = |(index, row): (usize, &Row)| {
         let (case, poisson) = (row.case, row.poisson);
+        let distance = |value: f64| case.min_sinr.is_none().then_some(value);
         let record = Record::default()
             .with("scheme", case.scheme.to_string())
             .with("k", case.k)
-            .with("range", case.range.get())
-            .with("cap", case.cap.get())
+            .with("range", distance(case.range.get()))
+            .with("cap", distance(case.cap.get()))
             .with(
                 "density",
                 evaluation.density.map(|density| density.as_per_km2()),
             )
-            .with_estimate("wait", row.wait)
+            .with_estimate("wait", case.min_sinr.is_none().then_some(row.wait))
             .with("wait_per_part", row.wait.mean() / f64::from(case.k))
             .with_estimate("miss", row.miss.estimate())
             .with("miss_upper", row.miss.upper())
@@ -72,17 +73,17 @@ pub(super) fn curves(evaluation: &Evaluation) -> Table {
             .with("poisson_miss", poisson.map(|poisson| poisson.miss))
             .with("poisson_hit", poisson.map(|poisson| 1.0 - poisson.miss))
             .with("miss_resolved", row.miss.is_resolved())
-            .with("exponent", case.exponent)
+            .with("exponent", distance(case.exponent))
             .with("clients", row.clients);
         let record = with_absence(record, &case, evaluation);
-        with_encounter(record, evaluation.encounter_rows.get(index)).with(
-            "caches",
-            if case.scheme == Scheme::Placement {
-                given
-            } else {
-                everywhere
-            },
-        )
+        let caches = if case.scheme == Scheme::Placement {
+            given
+        } else {
+            everywhere
+        };
+        with_encounter(record, evaluation.encounter_rows.get(index))
+            .with("caches", caches)
+            .with_min_sinr(case.min_sinr)
     };
     evaluation.rows.iter().enumerate().map(record).collect()
 }
@@ -95,6 +96,7 @@ pub(super) fn view(evaluation: &Evaluation) -> View {
         "caches",
         "k",
         "range",
+        "min_sinr",
         "availability",
         "interval",
     ];
@@ -141,7 +143,11 @@ pub(super) fn view(evaluation: &Evaluation) -> View {
 pub(super) fn largest_k(evaluation: &Evaluation, target: f64, run: &Run) -> Table {
     let record = |(index, curve): (usize, &[Row])| {
         let (best, case) = (evaluate::largest_k(curve, target), curve[0].case);
-        if best == evaluation.question.k.iter().copied().max() && case.scheme != Scheme::Placement {
+        let is_at_limit = best.map(|k| k as usize) >= case.most_usable().or(Some(usize::MAX));
+        if best == evaluation.question.k.iter().copied().max()
+            && case.scheme != Scheme::Placement
+            && !is_at_limit
+        {
             run.caveat(
                 "the largest k tried meets `target_miss`, so a larger one may too; extend `k`",
             );
@@ -156,10 +162,11 @@ pub(super) fn largest_k(evaluation: &Evaluation, target: f64, run: &Run) -> Tabl
         }
         let record = Record::default()
             .with("scheme", case.scheme.to_string())
-            .with("range", case.range.get())
+            .with("range", case.min_sinr.is_none().then_some(case.range.get()))
             .with("max_k", best.unwrap_or(0));
         let record = with_absence(record, &case, evaluation);
         with_movement(record, evaluation.encounter_rows.get(index * curve.len()))
+            .with_min_sinr(case.min_sinr)
     };
     evaluation.curves().enumerate().map(record).collect()
 }

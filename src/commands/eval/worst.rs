@@ -5,6 +5,7 @@ use super::findings::Findings;
 use super::headline::{first_rows, usual_k};
 use crate::commands::map::Gaps;
 use crate::evaluate::Method;
+use crate::link::Link;
 use crate::report::figures::Page;
 use crate::report::{Figure, Record, Table, View};
 use crate::{Progress, Result};
@@ -46,9 +47,12 @@ pub(super) fn districts(findings: &Findings, figures: &[Figure], page: &mut Page
     page.table(&records.collect::<Table>(), &View::Everything);
 }
 
-/// Nothing for a process, for clients that move, or where exact areas are beyond their limit.
+/// Nothing for a process, for clients that move, for a radio link, or where exact areas are beyond their limit.
 pub(super) fn gaps(Findings { whole, .. }: &Findings, page: &mut Page) -> Result<()> {
-    if whole.encounters.is_some() || whole.method == Method::Theory {
+    if whole.encounters.is_some()
+        || whole.question.link != Link::Disc
+        || whole.method == Method::Theory
+    {
         return Ok(());
     }
     let (k, range) = (usual_k(whole), whole.question.ranges[0]);

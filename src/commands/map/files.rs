@@ -66,7 +66,7 @@ impl MapFile {
                 quantity,
                 &self.question,
                 GEOJSON_CELLS,
-                self.seed,
+                (self.seed, &crate::Progress::default()),
             )
         };
         let coarse = self.fine_heat.map(coarse).transpose()?;

@@ -3,13 +3,14 @@
 use super::layers::{self, MAX_DOTS};
 use crate::commands::run::Run;
 use crate::error::require;
-use crate::evaluate::{Case, Question, TAIL_TOLERANCE, at_points};
+use crate::evaluate::{AtPoints, Case, DRAWS_OF_GAINS, Question, TAIL_TOLERANCE};
 use crate::geometry::{Clients, Frame, Point, Rect};
+use crate::link::Link;
 use crate::number::{length, wait_unit};
 use crate::report::figures::{Class, ColourScale, Dots, GREY, Key, Layer, Map, Panel, Raster};
 use crate::report::{Record, Table};
 use crate::scenario::{Scenario, view_of};
-use crate::{Metres, Result};
+use crate::{Metres, Progress, Result};
 
 /// A cell is the mean of points this many to a range, or a map of a country would be noise.
 const POINTS_PER_RANGE: f64 = 4.0;
@@ -18,6 +19,9 @@ const MAX_POINTS_PER_CELL: usize = 8;
 const MAX_POINTS_PER_SIDE: usize = 1600;
 /// Magenta is in no part of the palette.
 const CLIENT_COLOUR: &str = "#e020e0";
+
+/// Under a radio link a point costs far more, so a map has at most so many along its side.
+const MAX_RADIO_CELLS: usize = 240;
 
 /// The most cells of a size that the user sets.
 const MAX_CELLS: f64 = 4e6;
@@ -66,15 +70,19 @@ impl Quantity {
         points: &[Point],
         scenario: &Scenario,
         question: &Question,
-        seed: u64,
+        effort: (u64, &Progress),
     ) -> Result<Vec<Vec<f64>>> {
-        let cases = at_points(
-            layers::sites(scenario)?,
-            scenario.placement(),
+        let (seed, progress) = effort;
+        let points = AtPoints {
+            sites: layers::sites(scenario)?,
+            placement: scenario.placement(),
             points,
-            question,
+            process: scenario.drawn_from,
+            needs_wait: self == Self::Wait,
             seed,
-        )?;
+            progress,
+        };
+        let cases = points.answer(question)?;
         let values = cases.into_iter().map(|values| {
             values
                 .iter()
@@ -91,10 +99,15 @@ fn rasters(
     scenario: &Scenario,
     quantity: Quantity,
     question: &Question,
-    seed: u64,
+    effort: (u64, &Progress),
 ) -> Result<Vec<Raster>> {
     let most = (MAX_POINTS_PER_SIDE / blank.columns.max(blank.rows)).clamp(1, MAX_POINTS_PER_CELL);
     let wanted = POINTS_PER_RANGE * blank.view.width() / blank.columns as f64;
+    let most = if question.link.simplified() == Link::Disc {
+        most
+    } else {
+        1
+    };
     let across = (wanted / question.ranges[0].get()).ceil().min(most as f64) as usize;
     let (region, people) = (layers::region(scenario), layers::people(scenario, blank));
     let is_wanted = |&cell: &usize| match &people {
@@ -118,7 +131,7 @@ fn rasters(
         raster
     };
     Ok(quantity
-        .at(&points, scenario, question, seed)?
+        .at(&points, scenario, question, effort)?
         .into_iter()
         .map(fill)
         .collect())
@@ -148,11 +161,12 @@ fn title(quantity: Quantity, case: &Case, scenario: &Scenario) -> String {
     } else {
         "Wait"
     };
-    let mut title = format!(
-        "{noun} at k = {}, range {}",
-        case.k,
-        length(case.range.get())
-    );
+    let limit = match (case.link, case.min_sinr) {
+        (_, Some(min_sinr)) => format!("SINR at least {min_sinr}"),
+        (Link::Disc, _) => format!("range {}", length(case.range.get())),
+        _ => format!("faded range {}", length(case.range.get())),
+    };
+    let mut title = format!("{noun} at k = {}, {limit}", case.k);
     title
         .extend((case.availability < 1.0).then(|| format!(", availability {}", case.availability)));
     title.extend(
@@ -168,16 +182,22 @@ pub(in crate::commands) fn heat_map(
     quantity: Quantity,
     question: &Question,
     cells: Cells,
-    seed: u64,
+    effort: (u64, &Progress),
 ) -> Result<Map> {
     let cases = question.cases()?;
     let view = match scenario.clients() {
         Ok(Some(clients)) => view_of(clients.bounds())?,
         _ => layers::view(scenario)?,
     };
+    let cells = match cells {
+        Cells::Across(count) if cases[0].link != Link::Disc => {
+            Cells::Across(count.min(MAX_RADIO_CELLS))
+        }
+        _ => cells,
+    };
     let blank = cells.blank(view, layers::sites(scenario)?.frame())?;
     let view = blank.view;
-    let rasters = rasters(&blank, scenario, quantity, question, seed)?;
+    let rasters = rasters(&blank, scenario, quantity, question, effort)?;
     let label = match quantity {
         Quantity::Miss => "miss probability".into(),
         Quantity::Wait => format!("mean wait ({})", wait_unit(question.exponent)),
@@ -234,11 +254,18 @@ pub(super) fn extremes(
     let values = match layers::client_points(scenario) {
         Some(clients) => {
             run.note("the lowest and highest values are those at the given clients");
-            quantity.at(clients.points(), scenario, question, run.seed)?
+            quantity.at(
+                clients.points(),
+                scenario,
+                question,
+                (run.seed, run.progress()),
+            )?
         }
         None => map.panels.iter().map(in_cells).collect(),
     };
-    if quantity == Quantity::Miss && values.iter().any(|values| values.contains(&0.0)) {
+    if AtPoints::draws_gains(question)? {
+        run.note(format!("each point is the mean of {DRAWS_OF_GAINS} draws of the gains, so a miss has a standard error of up to 0.03, and one under 0.01 may show as 0"));
+    } else if quantity == Quantity::Miss && values.iter().any(|values| values.contains(&0.0)) {
         run.note(format!("a miss under {TAIL_TOLERANCE:e} is given as 0"));
     }
     let record = |(case, values): (Case, Vec<f64>)| {

@@ -19,7 +19,7 @@ use super::answer::Answer;
 use super::command::{About, Job};
 use super::output::Writes;
 use super::run::Run;
-use super::shared::{EncounterSettings, QuestionSettings, seed};
+use super::shared::{EncounterSettings, QuestionSettings, RadioSettings, seed};
 use crate::encounter::Encounters;
 use crate::error::{invalid, require};
 use crate::evaluate::Question;
@@ -66,7 +66,7 @@ settings! {
     /// The command `map`: a map of the sites, of one client's retrieval, or of miss or wait. It is
     /// saved as SVG, PNG or GeoJSON, which for planar sites is in metres.
     pub struct DrawMap {
-        /// What to draw [default: sites; with `at`, retrieval]
+        /// What to draw [default: sites; with `at`, retrieval; with a radio `link`, miss]
         show: Optional<Show> = Optional::new("SHOW"),
         /// The client's position: lon,lat, or x,y for planar sites [default: the middle of the map]
         at: Optional<[f64; 2]> = Optional::new("X,Y"),
@@ -75,12 +75,15 @@ settings! {
         /// The side of a cell of a map of miss or wait [default: about a pixel, or a hundredth of
         /// the map in GeoJSON]
         cell_size: Optional<Metres> = Optional::new("M"),
-        /// The number of parts [default: 4; with `placement`, the number of its labels]
+        /// The number of parts [default: 4; 1 with `link` sinr; with `placement`, the number of its
+        /// labels]
         k: Optional<u32> = Optional::new("K"),
         /// The schemes, range, cost and absences
         question: Group<QuestionSettings> = Group::default(),
         /// The sites and the clients
         scenario: Group<Source> = Group::default(),
+        /// For miss and wait: shadowing, fading and interference
+        radio: Group<RadioSettings> = Group::default(),
         /// For a retrieval: movement, devices and prices
         encounters: Group<EncounterSettings> = Group::default(),
         /// The seed of every random choice
@@ -94,8 +97,10 @@ impl DrawMap {
             .value()
             .unwrap_or(if self.at.is_given() || self.encounters.are_given() {
                 Show::Retrieval
-            } else {
+            } else if self.radio.is_disc() {
                 Show::Sites
+            } else {
+                Show::Miss
             })
     }
 
@@ -109,8 +114,10 @@ impl DrawMap {
 
     /// `labels` is the number of labels of a given placement.
     fn to_question(&self, labels: Option<u32>) -> Question {
-        let k = self.k.value().or(labels).unwrap_or(USUAL_K);
-        self.question.to_question(vec![k], &self.scenario)
+        let usual = if self.radio.is_sinr() { 1 } else { USUAL_K };
+        let k = self.k.value().or(labels).unwrap_or(usual);
+        self.radio
+            .apply_to(self.question.to_question(vec![k], &self.scenario))
     }
 
     /// The sites of the file, or one draw of the process.
@@ -125,13 +132,20 @@ impl DrawMap {
             keep: if is_drawn { Keep::Nothing } else { Keep::All },
             ..LoadOptions::default()
         };
-        let options = options.all_sites(self.at.is_given() || self.encounters.are_given());
+        let options = self
+            .radio
+            .load_options(options.all_sites(self.at.is_given() || self.encounters.are_given()));
         let (scenario, encounters) =
             self.encounters
                 .load(&self.question, &self.scenario, options, run)?;
+        self.radio
+            .warn(&scenario, &self.to_question(Some(1)), run)?;
         let margin = match self.shown() {
             Show::Sites => Metres::default(),
-            _ => Metres(reach.get() + encounters.longest_path().get()),
+            _ => Metres(
+                scenario.margin_for(&self.to_question(None))?.get()
+                    + encounters.longest_path().get(),
+            ),
         };
         let centre = self.at.value().map(|[x, y]| Point::new(x, y));
         Ok((scenario.drawn(centre, margin, run.seed)?, encounters))
@@ -166,6 +180,16 @@ impl DrawMap {
             &[&self.cell_size],
             "unless `show` is miss or wait",
         )?;
+        if self.quantity().is_none() {
+            self.radio
+                .to_link()
+                .require_disc(&format!("`show` {}", show.text()))?;
+        }
+        require!(
+            !(self.radio.is_sinr() && show == Show::Wait),
+            "`link` sinr has no wait, as it has no distances; use `show` miss"
+        );
+        self.radio.check(&self.question.distances(), check)?;
         check.exclusive(&self.at, &self.encounters.trace)?;
         let absences: [&dyn Settings; 4] = [
             availability,
@@ -209,7 +233,14 @@ impl DrawMap {
         run: &Run,
     ) -> Result<(Map, Table)> {
         if let Some(quantity) = self.quantity() {
-            let map = heat_map(scenario, quantity, question, cells, run.seed)?;
+            let map = heat_map(
+                scenario,
+                quantity,
+                question,
+                cells,
+                (run.seed, run.progress()),
+            )?;
+            self.radio.warn_of_large_k(&question.k, run);
             let table = heat::extremes(&map, scenario, quantity, question, run)?;
             return Ok((map, table));
         }
@@ -277,7 +308,7 @@ impl Job for DrawMap {
         );
         let swept = match self.encounters.are_given() {
             true => "`range`, `speed`, `deadline` and `device_density`",
-            false => "`range`, `availability` and `interval`",
+            false => "`range` or `min_sinr`, `availability` and `interval`",
         };
         require!(
             cases == schemes && schemes <= MAX_SCHEMES,

@@ -5,7 +5,7 @@ use crate::commands::run::Run;
 use crate::evaluate::Question;
 use crate::input::Keep;
 use crate::scenario::{LoadOptions, Scenario, Source};
-use crate::settings::{Check, Defaulted, List, Optional, settings};
+use crate::settings::{Check, Defaulted, List, Optional, Settings, settings};
 use crate::{Metres, Result};
 
 settings! {
@@ -65,7 +65,12 @@ impl QuestionSettings {
                 .interval
                 .get()
                 .map_or(vec![], |intervals| intervals.to_vec()),
+            ..Question::default()
         }
+    }
+
+    pub(crate) fn distances(&self) -> [&dyn Settings; 3] {
+        [&self.range, &self.cap, &self.exponent]
     }
 
     pub(crate) fn check(&self, source: &Source, check: &mut Check) -> Result<()> {

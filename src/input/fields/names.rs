@@ -157,7 +157,9 @@ fn confidence(words: &[String], at: usize) -> Confidence {
 
 /// What a column's name says, if it is about positions at all.
 pub(crate) fn meaning(name: &str) -> Option<Meaning> {
-    let words = words(name);
+    /// A longer text is data, such as a polygon in the first row.
+    const MAX_BYTES: usize = 1000;
+    let words = words(Some(name).filter(|name| name.len() <= MAX_BYTES)?);
     let is_abbreviated =
         |word: &str| word == "dl" && words.iter().any(|other| other.starts_with("geo"));
     let find = |list: &str| {

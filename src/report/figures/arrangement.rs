@@ -10,7 +10,7 @@ const MAX_LINES: usize = 8;
 /// The columns whose values are compared, and so always share a chart.
 const COMPARED: [&str; 5] = ["policy", "scheme", "placement", "code", "family"];
 /// The columns whose texts are understood without the column's name.
-const SELF_EXPLAINING: [&str; 15] = [
+const SELF_EXPLAINING: [&str; 16] = [
     CASE,
     "policy",
     "scheme",
@@ -26,6 +26,7 @@ const SELF_EXPLAINING: [&str; 15] = [
     "placement",
     "district",
     "mobility",
+    "link",
 ];
 
 /// Which column goes across, and which ones tell the lines and the panels apart.
@@ -48,6 +49,7 @@ pub(super) fn grouped<'a>(
         let part = |column: &&str| match (table.cell(row, column), *column) {
             (Cell::Blank, _) => None,
             (Cell::Text(text), _) if SELF_EXPLAINING.contains(column) => Some(text.clone()),
+            (cell, "min_sinr") => Some(format!("min SINR {} dB", cell.text())),
             (cell, "range" | "cap") if cell.number().is_some() => {
                 Some(format!("{column} {} m", cell.text()))
             }
