@@ -24,6 +24,7 @@ from suites import (
     pattern,
     placement,
     reading,
+    release,
     study,
 )
 
@@ -37,6 +38,9 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "average": evaluation.against_averaging,
     "simulate": evaluation.against_simulation,
     "scaling": evaluation.scaling,
+    "processes": release.processes,
+    "direction": release.direction,
+    "build": release.build,
     "encounters": encounters.run,
     "exact": coverage.exact,
     "budget": coverage.budget,

@@ -111,6 +111,22 @@ impl Estimate {
         }
     }
 
+    /// [`of_ratio`](Self::of_ratio), less what the batches owe to a control whose true mean is 0.
+    pub(crate) fn of_ratio_with_control(sums: &[f64], weights: &[f64], controls: &[f64]) -> Self {
+        let plain = Self::of_ratio(sums, weights);
+        if controls.iter().all(|&control| control == 0.0) {
+            return plain;
+        }
+        let per_batch = weights.iter().sum::<f64>() / weights.len() as f64;
+        let linearised =
+            |(sum, weight): (&f64, &f64)| plain.mean + (sum - plain.mean * weight) / per_batch;
+        Self::with_control(
+            &Vec::from_iter(sums.iter().zip(weights).map(linearised)),
+            controls,
+            0.0,
+        )
+    }
+
     pub(crate) fn clamped(self, low: f64, high: f64) -> Self {
         Self {
             mean: self.mean.clamp(low, high),

@@ -14,6 +14,9 @@ struct Listener {
     /// The bits of the share that was reported last.
     last_share: AtomicU64,
     is_cancelled: AtomicBool,
+    /// The bits of the work that will follow this round, in units of the round. The steps of one
+    /// run share it.
+    more: Arc<AtomicU64>,
 }
 
 /// Receives the share of the work that is done, from 0 to 1, on any thread. The default ignores it.
@@ -42,12 +45,29 @@ impl Progress {
     /// assert_eq!(outcome.unwrap_err(), Error::Cancelled);
     /// ```
     pub fn cancellable(callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self::sharing(Arc::default(), callback)
+    }
+
+    fn sharing(
+        more: Arc<AtomicU64>,
+        callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
         let (last_share, is_cancelled) = Default::default();
         Self(Some(Arc::new(Listener {
             callback: Box::new(callback),
             last_share,
             is_cancelled,
+            more,
         })))
+    }
+
+    /// Says how many times the work of the round that now begins will follow it.
+    pub(crate) fn expect_more(&self, rounds: f64) {
+        if let Some(listener) = &self.0 {
+            listener
+                .more
+                .store(rounds.max(0.0).to_bits(), Ordering::Relaxed);
+        }
     }
 
     pub(crate) fn report(&self, share: f64) -> Result<()> {
@@ -75,12 +95,16 @@ impl Progress {
     }
 
     /// A progress whose reports go to this one through `pass_on`.
-    fn through(&self, pass_on: impl Fn(&Self, f64) -> Result<()> + Send + Sync + 'static) -> Self {
+    fn through(
+        &self,
+        more: Arc<AtomicU64>,
+        pass_on: impl Fn(&Self, f64) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
         if self.0.is_none() {
             return Self::default();
         }
         let whole = self.clone();
-        Self::cancellable(move |share| match pass_on(&whole, share) {
+        Self::sharing(more, move |share| match pass_on(&whole, share) {
             Ok(()) => ControlFlow::Continue(()),
             Err(_) => ControlFlow::Break(()),
         })
@@ -88,12 +112,24 @@ impl Progress {
 
     /// The progress of the `index`-th of `count` equal steps.
     pub(crate) fn of_step(&self, index: usize, count: usize) -> Self {
-        self.through(move |whole, share| whole.report((index as f64 + share) / count as f64))
+        let more = self.0.as_ref().map(|own| Arc::clone(&own.more));
+        self.through(more.unwrap_or_default(), move |whole, share| {
+            whole.report((index as f64 + share) / count as f64)
+        })
     }
 
     /// For inner work whose own shares would only confuse, but which can be cancelled.
     pub(crate) fn only_cancelling(&self) -> Self {
-        self.through(|whole, _| whole.check())
+        self.through(Arc::default(), |whole, _| whole.check())
+    }
+
+    /// Also shows `watch` each share, with the work that will follow its round.
+    pub(crate) fn watched(&self, watch: impl Fn(f64, f64) + Send + Sync + 'static) -> Self {
+        let more = Arc::<AtomicU64>::default();
+        self.through(Arc::clone(&more), move |whole, share| {
+            watch(share, f64::from_bits(more.load(Ordering::Relaxed)));
+            whole.report(share)
+        })
     }
 }
 

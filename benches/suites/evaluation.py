@@ -10,6 +10,8 @@ from harness import PAIRS, Run, cachescape, check_agreement, generated_sites, me
 CLIENTS = 2_000_000
 RANGE = 700
 SIMULATED_CLIENTS = 64_000
+# The most that the NumPy peer adds to a miss by looking at only 96 sites.
+CUT_OF_PEER = 1e-3
 
 
 class Case:
@@ -43,10 +45,10 @@ def against_averaging(folder: Path) -> None:
 
     def pair() -> float:
         ours, theirs = case.ours(), case.theirs("numpy_average.py", CLIENTS, "uncoded,coded")
-        check_rows("average", ours.json(), theirs["rows"], 0)
+        check_rows("average", ours.json(), theirs["rows"], CUT_OF_PEER)
         return float(theirs["seconds"] / ours.seconds)
 
-    show("eval, whole command / the same averaging in NumPy", median_of(pair), "x", at_least=10)
+    show("eval, whole command / the same averaging in NumPy", median_of(pair), "x", at_least=25)
 
 
 def against_simulation(folder: Path) -> None:

@@ -7,7 +7,7 @@ use super::question::Question;
 use crate::coverage::{Classes, client_classes};
 use crate::error::require;
 use crate::estimate::subseed;
-use crate::evaluate::{Case, Layout, Scene};
+use crate::evaluate::{Case, Layout, MARGIN_SLACK, Scene};
 use crate::geometry::{Clients, Frame, Point, Rect, Region, Sites, hilbert_order};
 use crate::number::length;
 use crate::process::Process;
@@ -20,8 +20,6 @@ const PROBES: usize = 200;
 /// A torus has a side of so many reaches, and at least so many sites.
 const REACHES_PER_SIDE: f64 = 6.0;
 const MIN_SITES: f64 = 200.0;
-/// Sites are drawn a little beyond the reach, since a metre on the ground may be more in the plane.
-const MARGIN_SLACK: f64 = 1.001;
 /// The limits of a sample of clients, and of their sites in range together.
 const MIN_POINTS: f64 = 4096.0;
 const MAX_POINTS: f64 = 4e6;

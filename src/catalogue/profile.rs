@@ -142,7 +142,7 @@ impl Profile {
         }
         let sampler = Sampler::at_rest(layout, &[*distances], radio.as_ref(), schedule.first)?;
         let mut sums = Sums::default();
-        schedule.run(|Round { index, size }| {
+        schedule.run(progress, |Round { index, size }| {
             sums.add(&sampler.draw(&measure, size, subseed(effort.seed, &[index]), progress)?);
             sums.check_not_empty()?;
             let (answer, largest_error) = judge(&Self::of_sums(&sums, areas.as_ref(), distances))?;

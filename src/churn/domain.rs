@@ -1,6 +1,7 @@
 //! The questions that moving devices ask of their area.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::OnceLock;
 
 use rand::RngExt;
 use rand_distr::{UnitCircle, UnitDisc};
@@ -9,15 +10,33 @@ use super::Area;
 use crate::Result;
 use crate::error::{positive, require};
 use crate::estimate::Stream;
-use crate::geometry::{Point, Region};
+use crate::geometry::{Point, Rays, Region};
 
 /// Devices move in the plane. Up to this scale, their distances are off by 0.1% at most.
 const MAX_PLANAR_SCALE: f64 = 1.001;
 
+/// A crossing within this share of the diameter is that of the edge on which a device starts.
+const AT_START: f64 = 1e-9;
+
 /// A checked [`Area`] that has an edge.
 pub(super) enum Domain<'a> {
     Disc(f64),
-    Region(&'a Region, Vec<Edge>),
+    Region(&'a Region, Box<Boundary>),
+}
+
+pub(super) struct Boundary {
+    edges: Vec<Edge>,
+    /// The centre and the radius of a circle around it.
+    circle: (Point, f64),
+    /// Made once a device crosses the region.
+    rays: OnceLock<Rays>,
+}
+
+/// The distances along a heading at which a circle is entered and left; NaN if it is missed.
+fn through_circle((centre, radius): (Point, f64), from: Point, heading: Point) -> [f64; 2] {
+    let middle = -((from.x - centre.x) * heading.x + (from.y - centre.y) * heading.y);
+    let half = (middle * middle + radius * radius - from.squared_distance(centre)).sqrt();
+    [middle - half, middle + half]
 }
 
 /// A straight part of a region's boundary.
@@ -63,14 +82,25 @@ impl<'a> Domain<'a> {
                         end: length,
                     }
                 };
+                let edges: Vec<Edge> = region
+                    .rings()
+                    .iter()
+                    .flat_map(|ring| ring.windows(2))
+                    .map(edge)
+                    .collect();
+                let centre = region.bounds().centre();
+                let squared = edges
+                    .iter()
+                    .map(|edge| edge.from.squared_distance(centre))
+                    .fold(0.0, f64::max);
+                let (circle, rays) = ((centre, squared.sqrt()), OnceLock::new());
                 Some(Self::Region(
                     region,
-                    region
-                        .rings()
-                        .iter()
-                        .flat_map(|ring| ring.windows(2))
-                        .map(edge)
-                        .collect(),
+                    Box::new(Boundary {
+                        edges,
+                        circle,
+                        rays,
+                    }),
                 ))
             }
             Area::Unbounded => None,
@@ -108,8 +138,8 @@ impl<'a> Domain<'a> {
     pub(super) fn entry_rate(&self) -> f64 {
         let (perimeter, area) = match self {
             Self::Disc(radius) => (TAU * radius, PI * radius * radius),
-            Self::Region(region, edges) => (
-                edges.last().map_or(0.0, |edge| edge.end),
+            Self::Region(region, boundary) => (
+                boundary.edges.last().map_or(0.0, |edge| edge.end),
                 region.area_km2() * 1e6,
             ),
         };
@@ -124,7 +154,8 @@ impl<'a> Domain<'a> {
                 let inward = any_heading(rng);
                 (moved(Point::default(), inward, -radius), inward)
             }
-            Self::Region(_, edges) => {
+            Self::Region(_, boundary) => {
+                let edges = &boundary.edges;
                 let along = rng.random::<f64>() * edges[edges.len() - 1].end;
                 let Edge {
                     from: a,
@@ -161,11 +192,7 @@ impl<'a> Domain<'a> {
     ) {
         match self {
             Self::Disc(radius) => {
-                let middle = -(from.x * heading.x + from.y * heading.y);
-                let half = (middle * middle + radius * radius
-                    - from.squared_distance(Point::default()))
-                .sqrt();
-                [middle - half, middle + half]
+                through_circle((Point::default(), *radius), from, heading)
                     .into_iter()
                     .filter(|at| (0.0..=length).contains(at))
                     .for_each(visit);
@@ -176,11 +203,28 @@ impl<'a> Domain<'a> {
         }
     }
 
+    /// A distance that the [`exit_distance`](Self::exit_distance) does not pass, where that is much
+    /// quicker to find.
+    pub(super) fn exit_bound(&self, from: Point, heading: Point) -> Option<f64> {
+        match self {
+            Self::Disc(_) => None,
+            Self::Region(_, boundary) => {
+                Some(through_circle(boundary.circle, from, heading)[1].max(0.0))
+            }
+        }
+    }
+
     /// How far a device inside, or just entering, gets along a heading before it leaves.
     pub(super) fn exit_distance(&self, from: Point, heading: Point) -> f64 {
         let (mut nearest, diameter) = (f64::INFINITY, self.diameter());
+        if let Self::Region(region, boundary) = self {
+            let rays = boundary.rays.get_or_init(|| Rays::new(region));
+            return rays
+                .first_edge(from, heading, AT_START * diameter)
+                .unwrap_or(0.0);
+        }
         self.crossings(from, heading, 1.01 * diameter, |at| {
-            nearest = if at > 1e-9 * diameter {
+            nearest = if at > AT_START * diameter {
                 nearest.min(at)
             } else {
                 nearest

@@ -6,7 +6,11 @@ use super::holders::Holders;
 use super::model::Model;
 use super::motion::Device;
 use super::spares::{SpareDevices, exponential};
+use crate::Result;
 use crate::estimate::Stream;
+
+/// The events between two reports of progress, which take a few hundredths of a second.
+const EVENTS_PER_REPORT: f64 = 3e5;
 
 /// What a run has counted.
 #[derive(Debug, Clone, Copy, Default)]
@@ -68,24 +72,32 @@ struct Run<'m, 'a, S> {
     next_repair: f64,
 }
 
-/// Simulates a span of time, from a file that is whole.
+/// Simulates a span of time, from a file that is whole. `report` hears of each stretch of time that
+/// is done.
 pub(super) fn run<'a>(
     model: &Model<'a>,
     spares: impl SpareDevices<'a>,
     span: Span,
     rng: &mut Stream,
-) -> Tally {
+    report: &dyn Fn(f64) -> Result<()>,
+) -> Result<Tally> {
     let mut run = Run::new(model, spares, span, rng);
     run.advance_to(span.counted_from, rng);
     run.tally = Tally::default();
-    run.advance_to(span.end, rng);
+    let (mut time, stretch) = (span.counted_from, EVENTS_PER_REPORT / model.work_rate);
+    while time < span.end {
+        let until = (time + stretch).max(time.next_up()).min(span.end);
+        run.advance_to(until, rng);
+        report(until - time)?;
+        time = until;
+    }
     let stays = run.spares.stays();
-    Tally {
+    Ok(Tally {
         time: span.end - span.counted_from,
         visitors: stays.count,
         stays: stays.total,
         ..run.tally
-    }
+    })
 }
 
 impl<'m, 'a, S: SpareDevices<'a>> Run<'m, 'a, S> {

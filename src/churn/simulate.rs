@@ -1,5 +1,7 @@
 //! The rounds and batches of a simulation.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::domain::Domain;
 use super::model::Model;
 use super::population::Movement;
@@ -45,7 +47,12 @@ fn schedule(model: &Model, stop: Stop) -> Schedule {
 
 /// One batch's share of a round: at least `time` units of time, in whole cycles or whole replays of
 /// the trace.
-fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
+fn batch<'a>(
+    model: &'a Model<'a>,
+    time: f64,
+    rng: &mut Stream,
+    report: &dyn Fn(f64) -> Result<()>,
+) -> Result<Tally> {
     let after = |cycles: f64| match model.policy {
         // The same product as a repair's time, so that the last repair of a span counts and the one
         // before it does not.
@@ -68,11 +75,11 @@ fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
                 model.holders,
                 rng,
             );
-            run(model, spares, span, rng)
+            run(model, spares, span, rng, report)
         }
         Movement::Direction(rules) => {
             let spares = Visitors::crossing(*rules, model.holders, rng);
-            run(model, spares, span, rng)
+            run(model, spares, span, rng, report)
         }
         Movement::Trace(trace) => {
             let Recording { start, end, .. } = trace.recording;
@@ -83,9 +90,9 @@ fn batch<'a>(model: &'a Model<'a>, time: f64, rng: &mut Stream) -> Tally {
             };
             let mut tally = Tally::default();
             while tally.time < time {
-                tally.add(&run(model, Visitors::of_trace(trace), span, rng));
+                tally.add(&run(model, Visitors::of_trace(trace), span, rng, report)?);
             }
-            tally
+            Ok(tally)
         }
     }
 }
@@ -116,16 +123,29 @@ impl Churn {
         let model = Model::new(self, domain.as_ref(), code, policy)?;
         let theory = model.theory()?;
         let mut batches = [Tally::default(); BATCHES];
-        schedule(&model, effort.stop).run(|Round { index: round, size }| {
+        schedule(&model, effort.stop).run(&effort.progress, |Round { index: round, size }| {
+            let done = Mutex::new(0.0);
+            let report = |time: f64| {
+                let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+                *done += time;
+                effort.progress.report(*done / size / BATCHES as f64)
+            };
             let work = |index, _| {
-                Ok(batch(
+                batch(
                     &model,
                     size,
                     &mut stream(effort.seed, &[round, index]),
-                ))
+                    &report,
+                )
             };
             let collect = |index, tally| batches[index as usize].add(&tally);
-            in_order(0..BATCHES, BATCHES, &effort.progress, work, collect)?;
+            in_order(
+                0..BATCHES,
+                BATCHES,
+                &effort.progress.only_cancelling(),
+                work,
+                collect,
+            )?;
             let outcome = Outcome::new(&model, &batches, theory)?;
             Ok(SoFar {
                 answer: outcome,

@@ -15,6 +15,25 @@ use crate::geometry::{Point, Track};
 /// swept out, so that a short list is not swept at every arrival.
 const SWEEP_SLACK: usize = 64;
 
+/// Most devices that cross a region are never picked, so where they leave is found only when they
+/// are. One in so many is followed anyway, to measure the stays.
+const ARRIVALS_PER_STAY: u64 = 16;
+
+/// A spare device. Unless it is settled, it may leave sooner than it says.
+struct Spare<'a> {
+    device: Device<'a>,
+    is_settled: bool,
+}
+
+impl<'a> From<Device<'a>> for Spare<'a> {
+    fn from(device: Device<'a>) -> Self {
+        Self {
+            device,
+            is_settled: true,
+        }
+    }
+}
+
 /// The rules of random direction.
 #[derive(Clone, Copy)]
 pub(super) struct RandomDirection<'a> {
@@ -32,15 +51,12 @@ impl RandomDirection<'_> {
         rng: &mut Stream,
     ) -> Device<'a> {
         let Some(turn_time) = self.turn_time else {
-            let motion = Motion::Straight {
-                since: time,
+            return self.straight(
+                time,
                 from,
-                velocity: moved(Point::default(), heading, self.speed),
-            };
-            return Device {
-                leaves: time + self.domain.exit_distance(from, heading) / self.speed,
-                motion,
-            };
+                heading,
+                self.domain.exit_distance(from, heading),
+            );
         };
         let mut fixes = vec![(time, from)];
         loop {
@@ -66,6 +82,50 @@ impl RandomDirection<'_> {
         }
     }
 
+    /// One that enters at the edge, unsettled if that saves work and is allowed.
+    fn arrival<'a>(&self, time: f64, may_defer: bool, rng: &mut Stream) -> Spare<'a> {
+        let (from, heading) = self.domain.entry(rng);
+        let may_defer = may_defer && self.turn_time.is_none();
+        let Some(bound) = may_defer
+            .then(|| self.domain.exit_bound(from, heading))
+            .flatten()
+        else {
+            return self.device(time, (from, heading), rng).into();
+        };
+        Spare {
+            device: self.straight(time, from, heading, bound),
+            is_settled: false,
+        }
+    }
+
+    fn straight<'a>(&self, since: f64, from: Point, heading: Point, distance: f64) -> Device<'a> {
+        let velocity = moved(Point::default(), heading, self.speed);
+        Device {
+            leaves: since + distance / self.speed,
+            motion: Motion::Straight {
+                since,
+                from,
+                velocity,
+            },
+        }
+    }
+
+    fn settle(&self, spare: &mut Spare) {
+        if let (
+            Motion::Straight {
+                since,
+                from,
+                velocity,
+            },
+            false,
+        ) = (&spare.device.motion, spare.is_settled)
+        {
+            let heading = moved(Point::default(), *velocity, self.speed.recip());
+            spare.device.leaves = since + self.domain.exit_distance(*from, heading) / self.speed;
+        }
+        spare.is_settled = true;
+    }
+
     fn gap(&self, rng: &mut Stream) -> f64 {
         exponential(
             1.0 / (self.devices * self.speed * self.domain.entry_rate()),
@@ -84,7 +144,8 @@ pub(super) struct Visitors<'a> {
     arrivals: Arrivals<'a>,
     next_arrival: f64,
     /// Devices that have left are removed only when they are drawn, or when the list has doubled.
-    spare: Vec<Device<'a>>,
+    spare: Vec<Spare<'a>>,
+    arrived: u64,
     sweep_at: usize,
     stays: Stays,
 }
@@ -94,13 +155,18 @@ impl<'a> Visitors<'a> {
     pub(super) fn crossing(rules: RandomDirection<'a>, holders: usize, rng: &mut Stream) -> Self {
         let count = poisson_count(rules.devices, rng).max(holders);
         let spare = (0..count)
-            .map(|_| rules.device(0.0, (rules.domain.random_point(rng), any_heading(rng)), rng))
+            .map(|_| {
+                rules
+                    .device(0.0, (rules.domain.random_point(rng), any_heading(rng)), rng)
+                    .into()
+            })
             .collect();
         Self {
             arrivals: Arrivals::Direction(rules),
             next_arrival: rules.gap(rng),
             spare,
             sweep_at: 2 * count,
+            arrived: 0,
             stays: Stays::default(),
         }
     }
@@ -111,6 +177,7 @@ impl<'a> Visitors<'a> {
             next_arrival: trace.visits[0].arrives,
             spare: vec![],
             sweep_at: SWEEP_SLACK,
+            arrived: 0,
             stays: Stays::default(),
         }
     }
@@ -119,10 +186,14 @@ impl<'a> Visitors<'a> {
     fn pick(&mut self, time: f64, rng: &mut Stream) -> Option<usize> {
         while self.next_arrival <= time {
             let arrives = self.next_arrival;
-            let device;
-            (device, self.next_arrival) = match &mut self.arrivals {
+            let spare: Spare;
+            (spare, self.next_arrival) = match &mut self.arrivals {
                 Arrivals::Direction(rules) => (
-                    rules.device(arrives, rules.domain.entry(rng), rng),
+                    rules.arrival(
+                        arrives,
+                        !self.arrived.is_multiple_of(ARRIVALS_PER_STAY),
+                        rng,
+                    ),
                     arrives + rules.gap(rng),
                 ),
                 Arrivals::Trace(visits) => {
@@ -132,22 +203,32 @@ impl<'a> Visitors<'a> {
                         Device {
                             leaves: visit.leaves,
                             motion: Motion::Along(Cow::Borrowed(visit.track)),
-                        },
+                        }
+                        .into(),
                         next,
                     )
                 }
             };
-            self.stays.count += 1.0;
-            self.stays.total += device.leaves - arrives;
-            self.spare.push(device);
+            self.arrived += 1;
+            if spare.is_settled {
+                self.stays.count += 1.0;
+                self.stays.total += spare.device.leaves - arrives;
+            }
+            self.spare.push(spare);
             if self.spare.len() >= self.sweep_at {
-                self.spare.retain(|device| device.leaves > time);
+                self.spare.retain(|spare| spare.device.leaves > time);
                 self.sweep_at = 2 * self.spare.len() + SWEEP_SLACK;
             }
         }
         while !self.spare.is_empty() {
             let index = rng.random_range(0..self.spare.len());
-            if self.spare[index].leaves > time {
+            let spare = &mut self.spare[index];
+            if let Arrivals::Direction(rules) = &self.arrivals
+                && spare.device.leaves > time
+            {
+                rules.settle(spare);
+            }
+            if spare.device.leaves > time {
                 return Some(index);
             }
             self.spare.swap_remove(index);
@@ -159,12 +240,12 @@ impl<'a> Visitors<'a> {
 impl<'a> SpareDevices<'a> for Visitors<'a> {
     fn anyone(&mut self, time: f64, rng: &mut Stream) -> Option<Point> {
         self.pick(time, rng)
-            .map(|index| self.spare[index].motion.position(time, rng))
+            .map(|index| self.spare[index].device.motion.position(time, rng))
     }
 
     fn recruit(&mut self, time: f64, rng: &mut Stream) -> Option<Device<'a>> {
         self.pick(time, rng)
-            .map(|index| self.spare.swap_remove(index))
+            .map(|index| self.spare.swap_remove(index).device)
     }
 
     fn next_arrival(&mut self, _: f64, _: &mut Stream) -> f64 {

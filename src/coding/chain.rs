@@ -181,6 +181,20 @@ pub(crate) fn depth(scheme: Scheme, k: u32, availability: f64, tolerance: f64) -
         .ceil() as usize
 }
 
+/// The same, but with no cache to spare where the chain is short enough to be followed.
+pub(crate) fn least_depth(scheme: Scheme, k: u32, availability: f64, tolerance: f64) -> usize {
+    const MAX_FOLLOWED: usize = 2000;
+    let bound = depth(scheme, k, availability, tolerance);
+    if bound > MAX_FOLLOWED {
+        return bound;
+    }
+    let short = Usage::new(scheme, k, availability, bound).short;
+    short
+        .iter()
+        .position(|&short| short <= tolerance)
+        .unwrap_or(bound)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

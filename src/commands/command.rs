@@ -109,7 +109,8 @@ pub trait Command: Job {
             self.check_out(out)?;
             out.map_or(Ok(()), |out| check_target(out, writes, &record))?;
         }
-        let run = Run::new(context, self);
+        let context = context.with_forecast(shortcuts(self));
+        let run = Run::new(&context, self);
         let answer = self.compute(&run)?;
         Ok(Output::new(
             answer,
@@ -121,6 +122,25 @@ pub trait Command: Job {
 }
 
 impl<J: Job> Command for J {}
+
+/// The settings that would shorten a run of this command.
+fn shortcuts<C: Command + ?Sized>(command: &C) -> String {
+    let parameters = command.parameters();
+    let find = |name: &str| parameters.iter().find(|parameter| parameter.name == name);
+    let sampling = match (find("samples"), find("precision")) {
+        (Some(samples), _) if samples.is_given => Some("lower `samples`"),
+        (_, precision) => precision.map(
+            |_| "give a `precision` ten times as large, which takes about a hundredth of the time",
+        ),
+    };
+    let searching = find("time_limit").map(|_| "end a search with `time_limit`");
+    let ways: Vec<_> = sampling
+        .into_iter()
+        .chain(searching)
+        .chain(["sweep fewer values"])
+        .collect();
+    format!("to shorten it, {}", ways.join(", or "))
+}
 
 fn checked<C: Command + ?Sized>(command: &C) -> Result<RunRecord> {
     let parameters = command.parameters();

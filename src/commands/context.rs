@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
+use super::forecast::Forecast;
 use crate::Progress;
 use crate::geometry::InstructionSet;
-use crate::scenario::{Cache, Message};
+use crate::scenario::{Cache, Message, Warning, lock};
 
 type Listener = dyn Fn(&Message) + Send + Sync;
 
@@ -83,6 +85,20 @@ impl Context {
             destination,
             ..self
         }
+    }
+
+    /// The same, but the listener hears if the run will take hours, and what would shorten it. That
+    /// depends on the machine, so it is in no output.
+    pub(crate) fn with_forecast(&self, advice: String) -> Self {
+        let (context, forecast) = (self.clone(), Mutex::new(Forecast::default()));
+        self.clone()
+            .with_progress(self.progress.watched(move |share, more| {
+                if let Some(time) = lock(&forecast).update(Instant::now(), share, more) {
+                    let text =
+                        format!("at its present pace, this run will take about {time}; {advice}");
+                    context.tell(&Message::Warning(Warning::Caveat(text)));
+                }
+            }))
     }
 
     /// A silent context for the cases of a study, which share the last few files that they read.

@@ -24,6 +24,7 @@ mod churn;
 mod command;
 mod context;
 mod eval;
+mod forecast;
 mod generate;
 #[cfg(feature = "figures")]
 mod map;

@@ -67,6 +67,7 @@ impl<'a> Run<'a> {
             seed: self.seed,
             instructions: self.context.instructions,
             progress,
+            target_miss: None,
         }
     }
 

@@ -91,6 +91,8 @@ pub struct Effort {
     pub instructions: InstructionSet,
     /// Where progress is reported.
     pub progress: Progress,
+    /// A row whose miss may or may not meet this is sampled for as long as any other.
+    pub(crate) target_miss: Option<f64>,
 }
 
 setters!(Effort {
@@ -108,6 +110,7 @@ impl Default for Effort {
             seed: 1,
             instructions,
             progress,
+            target_miss: None,
         }
     }
 }

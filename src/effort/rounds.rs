@@ -1,6 +1,6 @@
 //! The one driver of sampled models: it runs rounds until the answer is precise enough.
 
-use crate::Result;
+use crate::{Progress, Result};
 
 /// A round aims at this many times the size that the error so far calls for. Aiming past the goal
 /// makes it rare to stop merely because an error bar came out short.
@@ -63,8 +63,13 @@ pub(crate) struct SoFar<T> {
 
 impl Schedule {
     /// Calls `run_round` until it is precise enough or at the limit, and returns its last answer.
-    /// An error, such as a cancellation, ends the rounds at once.
-    pub(crate) fn run<T>(&self, mut run_round: impl FnMut(Round) -> Result<SoFar<T>>) -> Result<T> {
+    /// An error, such as a cancellation, ends the rounds at once. `progress` is told how much will
+    /// follow each round.
+    pub(crate) fn run<T>(
+        &self,
+        progress: &Progress,
+        mut run_round: impl FnMut(Round) -> Result<SoFar<T>>,
+    ) -> Result<T> {
         let mut round = Round {
             index: 0,
             size: self.first,
@@ -72,10 +77,22 @@ impl Schedule {
         loop {
             let so_far = run_round(round)?;
             if so_far.largest_error <= self.precision || self.is_at_limit(so_far.size) {
+                progress.expect_more(0.0);
                 return Ok(so_far.answer);
             }
             round.index += 1;
-            round.size = self.next_size(so_far.size, so_far.largest_error / self.precision);
+            let excess = so_far.largest_error / self.precision;
+            round.size = self.next_size(so_far.size, excess);
+            let in_all = (so_far.size * excess.powf(self.exponent())).min(self.limit);
+            progress.expect_more((in_all - so_far.size) / round.size - 1.0);
+        }
+    }
+
+    fn exponent(&self) -> f64 {
+        if let Sizing::Approximate { exponent } = self.sizing {
+            exponent
+        } else {
+            2.0
         }
     }
 
@@ -127,7 +144,7 @@ mod tests {
                 size,
             })
         };
-        schedule.run(run_round).unwrap()
+        schedule.run(&Progress::default(), run_round).unwrap()
     }
 
     #[test]
@@ -153,7 +170,8 @@ mod tests {
 
     #[test]
     fn an_error_ends_the_rounds() {
-        let outcome = schedule(1e-3, 1e9, Sizing::Continuous).run::<()>(|_| Err(Error::Cancelled));
+        let outcome = schedule(1e-3, 1e9, Sizing::Continuous)
+            .run::<()>(&Progress::default(), |_| Err(Error::Cancelled));
         assert_eq!(outcome, Err(Error::Cancelled));
     }
 }

@@ -229,7 +229,7 @@ impl Sampling<'_> {
         )?;
         let independence = ground.independence(&sampler, &trip)?;
         let (mut weight, mut clients) = (Lanes::ZERO, 0);
-        schedule.run(|Round { index, size }| {
+        schedule.run(progress, |Round { index, size }| {
             let cases: Vec<Case> = pending.iter().map(|pending| pending.case).collect();
             let measure = measure_for(&cases)?;
             // Every trip starts from the same clients, which keeps a curve over speed smooth.

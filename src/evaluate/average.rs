@@ -30,15 +30,19 @@ pub(crate) struct Average {
 impl Average {
     /// Looks at so many caches that no miss is too high by more than `tolerance`.
     pub(crate) fn new(cases: &[Case], tolerance: f64, level: Level) -> Self {
+        let depths = cases.iter().map(|case| case.depth(tolerance));
+        Self::with_depth(cases, depths.max().unwrap_or(0), level)
+    }
+
+    pub(super) fn with_depth(cases: &[Case], depth: usize, level: Level) -> Self {
         let mut limits: Vec<_> = cases.iter().map(Case::cost).collect();
         limits.sort_by(|a, b| a.squared_range.total_cmp(&b.squared_range));
         limits.dedup();
-        let depths = cases.iter().map(|case| case.depth(tolerance));
         Self {
             cases: cases.to_vec(),
             limits,
             radio: None,
-            depth: depths.max().unwrap_or(0),
+            depth,
             level,
         }
     }

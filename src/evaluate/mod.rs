@@ -25,7 +25,10 @@ mod answer;
 mod average;
 mod comparison;
 mod exact;
+mod layouts;
 mod literal;
+mod passes;
+mod pending;
 mod pointwise;
 mod profile;
 mod question;
@@ -45,12 +48,14 @@ pub use row::{Row, largest_k};
 pub use scene::Scene;
 
 pub(crate) use average::Average;
+pub(crate) use layouts::MARGIN_SLACK;
+pub(crate) use passes::over_points;
 #[cfg(feature = "figures")]
 pub(crate) use pointwise::{AtPoints, DRAWS_OF_GAINS};
 pub(crate) use profile::Profile;
 pub(crate) use question::MAX_CASES;
 pub(crate) use radio::{Radio, Visits};
 pub(crate) use rounds::{Contents, radio_schedule, schedule};
-pub(crate) use sampler::{Sampler, over_points};
+pub(crate) use sampler::Sampler;
 pub(crate) use scene::Layout;
 pub(crate) use sums::{Measure, Summable, Sums};

@@ -15,6 +15,13 @@ const MAX_RANGES: usize = 1000;
 /// The most that cutting the chain short may change a wait, far below any sampling error.
 const WAIT_TOLERANCE: f64 = 1e-9;
 
+/// In a process, the cut may add this many misses to `1 / error²` clients, and this share of the
+/// standard error to the wait.
+const MISS_CUT: f64 = 0.1;
+const WAIT_CUT: f64 = 0.01;
+/// In no process is the mean part nearer than this many times the side of a square with `k` sites.
+const TYPICAL_DISTANCE: f64 = 0.25;
+
 /// The ways to one answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -308,5 +315,18 @@ impl Case {
         let tolerance =
             tolerance.min(WAIT_TOLERANCE / (f64::from(self.k) * self.cost().at_cap().max(1.0)));
         chain::depth(self.scheme, self.k, self.lowest_availability(), tolerance)
+    }
+
+    /// How many to look at in a process, so that the cut is lost in a standard error of `error`.
+    pub(super) fn depth_in_process(&self, density: Density, error: f64) -> usize {
+        let typical = TYPICAL_DISTANCE * (f64::from(self.k) / density.per_m2()).sqrt();
+        let of_cap = (typical / self.cap.get()).min(1.0).powf(self.exponent);
+        let tolerance = (MISS_CUT * error * error).min(WAIT_CUT * error * of_cap);
+        chain::least_depth(
+            self.scheme,
+            self.k,
+            self.lowest_availability(),
+            tolerance.max(f64::MIN_POSITIVE),
+        )
     }
 }

@@ -1,18 +1,24 @@
 //! Fills in the rows: in one exact pass where nothing is random, and otherwise in rounds until each
 //! is precise enough.
 
+use rayon::prelude::*;
+
 use super::average::{Average, TAIL_TOLERANCE};
+use super::layouts::Search;
 use super::literal::Literal;
+use super::passes::over_points;
+use super::pending::PendingRow;
 use super::radio::{Radio, Visits};
-use super::sampler::{Sampler, over_points};
+use super::sampler::Sampler;
 use super::scene::Layout;
-use super::sums::{Totals, WaitAndMiss};
+use super::sums::WaitAndMiss;
 use super::{Case, Method, Row, Scene};
 use crate::coding::Scheme;
 use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
 use crate::estimate::subseed;
-use crate::geometry::{Clients, Lanes};
-use crate::{Effort, Estimate, Probability, Result, Stop};
+use crate::geometry::Clients;
+use crate::process::Process;
+use crate::{Density, Effort, Estimate, Probability, Result, Stop};
 
 /// Up to this many given clients, the chain is followed as far as a double can hold its tail.
 const FEW_POINTS: usize = 20_000;
@@ -31,9 +37,9 @@ const MAX_STRATIFIED_FIRST_ROUND: f64 = 1_048_576.0;
 /// falls faster than with the square root of their number.
 const INDEPENDENT_EXPONENT: f64 = 2.0;
 const STRATIFIED_EXPONENT: f64 = 1.6;
-/// Rows that cost their own walks grow in small steps, so that each drops out soon after it is
-/// done.
+/// Where rows drop out, the rounds grow in small steps, so that each does soon after it is done.
 const MAX_GROWTH_OF_WALKS: f64 = 4.0;
+const MAX_GROWTH_OF_LAYOUTS: f64 = 2.5;
 
 /// How a case learns what the caches hold. Cases of one kind share their clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -114,10 +120,10 @@ pub(super) fn fill(rows: &mut [Row], scene: &Scene, method: Method, effort: &Eff
             radio: radio.as_ref(),
         };
         match contents {
-            Contents::Averaged => run.fill(rows, |cases| {
-                Ok(Average::new(cases, run.tolerance(), level).with_radio(radio.clone()))
+            Contents::Averaged => run.fill(rows, |cases, depth| {
+                Ok(Average::with_depth(cases, depth, level).with_radio(radio.clone()))
             })?,
-            _ => run.fill(rows, |cases| {
+            _ => run.fill(rows, |cases, _| {
                 Literal::new(cases, scene.placement, radio.clone(), level)
             })?,
         }
@@ -142,42 +148,6 @@ fn is_certain_miss(case: &Case, scene: &Scene) -> bool {
         || (too_few && case.scheme != Scheme::Placement)
 }
 
-/// A row that is still being sampled, with its totals over all rounds so far.
-struct PendingRow<'a> {
-    row: &'a mut Row,
-    totals: Totals,
-}
-
-impl<'a> PendingRow<'a> {
-    fn new(row: &'a mut Row) -> Self {
-        Self {
-            row,
-            totals: Totals::default(),
-        }
-    }
-
-    /// Adds a round. `weight` and `clients` are those of all rounds so far.
-    fn update(&mut self, round: &Totals, weight: &Lanes, clients: u64, independence: f64) {
-        self.totals.wait += &round.wait;
-        self.totals.miss += &round.miss;
-        let case = self.row.case;
-        let trials = clients as f64 * independence;
-        let wait = Estimate::of_ratio(&self.totals.wait.0, &weight.0);
-        let ceiling = f64::from(case.k) * case.cost().at_cap();
-        // Where nearly every client pays the cap for every part, the few who do not may have gone
-        // unseen.
-        let unseen = case.availability > 0.0 && (1.0 - wait.mean() / ceiling) * trials < 1.0;
-        self.row.wait = match case.min_sinr {
-            Some(_) => Estimate::exact(f64::NAN),
-            None if unseen => wait.with_error_of_at_least(ceiling / trials),
-            None => wait,
-        };
-        self.row.miss =
-            Probability::sampled(Estimate::of_ratio(&self.totals.miss.0, &weight.0), trials);
-        self.row.clients = clients;
-    }
-}
-
 /// The work for the rows of one kind of [`Contents`].
 struct Run<'a> {
     contents: Contents,
@@ -200,10 +170,31 @@ impl Run<'_> {
         }
     }
 
+    /// The process whose clients look only as deep as the rows that are left need.
+    fn shortened_in(&self) -> Option<(Process, Density)> {
+        self.scene
+            .layout
+            .process()
+            .filter(|_| self.contents == Contents::Averaged && self.radio.is_none())
+    }
+
+    /// The nearest sites that the chain of a case is followed over.
+    fn depth(&self, case: &Case) -> usize {
+        let error = match self.effort.stop {
+            Stop::Samples(clients) => (clients as f64).max(MIN_FIRST_ROUND).sqrt().recip(),
+            Stop::Precision(precision) => precision.min(MIN_FIRST_ROUND.sqrt().recip()),
+        };
+        match self.shortened_in() {
+            Some((_, density)) => case.depth_in_process(density, error),
+            None if self.contents == Contents::Averaged => case.depth(self.tolerance()),
+            None => 0,
+        }
+    }
+
     fn fill<M: WaitAndMiss>(
         &self,
         rows: Vec<&mut Row>,
-        measure_for: impl Fn(&[Case]) -> Result<M>,
+        measure_for: impl Fn(&[Case], usize) -> Result<M>,
     ) -> Result<()> {
         let cases: Vec<Case> = rows.iter().map(|row| row.case).collect();
         match self.scene.layout {
@@ -212,7 +203,10 @@ impl Run<'_> {
                 clients: Clients::Points(points),
             } if self.contents != Contents::Drawn && self.radio.is_none_or(Radio::is_exact) => {
                 let Effort { seed, progress, .. } = self.effort;
-                let measure = measure_for(&cases)?;
+                let measure = measure_for(
+                    &cases,
+                    cases.iter().map(|case| self.depth(case)).max().unwrap_or(0),
+                )?;
                 let sums = over_points(&measure, sites, points, *seed, progress)?;
                 let weight = sums.weight.sum();
                 for (row, totals) in rows.into_iter().zip(measure.totals(&sums)) {
@@ -222,52 +216,111 @@ impl Run<'_> {
                 }
                 Ok(())
             }
-            _ => self.sample(rows, &cases, measure_for),
+            _ => self.sample(rows, measure_for),
+        }
+    }
+
+    fn schedule(&self) -> Schedule {
+        let usual = if self.radio.is_some() {
+            radio_schedule
+        } else {
+            schedule
+        };
+        let schedule = usual(self.contents, self.scene.layout, self.effort.stop);
+        Schedule {
+            max_growth: self
+                .shortened_in()
+                .map_or(schedule.max_growth, |_| MAX_GROWTH_OF_LAYOUTS),
+            ..schedule
+        }
+    }
+
+    fn sampler(&self, cases: &[Case], depth: usize, round: f64) -> Result<Sampler<'_>> {
+        let (layout, reach) = (
+            self.scene.layout,
+            cases.iter().map(Case::reach).fold(0.0, f64::max),
+        );
+        match self.shortened_in() {
+            Some(_) => Sampler::with_search(layout, round, |process, density| {
+                Search::to_depth(process, density, depth, reach)
+            }),
+            None => Sampler::at_rest(layout, cases, self.radio, round),
+        }
+    }
+
+    /// The distance within which the clients of one layout share their luck.
+    fn shared_distance(&self, case: &Case) -> f64 {
+        match self.scene.layout.process() {
+            Some((_, density)) if case.min_sinr.is_some() => {
+                SHARED_SPACINGS / density.per_m2().sqrt()
+            }
+            _ => case.range.get(),
+        }
+    }
+
+    /// Drops the rows that are done, unless they cost nothing more.
+    fn drop_finished(&self, pending: &mut Vec<PendingRow>) {
+        let is_open = |own: &PendingRow| {
+            own.row.largest_error() > self.effort.stop.precision()
+                || self
+                    .effort
+                    .target_miss
+                    .is_some_and(|target| own.is_undecided(target))
+        };
+        if self.contents != Contents::Averaged {
+            pending.retain(is_open);
+        } else if self.shortened_in().is_some() {
+            let needed = pending
+                .iter()
+                .filter(|own| is_open(own))
+                .map(|own| own.depth)
+                .max();
+            pending.retain(|own| Some(own.depth) <= needed);
         }
     }
 
     fn sample<M: WaitAndMiss>(
         &self,
         rows: Vec<&mut Row>,
-        cases: &[Case],
-        measure_for: impl Fn(&[Case]) -> Result<M>,
+        measure_for: impl Fn(&[Case], usize) -> Result<M>,
     ) -> Result<()> {
-        let (layout, stop) = (self.scene.layout, self.effort.stop);
-        let schedule = match self.radio {
-            Some(_) => radio_schedule(self.contents, layout, stop),
-            None => schedule(self.contents, layout, stop),
-        };
-        let sampler = Sampler::at_rest(layout, cases, self.radio, schedule.first)?;
-        let independence = |case: &Case| {
-            sampler.independence(match layout.process() {
-                Some((_, density)) if case.min_sinr.is_some() => {
-                    SHARED_SPACINGS / density.per_m2().sqrt()
-                }
-                _ => case.range.get(),
-            })
-        };
-        let mut pending: Vec<PendingRow> = rows.into_iter().map(PendingRow::new).collect();
-        let (mut weight, mut clients) = (Lanes::ZERO, 0);
-        schedule.run(|Round { index, size }| {
-            let cases: Vec<Case> = pending.iter().map(|pending| pending.row.case).collect();
-            let measure = measure_for(&cases)?;
+        let depths: Vec<usize> = rows.par_iter().map(|row| self.depth(&row.case)).collect();
+        let mut pending: Vec<_> = rows
+            .into_iter()
+            .zip(depths)
+            .map(|(row, depth)| PendingRow::new(row, depth))
+            .collect();
+        let (Effort { seed, progress, .. }, mut clients) = (self.effort, 0);
+        self.schedule().run(progress, |Round { index, size }| {
+            let cases: Vec<Case> = pending.iter().map(|own| own.row.case).collect();
+            let depth = pending.iter().map(|own| own.depth).max().unwrap_or(0);
+            let (measure, sampler) = (
+                measure_for(&cases, depth)?,
+                self.sampler(&cases, depth, size)?,
+            );
             let is_drawn = self.contents == Contents::Drawn;
-            let seed = subseed(self.effort.seed, &[is_drawn.into(), index]);
-            let sums = sampler.draw(&measure, size, seed, &self.effort.progress)?;
-            weight += &sums.weight;
-            clients += sums.clients;
+            let sums = sampler.draw(
+                &measure,
+                size,
+                subseed(*seed, &[is_drawn.into(), index]),
+                progress,
+            )?;
             if clients == 0 {
                 sums.check_not_empty()?;
             }
-            for (pending, totals) in pending.iter_mut().zip(measure.totals(&sums)) {
-                pending.update(&totals, &weight, clients, independence(&pending.row.case));
+            clients += sums.clients;
+            for (own, totals) in pending.iter_mut().zip(measure.totals(&sums)) {
+                own.update(
+                    &totals,
+                    &sums,
+                    sampler.independence(self.shared_distance(&own.row.case)),
+                );
             }
-            let errors = pending.iter().map(|pending| pending.row.largest_error());
-            let largest_error = errors.fold(0.0, f64::max);
-            // Averaged rows all come from one pass, but every other row costs its own walks.
-            if self.contents != Contents::Averaged {
-                pending.retain(|pending| pending.row.largest_error() > schedule.precision);
-            }
+            let largest_error = pending
+                .iter()
+                .map(|own| own.row.largest_error())
+                .fold(0.0, f64::max);
+            self.drop_finished(&mut pending);
             Ok(SoFar {
                 answer: (),
                 largest_error,

@@ -26,6 +26,9 @@ impl Summable for Vec<Lanes> {
 pub(crate) struct Sums<T> {
     pub weight: Lanes,
     pub clients: u64,
+    /// For layouts of a process: how far their numbers of sites lie above the mean, each as a share
+    /// of that mean and times its clients. The mean of this is 0.
+    pub excess_sites: Lanes,
     /// What a [`Measure`] has summed. There may be none before the first client.
     pub entries: Vec<T>,
 }
@@ -69,6 +72,7 @@ impl<T: Summable> Sums<T> {
 
     fn combine(&mut self, other: &Self, add: impl Fn(&mut Lanes, &Lanes)) {
         add(&mut self.weight, &other.weight);
+        add(&mut self.excess_sites, &other.excess_sites);
         self.clients += other.clients;
         let len = self.entries.len().max(other.entries.len());
         self.entries.resize_with(len, T::default);

@@ -30,6 +30,16 @@ fn side(a: Point, b: Point, point: Point) -> f64 {
     (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x)
 }
 
+/// The share of the way at which it crosses an edge, if it does.
+#[inline]
+pub(super) fn crossing([from, to]: [Point; 2], [a, b]: [Point; 2]) -> Option<f64> {
+    if (side(from, to, a) > 0.0) == (side(from, to, b) > 0.0) {
+        return None;
+    }
+    let (before, after) = (side(a, b, from), side(a, b, to));
+    Some(before / (before - after)).filter(|share| (0.0..=1.0).contains(share))
+}
+
 impl Edges {
     pub(super) fn new(rings: &[Vec<Point>]) -> Self {
         let pairs = || {
@@ -114,13 +124,6 @@ impl Edges {
     pub(super) fn crossings(&self, from: Point, to: Point) -> impl Iterator<Item = f64> {
         self.tree
             .locate_in_envelope_intersecting(envelope(Rect::around([from, to])))
-            .filter_map(move |line| {
-                let (a, b) = ends(line);
-                let (before, after) = (side(a, b, from), side(a, b, to));
-                let share = before / (before - after);
-                ((side(from, to, a) > 0.0) != (side(from, to, b) > 0.0)
-                    && (0.0..=1.0).contains(&share))
-                .then_some(share)
-            })
+            .filter_map(move |line| crossing([from, to], ends(line).into()))
     }
 }

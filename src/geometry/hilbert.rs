@@ -81,6 +81,32 @@ pub(super) fn point_at(share: f64, within: [f32; 2]) -> [f64; 2] {
         .map(|(cell, share)| (f64::from(cell) + f64::from(share)) / SIDE as f64)
 }
 
+/// For many keys, counting their first two digits beats comparing them, and leaves little to compare.
+fn sort_by_rank(keys: &mut Vec<u64>) {
+    const DIGIT_BITS: u32 = 11;
+    const REST_BITS: u32 = 64 - 2 * DIGIT_BITS;
+    const FEW: usize = 1 << 12;
+    if keys.len() < FEW {
+        return keys.sort_unstable();
+    }
+    let mut sorted = vec![0; keys.len()];
+    for shift in [REST_BITS, REST_BITS + DIGIT_BITS] {
+        let digit = |key: u64| (key >> shift) as usize % (1 << DIGIT_BITS);
+        let (mut starts, mut total) = ([0_u32; 1 << DIGIT_BITS], 0);
+        keys.iter().for_each(|&key| starts[digit(key)] += 1);
+        for start in &mut starts {
+            (*start, total) = (total, total + *start);
+        }
+        for &key in keys.iter() {
+            sorted[starts[digit(key)] as usize] = key;
+            starts[digit(key)] += 1;
+        }
+        std::mem::swap(keys, &mut sorted);
+    }
+    keys.chunk_by_mut(|a, b| a >> REST_BITS == b >> REST_BITS)
+        .for_each(<[u64]>::sort_unstable);
+}
+
 /// The indices of the points in the order of the curve.
 pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
     let bounds = Rect::around(points.iter().copied());
@@ -94,12 +120,23 @@ pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
             u64::from(rank(x as u16, y as u16)) << 32 | index
         })
         .collect();
-    keyed.sort_unstable();
+    sort_by_rank(&mut keyed);
     keyed.into_iter().map(|key| key as u32).collect()
 }
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn counting_sorts_as_comparing_does() {
+        let mut keys: Vec<u64> = (0..9000)
+            .map(|index| crate::estimate::subseed(index % 5000, &[]) << 32 | index)
+            .collect();
+        let mut expected = keys.clone();
+        expected.sort_unstable();
+        super::sort_by_rank(&mut keys);
+        assert_eq!(keys, expected);
+    }
+
     #[test]
     fn consecutive_ranks_are_neighbouring_cells() {
         let mut cells: Vec<(u16, u16)> =

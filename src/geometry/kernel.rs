@@ -2,23 +2,21 @@
 //!
 //! One R*-tree query fetches the candidates of a tile of groups. The tile is then quartered until
 //! single groups remain, and each quarter keeps only the candidates that can still matter to it,
-//! roughly sorted by distance from its centre. A group meets its candidates in that order, so each
-//! sinks only a few slots into every lane's sorted list.
+//! roughly sorted by distance from its centre. A group meets its candidates in that order, so few
+//! sink far into the lanes' sorted lists.
 
 use std::ops::ControlFlow;
 
-use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::candidate::Candidate;
+use super::insertion::insert_all;
 use super::narrow::{SLACK, Sorter, Tile};
 use super::tree::Nearest;
 use super::{Group, LANES, Lanes, Point, Rect, Sites};
 
 /// The most groups that share one query of the tree.
 const TILE_GROUPS: usize = 64;
-/// Slots of minus infinity before each list, at which an insertion stops without a test of its
-/// index.
-const GUARD: usize = 4;
 
 /// Receives a group and its squared distances on the ground: slot `j` holds each lane's `j`-th
 /// nearest.
@@ -62,7 +60,6 @@ fn quarters(groups: &[Group]) -> impl Iterator<Item = &[Group]> {
 impl<'a, C: Candidate> Kernel<'a, C> {
     /// A kernel for the `depth` nearest sites within `reach` metres.
     pub(crate) fn new(sites: &'a Sites, depth: usize, reach: f64, level: Level) -> Self {
-        let slots = vec![Lanes::splat(f64::NEG_INFINITY); GUARD];
         let depth = depth.min(sites.len());
         Self {
             sites,
@@ -72,7 +69,7 @@ impl<'a, C: Candidate> Kernel<'a, C> {
             search: Nearest::default(),
             spare: vec![],
             sorter: Sorter::default(),
-            slots,
+            slots: vec![],
         }
     }
 
@@ -159,7 +156,7 @@ impl<'a, C: Candidate> Kernel<'a, C> {
 
     /// For clients so sparse that they share no candidates.
     fn one_by_one(&mut self, group: &Group, reach: f64, visit: &mut Visit) {
-        self.slots.truncate(GUARD);
+        self.slots.clear();
         for lane in 0..LANES {
             let found = self.sites.tree().nearest(
                 group.point(lane),
@@ -168,19 +165,19 @@ impl<'a, C: Candidate> Kernel<'a, C> {
                 &mut self.search,
             );
             self.slots.resize(
-                self.slots.len().max(GUARD + found.len()),
+                self.slots.len().max(found.len()),
                 Lanes::splat(f64::INFINITY),
             );
-            self.slots[GUARD..]
+            self.slots
                 .iter_mut()
                 .zip(found)
                 .for_each(|(slot, &squared)| slot.0[lane] = squared);
         }
-        self.finish(group, self.slots.len() - GUARD, visit);
+        self.finish(group, self.slots.len(), visit);
     }
 
     fn finish(&mut self, group: &Group, filled: usize, visit: &mut Visit) {
-        let slots = &mut self.slots[GUARD..GUARD + filled];
+        let slots = &mut self.slots[..filled];
         if C::IS_PLAIN && self.sites.frame().is_georeferenced() {
             dispatch!(self.level, simd => to_ground(simd, slots, &group.area_factor));
         }
@@ -195,100 +192,4 @@ fn to_ground<S: Simd>(simd: S, slots: &mut [Lanes], area_factor: &Lanes) {
         let squared = slot.load(simd);
         slot.store([squared[0] * area_factor[0], squared[1] * area_factor[1]]);
     }
-}
-
-/// Merges the candidates, two at a time, into every lane's sorted list, and returns how many slots
-/// are filled.
-#[inline(always)]
-fn insert_all<S: Simd>(
-    simd: S,
-    group: &Group,
-    candidates: &[impl Candidate],
-    depth: usize,
-    reach: f64,
-    slots: &mut Vec<Lanes>,
-) -> usize {
-    let most = depth.min(candidates.len());
-    slots.resize(slots.len().max(GUARD + most + 2), Lanes::ZERO);
-    let (x, y) = (group.x.load(simd), group.y.load(simd));
-    macro_rules! each_half {
-        ($h:ident => $value:expr) => {
-            [
-                {
-                    let $h = 0;
-                    $value
-                },
-                {
-                    let $h = 1;
-                    $value
-                },
-            ]
-        };
-    }
-    macro_rules! squared_to {
-        ($site:expr) => {
-            each_half!(h => {
-                let (dx, dy) = (x[h] - $site.at().x, y[h] - $site.at().y);
-                $site.keys(simd, dx * dx + dy * dy)
-            })
-        };
-    }
-    macro_rules! any_below {
-        ($a:expr, $b:expr) => {
-            ($a[0].simd_lt($b[0]) | $a[1].simd_lt($b[1])).any_true()
-        };
-    }
-    let far = Lanes::splat(f64::INFINITY);
-    if depth == 1 {
-        let mut best = far.load(simd);
-        for site in candidates {
-            let squared = squared_to!(site);
-            best = each_half!(h => best[h].min(squared[h]));
-        }
-        slots[GUARD].store(best);
-        return most;
-    }
-
-    let mut worst = Lanes::splat((reach * reach).next_up()).load(simd);
-    let mut filled = 0;
-    for pair in candidates.chunks(2) {
-        let first = squared_to!(pair[0]);
-        let second = if let Some(site) = pair.get(1) {
-            squared_to!(site)
-        } else {
-            far.load(simd)
-        };
-        let (low, high) = (
-            each_half!(h => first[h].min(second[h])),
-            each_half!(h => first[h].max(second[h])),
-        );
-        if !any_below!(low, worst) {
-            continue;
-        }
-        if filled < most {
-            (slots[GUARD + filled], slots[GUARD + filled + 1]) = (far, far);
-            filled = most.min(filled + 2);
-        }
-        // With two values merged in, slot j becomes max(old[j-2], min(old[j-1], high), min(old[j],
-        // low)).
-        let mut top = GUARD + filled - 1;
-        let (mut old0, mut old1) = (slots[top].load(simd), slots[top - 1].load(simd));
-        loop {
-            let window = &mut slots[top - 3..=top];
-            let (old2, old3) = (window[1].load(simd), window[0].load(simd));
-            window[3]
-                .store(each_half!(h => old2[h].max(old1[h].min(high[h])).max(old0[h].min(low[h]))));
-            window[2]
-                .store(each_half!(h => old3[h].max(old2[h].min(high[h])).max(old1[h].min(low[h]))));
-            if !any_below!(low, old2) {
-                break;
-            }
-            (top, old0, old1) = (top - 2, old2, old3);
-        }
-        if filled == depth {
-            let last = slots[GUARD + depth - 1].load(simd);
-            worst = each_half!(h => worst[h].min(last[h]));
-        }
-    }
-    filled
 }

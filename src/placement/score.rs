@@ -135,7 +135,7 @@ impl Search {
             Ok(evaluate(&scene, &question, Method::Average, &effort)?[0])
         };
         let mut rows: Vec<Row> = vec![];
-        schedule(effort.stop, clients_each).run(|Round { size, .. }| {
+        schedule(effort.stop, clients_each).run(&effort.progress, |Round { size, .. }| {
             let first = rows.len() as u64;
             let choices = (first..first + size as u64).into_par_iter().map(one_choice);
             rows.extend(choices.collect::<Result<Vec<_>>>()?);

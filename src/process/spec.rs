@@ -120,6 +120,15 @@ impl Process {
         }
     }
 
+    /// About how many sites come and go together.
+    pub(crate) fn cluster_size(self, density: Density) -> f64 {
+        match self {
+            Self::Thomas { size, .. } | Self::MaternCluster { size, .. } => 1.0 + size,
+            Self::Roads { spacing } => 1.0 + density.per_m2() * spacing.get().powi(2),
+            _ => 1.0,
+        }
+    }
+
     /// A radius within which a client has `count` sites, but for a chance of well under 1e-12.
     pub(crate) fn radius_holding(self, density: Density, count: f64) -> f64 {
         let radius = |count: f64, per_m2: f64| (poisson_ceiling(count) / (PI * per_m2)).sqrt();

@@ -96,6 +96,7 @@ impl Study {
     ) -> Result<Summary> {
         let store = Store::at(out.as_ref(), self)?;
         store.create()?;
+        let context = &context.with_forecast("it resumes if it is stopped, `part` shares it out, and a larger precision in its file shortens it".into());
         let tally = self.do_cases(&store, options.part.unwrap_or_default(), context)?;
         let gathers = options.part.is_none() && tally.ran + tally.reused + tally.outdated > 0;
         let warnings = gathers.then(|| gather(self, &store, &tally, options.images));

@@ -150,3 +150,26 @@ fn a_sweep_has_the_rows_of_its_single_runs() {
         &["uncoded:8,2", "churn"],
     );
 }
+
+/// Devices that may turn are followed to the edge as they arrive, and straight ones only when picked.
+#[test]
+fn straight_devices_in_a_region_are_like_those_that_hardly_ever_turn() {
+    let folder = Folder::new();
+    folder.write(
+        "ell.wkt",
+        "POLYGON((0 0,3000 0,3000 300,300 300,300 1500,0 1500,0 0))",
+    );
+    let common = "churn --code mds:6,2 --interval 0.2 --range 900 --mobility direction --speed 500 --region ell.wkt --region-crs planar --samples 20000";
+    let [straight, turning] =
+        ["", "--turn-time 1e12"].map(|more| folder.rows(&format!("{common} {more}")).remove(0));
+    for column in ["wait", "miss", "cost", "stay"] {
+        let error = |row: &Row| row.num(&format!("{column}_se"));
+        let (truth, error) = (turning.num(column), error(&straight).hypot(error(&turning)));
+        within_errors(
+            (straight.num(column), error),
+            truth,
+            MAX_RELATIVE_ERROR * truth,
+            column,
+        );
+    }
+}

@@ -3,7 +3,7 @@
 use cachescape::evaluate::{Method, Question, Scene, evaluate};
 use cachescape::geometry::{ClientPoints, Clients, Frame, Point};
 use cachescape::process::Process;
-use cachescape::{Effort, Stop};
+use cachescape::{Density, Effort, Stop};
 use proptest::prelude::*;
 
 use crate::common::*;
@@ -119,5 +119,36 @@ fn a_miss_beneath_the_tolerance_of_the_chain_is_only_a_bound() {
     assert_eq!(
         (miss.mean(), miss.upper(), miss.is_resolved()),
         (0.0, 1e-15, false)
+    );
+}
+
+/// The shallow row is sampled on after the deep one is done, and the chain is cut short.
+#[test]
+fn intervals_on_dense_layouts_hold_the_truth_95_times_in_100() {
+    let scene = Scene::process(Process::Poisson, Density::per_km2(1e4).unwrap(), None);
+    let question = question("uncoded", &[1, 10], 45.0);
+    let run = |seed| {
+        evaluate(
+            &scene,
+            &question,
+            Method::Average,
+            &effort(Stop::Precision(0.005), seed),
+        )
+        .unwrap()
+    };
+    let runs: Vec<_> = (0..200).map(run).collect();
+    assert!(runs.iter().any(|rows| rows[0].clients > rows[1].clients));
+    let truth = |case: usize| runs[0][case].poisson.unwrap();
+    for case in 0..2 {
+        covers_95_percent(
+            runs.iter().map(|rows| rows[case].wait),
+            truth(case).wait,
+            case,
+        );
+    }
+    covers_95_percent(
+        runs.iter().map(|rows| rows[1].miss.estimate()),
+        truth(1).miss,
+        "miss",
     );
 }

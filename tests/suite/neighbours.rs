@@ -33,7 +33,7 @@ fn brute_force(sites: &Sites, client: Point) -> Vec<(usize, f64)> {
 fn the_nearest_sites_are_those_of_brute_force_with_the_kernels_distances() {
     let clients = scatter(150.0, 2);
     for sites in layouts() {
-        for k in [0, 1, 7, 200, usize::MAX] {
+        for k in [0, 1, 2, 7, 8, 9, 16, 31, 200, usize::MAX] {
             let mut found = vec![None; clients.len()];
             nearest_sites(&sites, &clients, k, |client, neighbours| {
                 assert!(found[client].replace(neighbours.to_vec()).is_none());
@@ -111,4 +111,40 @@ fn equal_sites_stay_apart_and_a_client_must_be_a_point() {
     assert!(nearest_sites(&sites, &[here, nowhere], 1, |_, _| panic!()).is_err());
     let none = Sites::new(Frame::PLANAR, vec![]).unwrap();
     nearest_sites(&none, &[here], 3, |_, found| assert!(found.is_empty())).unwrap();
+}
+
+#[test]
+fn a_layout_so_large_that_it_is_indexed_in_blocks_has_no_seams() {
+    let sites = Sites::new(Frame::PLANAR, scatter(70_000.0, 4)).unwrap();
+    // The blocks meet near the quarters of each side.
+    let corners = (0..49).map(|i| {
+        Point::new(
+            299_750.0 + 250.0 * f64::from(i % 7),
+            250.0 * f64::from(i / 7 - 1),
+        )
+    });
+    let clients: Vec<_> = corners.collect();
+    let table = nearest_table(&sites, &clients, 300, &Default::default()).unwrap();
+    for (&client, nearest) in clients.iter().zip(table.sites.chunks(300)) {
+        let expected: Vec<_> = brute_force(&sites, client)
+            .iter()
+            .map(|near| near.0)
+            .collect();
+        let walk: Vec<_> = sites.nearest_iter(client).unwrap().collect();
+        assert!(
+            walk.iter()
+                .map(|near| near.site)
+                .eq(expected.iter().copied())
+        );
+        assert!(
+            nearest
+                .iter()
+                .map(|&site| site as usize)
+                .eq(expected[..300].iter().copied())
+        );
+        assert_eq!(
+            sites.within_distance(client, walk[299].distance).unwrap(),
+            walk[..300]
+        );
+    }
 }

@@ -104,6 +104,11 @@ fn the_released_commands_give_their_results() {
     let folder = Folder::new();
     folder.write("five.csv", pinned("five.csv"));
     for (number, line) in (1..).zip(pinned("commands.txt").lines()) {
+        // The first release sampled a process far beyond the precision that was asked for.
+        let line = &match line.starts_with("eval --process") {
+            true => line.replace("--precision 0.003", "--precision 0.001"),
+            false => line.to_string(),
+        };
         let (expected, actual) = (
             pinned(&format!("results/{number}.csv")),
             folder.run(&format!("{line} --format csv")).0,

@@ -161,3 +161,26 @@ fn a_column_that_was_not_kept_is_called_so() {
         }
     }
 }
+
+#[test]
+fn a_run_of_days_says_so_without_a_terminal() {
+    use std::io::{BufRead, BufReader};
+    let folder = Folder::new();
+    let mut command = folder.command("eval --samples 1e12 --threads 1 --quiet");
+    let mut child = command
+        .stderr(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let stderr = BufReader::new(child.stderr.take().unwrap());
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || sender.send(stderr.lines().next()));
+    // Only so that silence fails.
+    let line = receiver.recv_timeout(std::time::Duration::from_secs(300));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let line = line.unwrap().unwrap().unwrap();
+    assert!(
+        line.starts_with("warning:") && line.contains(" days;") && line.contains("lower --samples"),
+        "{line}"
+    );
+}

@@ -7,20 +7,26 @@ use rand::RngExt;
 
 use crate::estimate::Stream;
 
-/// For each index, the share of 2^32 with which it stands, and the index that otherwise takes its place.
 #[derive(Default)]
-pub(super) struct Alias(Vec<(u32, u32)>);
+pub(super) struct Alias {
+    len: usize,
+    /// For each index, the share of 2^32 with which it stands, and the index that otherwise takes its
+    /// place. Equal weights need none.
+    table: Vec<(u32, u32)>,
+}
 
 impl Alias {
     /// Some weight must be above 0. With none at all, every draw gives 0.
     pub fn new(weights: &[f64]) -> Self {
-        let per_weight = weights.len() as f64 / weights.iter().sum::<f64>();
+        let len = weights.len();
+        if weights.iter().all(|&weight| weight == weights[0]) {
+            return Self { len, table: vec![] };
+        }
+        let per_weight = len as f64 / weights.iter().sum::<f64>();
         let mut heights: Vec<f64> = weights.iter().map(|weight| weight * per_weight).collect();
-        let mut table: Vec<(u32, u32)> = (0..weights.len().max(1) as u32)
-            .map(|index| (u32::MAX, index))
-            .collect();
+        let mut table: Vec<(u32, u32)> = (0..len as u32).map(|index| (u32::MAX, index)).collect();
         let (mut low, mut high): (Vec<usize>, Vec<usize>) =
-            (0..weights.len()).partition(|&index| heights[index] < 1.0);
+            (0..len).partition(|&index| heights[index] < 1.0);
         while let (Some(&giver), Some(taker)) = (high.last(), low.pop()) {
             table[taker] = ((heights[taker] * 2_f64.powi(32)) as u32, giver as u32);
             heights[giver] -= 1.0 - heights[taker];
@@ -28,14 +34,16 @@ impl Alias {
                 low.extend(high.pop());
             }
         }
-        Self(table)
+        Self { len, table }
     }
 
     #[inline]
     pub fn draw(&self, rng: &mut Stream) -> u32 {
-        let product = u128::from(rng.random::<u64>()) * self.0.len() as u128;
+        let product = u128::from(rng.random::<u64>()) * self.len as u128;
         let (index, height) = ((product >> 64) as u32, (product >> 32) as u32);
-        let (own, other) = self.0[index as usize];
+        let Some(&(own, other)) = self.table.get(index as usize) else {
+            return index;
+        };
         std::hint::select_unpredictable(height < own, index, other)
     }
 }

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::lists::ByCacheAndFile;
-use super::pool::Link;
 use super::rules::Caches;
 use crate::estimate::Stream;
 
@@ -50,8 +49,8 @@ impl Lfu {
 }
 
 impl Caches for Lfu {
-    fn serve(&mut self, file: u32, links: &[Link], _: &mut Stream) -> Option<Link> {
-        let cache = links[0].cache;
+    fn serve(&mut self, file: u32, caches: &[u32], _: &mut Stream) -> Option<usize> {
+        let cache = caches[0];
         self.time += 1;
         let (standing, is_held) = self.standings.entry((cache, file)).or_default();
         *standing = (standing.0 + 1, self.time);
@@ -60,6 +59,6 @@ impl Caches for Lfu {
             self.held[cache as usize].push(Reverse((standing, file)));
             self.standings.insert((cache, file), (standing, true));
         }
-        is_held.then_some(links[0])
+        is_held.then_some(0)
     }
 }

@@ -11,6 +11,17 @@ const MAX_BITS: usize = 1 << 30;
 pub(super) trait Lists {
     fn holds(&self, cache: u32, file: u32) -> bool;
 
+    /// The place of the first of some caches that holds a file.
+    #[inline]
+    fn first_holder(&self, caches: &[u32], file: u32) -> Option<usize> {
+        caches.iter().position(|&cache| self.holds(cache, file))
+    }
+
+    /// See [`Caches::fetch`](super::rules::Caches::fetch).
+    fn fetch(&self, _cache: u32, _file: u32) -> u64 {
+        0
+    }
+
     /// Moves a file to the front. If it is new and there is no room, the last one leaves.
     fn touch(&mut self, cache: u32, file: u32);
 }
@@ -49,6 +60,11 @@ impl Lists for ShortLists {
     }
 
     #[inline]
+    fn fetch(&self, cache: u32, file: u32) -> u64 {
+        u64::from(self.rows[cache as usize * self.capacity]) | self.bits[self.word(cache, file)]
+    }
+
+    #[inline(always)]
     fn touch(&mut self, cache: u32, file: u32) {
         // With no early end, there is no branch to guess wrongly.
         let (mut carried, mut is_shifting) = (file, true);

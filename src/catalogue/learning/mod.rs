@@ -160,7 +160,7 @@ pub(super) fn fill(
         max_growth: MAX_GROWTH,
         sizing: Sizing::RoundedUp,
     };
-    let score = schedule.run(|Round { index, size }| {
+    let score = schedule.run(&effort.progress, |Round { index, size }| {
         if index > 0 {
             add_runs(&mut runs, size as usize, &simulator, lengths, effort)?;
         }

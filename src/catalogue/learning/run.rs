@@ -3,7 +3,7 @@
 use super::alias::Alias;
 use super::lfu::Lfu;
 use super::lists::{LongLists, ShortLists};
-use super::pool::{Client, Link, Pool};
+use super::pool::{Client, Pool};
 use super::rules::{Caches, Lru};
 use crate::catalogue::demand::Requests;
 use crate::catalogue::instance::{Instance, Setting};
@@ -15,7 +15,7 @@ use crate::geometry::Clients;
 use crate::{Progress, Result};
 
 /// The requests that are drawn before any is served, so that their memory is fetched side by side.
-const REQUESTS_PER_BLOCK: u64 = 512;
+const REQUESTS_PER_BLOCK: u64 = 128;
 /// The requests between two looks at the progress.
 const REQUESTS_PER_CHECK: u64 = 1 << 18;
 
@@ -97,12 +97,7 @@ impl Source<'_> {
         drawn.clear();
         drawn.extend(numbers.map(|_| pool.alias.draw(rng)));
         clients.clear();
-        clients.extend(drawn.iter().map(|&index| {
-            pool.clients
-                .get(index as usize)
-                .copied()
-                .unwrap_or_default()
-        }));
+        clients.extend(drawn.iter().map(|&index| pool.client(index as usize)));
         let positions = simulator
             .trace
             .map_or(&[][..], |trace| &trace.positions[*placed..]);
@@ -110,15 +105,15 @@ impl Source<'_> {
             .iter()
             .take_while(|(number, _)| *number < first + count)
         {
-            clients[number - first] = pool.placed[*placed];
+            clients[number - first] = pool.client(pool.drawn + *placed);
             *placed += 1;
         }
-        let ends = |client: &Client| [client.links().start, client.links().end.saturating_sub(1)];
+        let ends = |client: &Client| [client.links.start, client.links.end.saturating_sub(1)];
         let links = clients
             .iter()
             .flat_map(ends)
             .filter_map(|index| pool.links.get(index));
-        std::hint::black_box(links.fold(0, |any, link| any | link.cache));
+        std::hint::black_box(links.fold(0, |any, link| any | link));
     }
 
     fn play(
@@ -129,24 +124,40 @@ impl Source<'_> {
         progress: &Progress,
     ) -> Result<Tally> {
         let (mut tally, links) = (Tally::default(), &self.pool.links);
+        let mut serving = [0; REQUESTS_PER_BLOCK as usize];
         for done in (0..requests).step_by(REQUESTS_PER_BLOCK as usize) {
             if done % REQUESTS_PER_CHECK == 0 {
                 progress.check()?;
             }
             self.refill(REQUESTS_PER_BLOCK.min(requests - done) as usize, rng);
+            let fetch = |(&file, client): (&u32, &Client)| {
+                links
+                    .get(client.links.start)
+                    .map_or(0, |&cache| caches.fetch(cache, file))
+            };
+            std::hint::black_box(
+                self.files
+                    .iter()
+                    .zip(&self.clients)
+                    .map(fetch)
+                    .fold(0, |any, bits| any | bits),
+            );
+            let (mut counted, mut hits) = (0, 0);
             for (&file, client) in self.files.iter().zip(&self.clients) {
-                let links = &links[client.links()];
-                let served = if links.is_empty() {
+                let in_range = &links[client.links.clone()];
+                let served = if in_range.is_empty() {
                     None
                 } else {
-                    caches.serve(file, links, rng)
+                    caches.serve(file, in_range, rng)
                 };
-                if client.is_counted {
-                    tally.requests += 1.0;
-                    tally.hits += f64::from(served.is_some());
-                    tally.saving += f64::from(served.map_or(0.0, |Link { saving, .. }| saving));
-                }
+                serving[hits] = client.links.start + served.unwrap_or(0);
+                hits += usize::from(served.is_some() & client.is_counted);
+                counted += u32::from(client.is_counted);
             }
+            let saving = |&link: &usize| f64::from(self.pool.savings[link]);
+            tally.requests += f64::from(counted);
+            tally.hits += hits as f64;
+            tally.saving += serving[..hits].iter().map(saving).sum::<f64>();
         }
         Ok(tally)
     }
@@ -185,7 +196,7 @@ impl<'a> Simulator<'a> {
 
     /// Whether nothing is drawn, so that one run says it all.
     pub fn has_no_chance(&self) -> bool {
-        let has_one_client = self.has_one_pool() && self.first_pool.clients.len() == 1;
+        let has_one_client = self.has_one_pool() && self.first_pool.drawn == 1;
         let has_known_clients =
             |trace: &Requests| has_one_client || trace.positions.len() == trace.files.len();
         self.trace.is_some_and(has_known_clients) && !matches!(self.case.policy, Policy::Lazy(_))

@@ -161,7 +161,7 @@ pub(super) fn score(
         Sampler::new(layout, &[], 0.0, schedule.first)?,
         Sums::default(),
     );
-    schedule.run(|Round { index, size }| {
+    schedule.run(&effort.progress, |Round { index, size }| {
         sums.add(&sampler.draw(&query, size, subseed(effort.seed, &[3, index]), &quiet)?);
         sums.check_not_empty()?;
         let [hit, share, wait] = estimates(&sums);

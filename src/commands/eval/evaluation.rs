@@ -68,6 +68,7 @@ impl Evaluation {
 
     /// Fills in the rows.
     pub fn run(&mut self) -> Result<()> {
+        self.effort.target_miss = self.target;
         let (scene, question, effort) = (self.scene()?, &self.question, &self.effort);
         if let Some(encounters) = &self.encounters {
             self.encounter_rows =

@@ -294,7 +294,12 @@ fn shared_mast_warning(sites: &Sites) -> Option<String> {
 
 /// The share of sites with another very near, from a few thousand of them.
 fn share_on_one_mast(sites: &Sites) -> f64 {
-    let probes = || sites.points().iter().step_by(sites.len() / MAST_PROBES + 1);
+    let probes = || {
+        sites
+            .points()
+            .par_iter()
+            .step_by(sites.len() / MAST_PROBES + 1)
+    };
     let is_crowded = |point: &&Point| {
         sites
             .nearest_iter_squared(**point)

@@ -183,7 +183,7 @@ impl NodeRepair {
         let schedule = self.schedule(code.run_length(holders) as f64, effort.stop);
         let mut sums = [Symbols::default(); BATCHES];
         let mut repairs = 0.0;
-        schedule.run(|Round { index: round, size }| {
+        schedule.run(&effort.progress, |Round { index: round, size }| {
             let work = |batch, _| {
                 let rng = &mut stream(effort.seed, &[round, batch]);
                 self.batch(code, holders, weights, size as u64, rng)
