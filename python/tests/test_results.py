@@ -97,3 +97,10 @@ def test_the_notebook_runs(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "towers_to_figure.ipynb", 4)
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path / "examples"}}).execute()
     assert (tmp_path / "out" / "notebook" / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_lines_of_the_readme(tmp_path, capsys):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    exec((ROOT / "README.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
+    assert "coded:256  12" in capsys.readouterr().out
+    assert (tmp_path / "hit.pdf").read_bytes().startswith(b"%PDF")

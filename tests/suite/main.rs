@@ -31,6 +31,7 @@ mod input_traces;
 mod library;
 mod link_commands;
 mod links;
+mod manual;
 mod neighbours;
 mod node_repair;
 mod outputs;
