@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Error, Result};
 
@@ -116,6 +116,16 @@ impl Progress {
         self.through(more.unwrap_or_default(), move |whole, share| {
             whole.report((index as f64 + share) / count as f64)
         })
+    }
+
+    /// Takes the amounts of work that any thread has done, and reports their share of `total`.
+    pub(crate) fn meter(&self, total: f64) -> impl Fn(f64) -> Result<()> + Sync {
+        let done = Mutex::new(0.0);
+        move |amount| {
+            let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+            *done += amount;
+            self.report(*done / total)
+        }
     }
 
     /// For inner work whose own shares would only confuse, but which can be cancelled.

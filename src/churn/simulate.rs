@@ -1,7 +1,5 @@
 //! The rounds and batches of a simulation.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::domain::Domain;
 use super::model::Model;
 use super::population::Movement;
@@ -124,12 +122,7 @@ impl Churn {
         let theory = model.theory()?;
         let mut batches = [Tally::default(); BATCHES];
         schedule(&model, effort.stop).run(&effort.progress, |Round { index: round, size }| {
-            let done = Mutex::new(0.0);
-            let report = |time: f64| {
-                let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
-                *done += time;
-                effort.progress.report(*done / size / BATCHES as f64)
-            };
+            let report = effort.progress.meter(size * BATCHES as f64);
             let work = |index, _| {
                 batch(
                     &model,

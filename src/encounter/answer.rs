@@ -57,9 +57,13 @@ pub fn evaluate(
     if method == Method::Average && scene.has_no_sites() {
         return Ok(rows);
     }
-    for indices in group_by(&cases, |case| {
+    let groups = group_by(&cases, |case| {
         (case.trip, Contents::of(&case.retrieval, method))
-    }) {
+    });
+    for (step, indices) in groups.iter().enumerate() {
+        let effort = &effort
+            .clone()
+            .with_progress(effort.progress.of_step(step, groups.len()));
         let contents = Contents::of(&cases[indices[0]].retrieval, method);
         let sampling = Sampling {
             scene,
@@ -67,7 +71,7 @@ pub fn evaluate(
             effort,
             contents,
         };
-        sampling.fill(&cases, &indices, &mut rows)?;
+        sampling.fill(&cases, indices, &mut rows)?;
     }
     Ok(rows)
 }

@@ -8,7 +8,6 @@ use super::movement::Movement;
 use super::row::{Means, MeansMeasure, Row};
 use super::settings::Encounters;
 use crate::effort::{Round, SoFar};
-use crate::error::require;
 use crate::estimate::subseed;
 use crate::evaluate::{
     Contents, Layout, Sampler, Scene, Summable, TAIL_TOLERANCE, over_points, schedule,
@@ -235,10 +234,9 @@ impl Sampling<'_> {
             // Every trip starts from the same clients, which keeps a curve over speed smooth.
             let seed = subseed(*seed, &[(self.contents == Contents::Drawn).into(), index]);
             let sums = sampler.draw(&measure, size, seed, progress)?;
-            require!(
-                sums.clients > 0,
-                "no client fell inside the region, which is too thin; raise `samples`"
-            );
+            if clients == 0 {
+                sums.check_not_empty()?;
+            }
             weight += &sums.weight;
             clients += sums.clients;
             for (pending, totals) in pending.iter_mut().zip(measure.totals(&sums)) {

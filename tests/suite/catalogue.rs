@@ -351,5 +351,10 @@ fn no_room_hits_nothing_and_room_for_all_hits_whoever_is_covered() {
             1e-12,
             row,
         );
+        assert!(
+            row.simulation
+                .is_none_or(|simulation| simulation.has_settled),
+            "{row:?}"
+        );
     }
 }

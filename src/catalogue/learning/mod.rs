@@ -36,6 +36,8 @@ const MIN_MEASURED: f64 = 256.0;
 const HIT_VARIANCE: f64 = 0.25;
 /// The hit is still changing if the halves of the measurement differ by this many standard errors.
 const DRIFT_ERRORS: f64 = 3.0;
+/// Halves with the same hit and no error at all may still differ by this.
+const ROUNDING: f64 = 1e-12;
 /// The requests of all runs beyond which neither the warm-up nor the runs are added to, at the default
 /// precision. A new run counts as at least the second number, for its layout and its clients.
 const BUDGET: f64 = 4e8;
@@ -93,12 +95,12 @@ fn add_runs(
     lengths: Lengths,
     effort: &Effort,
 ) -> Result<()> {
-    let quiet = effort.progress.only_cancelling();
-    let work = |_, index: usize| simulator.run(index as u64, lengths, &quiet);
+    let report = effort.progress.meter(more as f64 * lengths.all());
+    let work = |_, index: usize| simulator.run(index as u64, lengths, &report);
     in_order(
         runs.len()..runs.len() + more,
         more,
-        &effort.progress,
+        &effort.progress.only_cancelling(),
         work,
         |_, run| runs.push(run),
     )
@@ -106,7 +108,7 @@ fn add_runs(
 
 fn has_settled(runs: &[Measured]) -> bool {
     let drift = Estimate::of_batches(&runs.iter().map(|run| run.drift).collect::<Vec<_>>());
-    drift.mean().abs() <= DRIFT_ERRORS * drift.standard_error()
+    drift.mean().abs() <= DRIFT_ERRORS * drift.standard_error() + ROUNDING
 }
 
 /// `counts` are the shares of the clients with 0, 1, ... sites in range.

@@ -5,6 +5,7 @@ use super::lfu::Lfu;
 use super::lists::{LongLists, ShortLists};
 use super::pool::{Client, Pool};
 use super::rules::{Caches, Lru};
+use crate::Result;
 use crate::catalogue::demand::Requests;
 use crate::catalogue::instance::{Instance, Setting};
 use crate::catalogue::policy::Policy;
@@ -12,12 +13,14 @@ use crate::catalogue::question::Case;
 use crate::error::require;
 use crate::estimate::{Stream, stream, subseed};
 use crate::geometry::Clients;
-use crate::{Progress, Result};
 
 /// The requests that are drawn before any is served, so that their memory is fetched side by side.
 const REQUESTS_PER_BLOCK: u64 = 128;
-/// The requests between two looks at the progress.
-const REQUESTS_PER_CHECK: u64 = 1 << 18;
+/// The requests between two reports of progress.
+const REQUESTS_PER_REPORT: u64 = 1 << 18;
+
+/// Hears of the requests that are made next, and may cancel the run.
+type Report<'r> = dyn Fn(f64) -> Result<()> + 'r;
 
 /// The requests of one run.
 #[derive(Clone, Copy)]
@@ -121,13 +124,13 @@ impl Source<'_> {
         requests: u64,
         caches: &mut impl Caches,
         rng: &mut Stream,
-        progress: &Progress,
+        report: &Report,
     ) -> Result<Tally> {
         let (mut tally, links) = (Tally::default(), &self.pool.links);
         let mut serving = [0; REQUESTS_PER_BLOCK as usize];
         for done in (0..requests).step_by(REQUESTS_PER_BLOCK as usize) {
-            if done % REQUESTS_PER_CHECK == 0 {
-                progress.check()?;
+            if done % REQUESTS_PER_REPORT == 0 {
+                report(REQUESTS_PER_REPORT.min(requests - done) as f64)?;
             }
             self.refill(REQUESTS_PER_BLOCK.min(requests - done) as usize, rng);
             let fetch = |(&file, client): (&u32, &Client)| {
@@ -202,7 +205,7 @@ impl<'a> Simulator<'a> {
         self.trace.is_some_and(has_known_clients) && !matches!(self.case.policy, Policy::Lazy(_))
     }
 
-    pub fn run(&self, index: u64, lengths: Lengths, progress: &Progress) -> Result<Measured> {
+    pub fn run(&self, index: u64, lengths: Lengths, report: &Report) -> Result<Measured> {
         let Self {
             case,
             setting,
@@ -228,7 +231,7 @@ impl<'a> Simulator<'a> {
             pool,
             lengths,
             rng: stream(seed, &[index, 1]),
-            progress,
+            report,
         };
         if capacity == 0 || caches == 0 {
             run.with(())
@@ -252,7 +255,7 @@ struct Run<'a> {
     pool: &'a Pool,
     lengths: Lengths,
     rng: Stream,
-    progress: &'a Progress,
+    report: &'a Report<'a>,
 }
 
 impl Run<'_> {
@@ -262,7 +265,7 @@ impl Run<'_> {
             pool,
             lengths,
             mut rng,
-            progress,
+            report,
         } = self;
         let mut source = Source {
             simulator,
@@ -273,7 +276,7 @@ impl Run<'_> {
             drawn: vec![],
             clients: vec![],
         };
-        let mut play = |requests: u64| source.play(requests, &mut caches, &mut rng, progress);
+        let mut play = |requests: u64| source.play(requests, &mut caches, &mut rng, report);
         play(lengths.warm_up)?;
         let half = lengths.measured / 2;
         let (first, second) = (play(half)?, play(lengths.measured - half)?);
