@@ -11,6 +11,7 @@ from harness import RELEASE, ROOT, Run, check_agreement, measure, median_of, sho
 COMMIT = "d33e658"
 FIRST = ROOT / "target" / COMMIT
 DENSITIES = ("100", "1000", "1e6")
+SEEDS = range(1, 11)
 
 
 def cold_build(source: Path, target: Path) -> Run:
@@ -45,24 +46,19 @@ def processes(folder: Path) -> None:
     if not FIRST.exists():
         build_first(folder)
 
-    def evaluate(binary: Path, *flags: str) -> Run:
-        return measure(binary, "eval", *flags, "--format", "json")
+    def evaluate(binary: Path, seed: int, *flags: str) -> Run:
+        return measure(binary, "eval", *flags, "--seed", seed, "--format", "json")
 
-    def default() -> float:
-        ours, first = evaluate(RELEASE / "cachescape"), evaluate(FIRST)
-        for own, other in zip(ours.json(), first.json(), strict=True):
-            allowed = {key: 6 * math.hypot(own[f"{key}_se"], other[f"{key}_se"]) for key in ("wait", "miss")}
-            check_agreement("eval", ((own[key], other[key], allowed[key]) for key in allowed))
-        return first.cpu_seconds / ours.cpu_seconds
-
-    show("the default eval: times as fast as the first release", median_of(default), "x", at_least=4)
+    # The number of rounds is a matter of luck, so the times of several seeds are added up.
+    pairs = [(evaluate(RELEASE / "cachescape", seed), evaluate(FIRST, seed)) for seed in SEEDS]
+    for own, other in (rows for ours, first in pairs for rows in zip(ours.json(), first.json(), strict=True)):
+        allowed = {key: 6 * math.hypot(own[f"{key}_se"], other[f"{key}_se"]) for key in ("wait", "miss")}
+        check_agreement("eval", ((own[key], other[key], allowed[key]) for key in allowed))
+    default, before = (sum(run.cpu_seconds for run in runs) for runs in zip(*pairs, strict=True))
+    show("the default eval: times as fast as the first release", before / default, "x", at_least=4)
     for density in DENSITIES:
-
-        def denser(density: str = density) -> float:
-            ours = RELEASE / "cachescape"
-            return evaluate(ours, "--density", density).cpu_seconds / evaluate(ours).cpu_seconds
-
-        show(f"--density {density}: time against the default", median_of(denser), "x", at_most=5)
+        denser = sum(evaluate(RELEASE / "cachescape", seed, "--density", density).cpu_seconds for seed in SEEDS)
+        show(f"--density {density}: time against the default", denser / default, "x", at_most=5)
     study = ROOT / "examples" / "studies" / "layouts.toml"
     ours, first = (
         measure(own, "study", study, "--out", folder / f"of-{own.name}") for own in (RELEASE / "cachescape", FIRST)

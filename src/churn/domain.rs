@@ -24,12 +24,46 @@ pub(super) enum Domain<'a> {
     Region(&'a Region, Box<Boundary>),
 }
 
+/// So many equal steps along the boundary for each edge, so that few steps have a corner.
+const STEPS_PER_EDGE: usize = 4;
+
 pub(super) struct Boundary {
     edges: Vec<Edge>,
+    /// For each step along the boundary, the edge in which it starts.
+    first_edges: Vec<u32>,
     /// The centre and the radius of a circle around it.
     circle: (Point, f64),
     /// Made once a device crosses the region.
     rays: OnceLock<Rays>,
+}
+
+impl Boundary {
+    /// There must be an edge.
+    fn new(edges: Vec<Edge>, centre: Point) -> Self {
+        let squared = edges.iter().map(|edge| edge.from.squared_distance(centre));
+        let (steps, length) = (STEPS_PER_EDGE * edges.len(), edges[edges.len() - 1].end);
+        let first_edge = |step: usize| {
+            let along = step as f64 / steps as f64 * length;
+            edges.partition_point(|edge| edge.end <= along) as u32
+        };
+        Self {
+            first_edges: (0..steps).map(first_edge).collect(),
+            circle: (centre, squared.fold(0.0, f64::max).sqrt()),
+            rays: OnceLock::new(),
+            edges,
+        }
+    }
+
+    /// The edge at a share of the way round, below 1, and the metres from there to its end.
+    fn edge_at(&self, share: f64) -> (Edge, f64) {
+        let last = self.edges.len() - 1;
+        let along = share * self.edges[last].end;
+        let mut index = self.first_edges[(share * self.first_edges.len() as f64) as usize] as usize;
+        while index < last && self.edges[index].end <= along {
+            index += 1;
+        }
+        (self.edges[index], self.edges[index].end - along)
+    }
 }
 
 /// The distances along a heading at which a circle is entered and left; NaN if it is missed.
@@ -88,20 +122,8 @@ impl<'a> Domain<'a> {
                     .flat_map(|ring| ring.windows(2))
                     .map(edge)
                     .collect();
-                let centre = region.bounds().centre();
-                let squared = edges
-                    .iter()
-                    .map(|edge| edge.from.squared_distance(centre))
-                    .fold(0.0, f64::max);
-                let (circle, rays) = ((centre, squared.sqrt()), OnceLock::new());
-                Some(Self::Region(
-                    region,
-                    Box::new(Boundary {
-                        edges,
-                        circle,
-                        rays,
-                    }),
-                ))
+                let boundary = Boundary::new(edges, region.bounds().centre());
+                Some(Self::Region(region, Box::new(boundary)))
             }
             Area::Unbounded => None,
         })
@@ -155,18 +177,10 @@ impl<'a> Domain<'a> {
                 (moved(Point::default(), inward, -radius), inward)
             }
             Self::Region(_, boundary) => {
-                let edges = &boundary.edges;
-                let along = rng.random::<f64>() * edges[edges.len() - 1].end;
-                let Edge {
-                    from: a,
-                    to: b,
-                    end,
-                } = edges[edges
-                    .partition_point(|edge| edge.end <= along)
-                    .min(edges.len() - 1)];
+                let (Edge { from: a, to: b, .. }, left) = boundary.edge_at(rng.random());
                 let length = a.squared_distance(b).sqrt();
                 (
-                    b.towards(a, (end - along) / length),
+                    b.towards(a, left / length),
                     Point::new((a.y - b.y) / length, (b.x - a.x) / length),
                 )
             }

@@ -13,7 +13,7 @@ use crate::{Density, Progress, Result};
 
 /// Sites under the window of a process, unless its margin asks for more. So small a tree stays in
 /// the cache.
-const SITES_PER_LAYOUT: f64 = 4096.0;
+const SITES_PER_LAYOUT: f64 = 8192.0;
 /// The most sites under such a window, which bounds the memory that each thread takes.
 const MAX_SITES_PER_LAYOUT: f64 = 1e6;
 /// The side of such a window in margins, so that most of the sites that are drawn lie inside it.
@@ -22,10 +22,11 @@ const MARGINS_PER_SIDE: f64 = 8.0;
 const MAX_SHRINKAGE: f64 = 16.0;
 /// Fewer clients than this do not repay the drawing of a layout.
 const MIN_CLIENTS_PER_LAYOUT: f64 = 64.0;
-/// Drawing and indexing a site takes about as long as finding so many for a client.
-const FOUND_PER_INDEXED: f64 = 12.0;
+/// Drawing a site, indexing it and narrowing it down to the clients near it take about as long as
+/// finding so many for a client.
+const FOUND_PER_INDEXED: f64 = 30.0;
 /// The fewest and the most clients for each site.
-const CLIENTS_PER_SITE: [f64; 2] = [0.5, 3.0];
+const CLIENTS_PER_SITE: [f64; 2] = [0.75, 5.0];
 /// Sites are drawn a little beyond the margin, since a metre on the ground may be more in the
 /// plane.
 pub(crate) const MARGIN_SLACK: f64 = 1.001;

@@ -39,7 +39,7 @@ const INDEPENDENT_EXPONENT: f64 = 2.0;
 const STRATIFIED_EXPONENT: f64 = 1.6;
 /// Where rows drop out, the rounds grow in small steps, so that each does soon after it is done.
 const MAX_GROWTH_OF_WALKS: f64 = 4.0;
-const MAX_GROWTH_OF_LAYOUTS: f64 = 2.5;
+const MAX_GROWTH_OF_LAYOUTS: f64 = 1.8;
 
 /// How a case learns what the caches hold. Cases of one kind share their clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -279,6 +279,22 @@ impl Run<'_> {
         }
     }
 
+    /// The error that sizes the next round. Deep rows are dear, so a round that has some is only as
+    /// large as they need.
+    fn error_to_lower(&self, pending: &[PendingRow]) -> f64 {
+        let is_rough = |own: &&PendingRow| own.row.largest_error() > self.effort.stop.precision();
+        let least_depth = match self.shortened_in() {
+            Some(_) => pending
+                .iter()
+                .filter(is_rough)
+                .map(|own| own.depth / 2)
+                .max(),
+            None => None,
+        };
+        let deep = pending.iter().filter(|own| Some(own.depth) >= least_depth);
+        deep.map(|own| own.row.largest_error()).fold(0.0, f64::max)
+    }
+
     fn sample<M: WaitAndMiss>(
         &self,
         rows: Vec<&mut Row>,
@@ -316,11 +332,8 @@ impl Run<'_> {
                     sampler.independence(self.shared_distance(&own.row.case)),
                 );
             }
-            let largest_error = pending
-                .iter()
-                .map(|own| own.row.largest_error())
-                .fold(0.0, f64::max);
             self.drop_finished(&mut pending);
+            let largest_error = self.error_to_lower(&pending);
             Ok(SoFar {
                 answer: (),
                 largest_error,

@@ -85,7 +85,7 @@ pub(super) fn point_at(share: f64, within: [f32; 2]) -> [f64; 2] {
 fn sort_by_rank(keys: &mut Vec<u64>) {
     const DIGIT_BITS: u32 = 11;
     const REST_BITS: u32 = 64 - 2 * DIGIT_BITS;
-    const FEW: usize = 1 << 12;
+    const FEW: usize = 1 << 9;
     if keys.len() < FEW {
         return keys.sort_unstable();
     }
@@ -107,8 +107,8 @@ fn sort_by_rank(keys: &mut Vec<u64>) {
         .for_each(<[u64]>::sort_unstable);
 }
 
-/// The indices of the points in the order of the curve.
-pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
+/// Each point's rank along the curve above its index, in rising order.
+fn sorted_keys(points: &[Point]) -> Vec<u64> {
     let bounds = Rect::around(points.iter().copied());
     let per_metre = 65_535.0 / bounds.width().max(bounds.height());
     let mut keyed: Vec<u64> = (points.iter().zip(0u64..))
@@ -121,7 +121,38 @@ pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
         })
         .collect();
     sort_by_rank(&mut keyed);
-    keyed.into_iter().map(|key| key as u32).collect()
+    keyed
+}
+
+/// The indices of the points in the order of the curve.
+pub(crate) fn hilbert_order(points: &[Point]) -> Vec<u32> {
+    sorted_keys(points)
+        .into_iter()
+        .map(|key| key as u32)
+        .collect()
+}
+
+/// The same, but where many points share a cell of the curve, as a city does beside a far stray,
+/// they are put in order along a curve of their own.
+pub(super) fn fine_order(points: &[Point]) -> Vec<u32> {
+    const CROWD: usize = 16;
+    let mut order = Vec::with_capacity(points.len());
+    for cell in sorted_keys(points).chunk_by(|a, b| a >> 32 == b >> 32) {
+        if cell.len() > CROWD && cell.len() < points.len() {
+            let own: Vec<Point> = cell
+                .iter()
+                .map(|&key| points[key as u32 as usize])
+                .collect();
+            order.extend(
+                fine_order(&own)
+                    .iter()
+                    .map(|&index| cell[index as usize] as u32),
+            );
+        } else {
+            order.extend(cell.iter().map(|&key| key as u32));
+        }
+    }
+    order
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use super::edges::crossing;
 use super::{Point, Rect, Region};
 
 /// The cells along the longer side: one for so many edges, within these limits.
-const EDGES_PER_STEP: usize = 16;
+const EDGES_PER_STEP: usize = 40;
 const SIDES: [usize; 2] = [8, 384];
 /// The share of a cell by which a ray steps over a border. Edges are listed well beyond that.
 const NUDGE: f64 = 1e-7;

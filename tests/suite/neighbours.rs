@@ -114,9 +114,10 @@ fn equal_sites_stay_apart_and_a_client_must_be_a_point() {
 }
 
 #[test]
-fn a_layout_so_large_that_it_is_indexed_in_blocks_has_no_seams() {
-    let sites = Sites::new(Frame::PLANAR, scatter(70_000.0, 4)).unwrap();
-    // The blocks meet near the quarters of each side.
+fn a_large_layout_beside_a_far_stray_is_walked_in_order() {
+    let mut points = scatter(20_000.0, 4);
+    points.push(Point::new(-9e7, 0.0));
+    let sites = Sites::new(Frame::PLANAR, points).unwrap();
     let corners = (0..49).map(|i| {
         Point::new(
             299_750.0 + 250.0 * f64::from(i % 7),

@@ -66,17 +66,25 @@ impl Lists for ShortLists {
 
     #[inline(always)]
     fn touch(&mut self, cache: u32, file: u32) {
-        // With no early end, there is no branch to guess wrongly.
-        let (mut carried, mut is_shifting) = (file, true);
-        for place in &mut self.rows[cache as usize * self.capacity..][..self.capacity] {
-            let old = *place;
-            *place = std::hint::select_unpredictable(is_shifting, carried, old);
-            is_shifting &= old != file;
-            carried = old;
+        let is_held = self.holds(cache, file);
+        let row = &mut self.rows[cache as usize * self.capacity..][..self.capacity];
+        if is_held {
+            // With no early end, there is no branch to guess wrongly.
+            let (mut carried, mut is_shifting) = (file, true);
+            for place in row {
+                let old = *place;
+                *place = std::hint::select_unpredictable(is_shifting, carried, old);
+                is_shifting &= old != file;
+                carried = old;
+            }
+        } else {
+            let last = row[row.len() - 1];
+            row.copy_within(..row.len() - 1, 1);
+            row[0] = file;
+            let (added, dropped) = (self.word(cache, file), self.word(cache, last));
+            self.bits[added] |= 1 << (cache % 64);
+            self.bits[dropped] &= !(1 << (cache % 64));
         }
-        let (added, dropped) = (self.word(cache, file), self.word(cache, carried));
-        self.bits[added] |= 1 << (cache % 64);
-        self.bits[dropped] &= !(u64::from(is_shifting) << (cache % 64));
     }
 }
 

@@ -130,6 +130,8 @@ pub(super) struct Stock<'a> {
     changes: Vec<u32>,
     /// Room to add up what one change means for each cache. It is left at 0.
     affected: Vec<u64>,
+    /// Room for the classes that one change gives the whole file, or takes it from.
+    tipped: Vec<u32>,
     /// The share, times `k`. Gains and losses are in the same unit.
     value: f64,
 }
@@ -145,6 +147,7 @@ impl<'a> Stock<'a> {
             served: Paged::new(caches),
             changes: vec![0; problem.shares.len()],
             affected: vec![0; caches],
+            tipped: vec![],
             value: 0.0,
         }
     }
@@ -275,10 +278,21 @@ impl<'a> Stock<'a> {
             let pieces = self.in_range.at(file, class);
             let before = std::mem::replace(pieces, pieces.wrapping_add_signed(step));
             if u32::from(before.max(*pieces)) == *k {
-                let weight = weights[class as usize];
-                classes.sites_of[class as usize]
-                    .iter()
-                    .for_each(|&member| self.affected[member as usize] += weight);
+                self.tipped.push(class);
+            }
+        }
+        // Read side by side, the classes' lists do not each wait for memory below.
+        let members = |&class: &u32| &classes.sites_of[class as usize];
+        let ends = self
+            .tipped
+            .iter()
+            .map(members)
+            .map(|own| own.first().unwrap_or(&0) | own.last().unwrap_or(&0));
+        std::hint::black_box(ends.fold(0, |any, ends| any | ends));
+        for class in self.tipped.drain(..) {
+            let weight = weights[class as usize];
+            for &member in members(&class) {
+                self.affected[member as usize] += weight;
             }
         }
         for &other in &self.problem.neighbours[cache as usize] {
