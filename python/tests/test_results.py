@@ -102,5 +102,5 @@ def test_the_notebook_runs(tmp_path):
 def test_the_lines_of_the_readme(tmp_path, capsys):
     (tmp_path / "data").symlink_to(ROOT / "data")
     exec((ROOT / "README.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
-    assert "coded:256  12" in capsys.readouterr().out
+    assert ["coded:256", "12"] in [line.split()[:2] for line in capsys.readouterr().out.splitlines()]
     assert (tmp_path / "hit.pdf").read_bytes().startswith(b"%PDF")

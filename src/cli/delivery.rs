@@ -36,7 +36,7 @@ pub fn flags() -> [Arg; 7] {
         .default_value("table"),
         flag(
             "out",
-            "A folder for results.csv, run.json and plots; for generate, map and place, a file",
+            "A folder for results.csv, run.json and plots; a file for generate, for map, and for place with one budget",
         )
         .value_name("PATH")
         .value_parser(value_parser!(PathBuf))

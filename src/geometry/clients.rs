@@ -188,6 +188,31 @@ impl Clients {
         sample
     }
 
+    /// The sites within `reach` metres of some client. People and very many points are sampled.
+    pub(crate) fn reached_sites(&self, sites: &Sites, reach: f64) -> Result<Vec<usize>> {
+        const PROBES: usize = 1_000_000;
+        let those = |is_reached: &dyn Fn(Point) -> bool| {
+            Ok((0..sites.len())
+                .filter(|&site| is_reached(sites.points()[site]))
+                .collect())
+        };
+        let probes = match self {
+            Self::Region(region) => {
+                return those(&|at| region.contains(at) || region.distance_to_edge(at) <= reach);
+            }
+            Self::Population(population) => population.sample(PROBES as f64, 0),
+            Self::Points(points) => points.thinned(PROBES),
+        };
+        let probes = Sites::new(
+            *self.frame(),
+            probes.into_iter().map(|(at, _)| at).collect(),
+        )?;
+        those(&|at| {
+            let nearest = probes.nearest_iter_squared(at).next();
+            nearest.is_some_and(|(_, squared)| squared <= reach * reach)
+        })
+    }
+
     /// Those in a district, and their share of all; `None` if there is none.
     pub(crate) fn in_district(&self, district: &Region) -> Option<(Self, f64)> {
         match self {

@@ -29,7 +29,7 @@ const MAX_EXACT_PAIRS: f64 = 2e6;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
-    /// Random labels, on as many random sites as the placement has caches.
+    /// Random labels, on as many random sites within the clients' reach as the placement has caches.
     pub random: Row,
     /// The placement.
     pub optimized: Row,
@@ -94,8 +94,9 @@ impl Search {
         Ok(evaluate(&scene, &self.question(scheme), method, effort)?[0])
     }
 
-    /// Random labels on the kept sites and on random ones, `caches` in all. Every choice of sites is
-    /// an independent batch.
+    /// Random labels on the kept sites and on random ones, `caches` in all. Sites beyond
+    /// every client's reach are not drawn, or a larger file would flatter the plan. Every choice of
+    /// sites is an independent batch.
     pub(crate) fn on_random_sites(
         &self,
         sites: &Sites,
@@ -115,9 +116,8 @@ impl Search {
             .map(|kept| kept.site)
             .filter(|&site| site < sites.len())
             .collect();
-        let open: Vec<usize> = (0..sites.len())
-            .filter(|site| !kept.contains(site))
-            .collect();
+        let mut open = clients.reached_sites(sites, self.reach().get())?;
+        open.retain(|site| !kept.contains(site));
         let one_choice = |index: u64| -> Result<Row> {
             let seed = subseed(effort.seed, &[index]);
             let others = open

@@ -46,7 +46,7 @@ fn for_whole_files_the_choice_is_within_half_a_percent_of_the_optimum_and_the_bo
         );
     }
     let figure = folder.read("out/hit.svg");
-    assert!(figure.contains(">caches</text>") && figure.contains("no choice of sites can pass"));
+    assert!(figure.contains(">caches</text>") && figure.contains("no plan can exceed"));
 }
 
 /// Three tight groups of three sites that stand far apart, among lone sites.
@@ -112,7 +112,7 @@ fn a_plan_for_the_least_wait_warns_of_its_hit_and_claims_no_share_of_a_gap() {
     );
     let notes = notes("--minimize miss");
     assert!(
-        notes.contains("can pass 0.85%")
+        notes.contains("can exceed 0.85%")
             && !notes.contains("of the gap")
             && !notes.contains("--minimize"),
         "{notes}"
@@ -237,4 +237,43 @@ fn a_plan_as_csv_has_plain_positions_and_reads_back() {
         ));
         close(again[0].num("wait"), plan[1].num("wait"), 1e-6, text);
     }
+}
+
+#[test]
+fn random_sites_are_drawn_from_those_that_a_client_can_reach() {
+    let folder = Folder::new();
+    let far: String = (0..50)
+        .map(|site| format!("{},9000\n", 1000 * site))
+        .collect();
+    folder.write("sites.csv", format!("x,y\n1000,1000\n3000,1000\n{far}"));
+    folder.write("clients.csv", "x,y\n1000,1100\n3000,1100\n");
+    // Either near site serves one of the two clients, or a disc in the window's 8 km².
+    for (clients, hit) in [
+        ("--clients clients.csv", 0.5),
+        ("--window 0,0,4000,2000", std::f64::consts::PI * 0.49 / 8.0),
+    ] {
+        let random = folder
+            .rows(&format!(
+                "place --sites sites.csv {clients} --k 1 --caches 1"
+            ))
+            .remove(0);
+        within_errors(
+            (random.num("hit"), random.num("miss_se")),
+            hit,
+            MAX_SHARE_ERROR,
+            clients,
+        );
+    }
+}
+
+#[test]
+fn the_report_on_a_plan_says_what_failures_cost() {
+    let folder = Folder::new();
+    folder.write("plan.csv", "x,y,part\n1000,1000,a\n1100,1000,b\n");
+    folder.write("client.csv", "x,y\n1000,1100\n");
+    folder.run("eval --sites plan.csv --clients client.csv --placement part --availability 1,0.9 --out out");
+    let report = folder.read("out/report.html");
+    assert!(
+        report.contains("If each cache is up 90% of the time") && report.contains("s miss is 19%.")
+    );
 }

@@ -47,6 +47,13 @@ impl Contest<'_> {
     /// The winner's lead over a row, in words.
     fn lead(&self, other: &Row) -> String {
         let (best, name) = (self.ranking[0].hit, self.name(other));
+        // A policy that beats "optimal" would otherwise read as a mistake.
+        let name = match other.case.policy {
+            Policy::Optimal if self.ranking[0].case.policy.family() != Family::Random => {
+                format!("{name}, the best of the random placements")
+            }
+            _ => name,
+        };
         let lead = best.mean() - other.hit.mean();
         match lead {
             _ if lead < SAME_HIT => format!("level with {name}"),

@@ -98,19 +98,32 @@ pub(super) fn on_placement(evaluation: &Evaluation, whole: &Evaluation) -> Resul
             miss_in_words(&row)
         ));
     }
-    let own = format!(
+    let mut own = format!(
         "{}, the placement's {caches} caches have a miss of {} at k = {}.",
         setting(evaluation),
         miss_in_words(given),
         case.k
     );
-    Ok(Some(match baselines.is_empty() {
-        true => own,
-        false => format!(
-            "{own} With as many caches, the miss is {}.",
+    if !baselines.is_empty() {
+        own += &format!(
+            " With as many caches, the miss is {}.",
             baselines.join(", ")
-        ),
-    }))
+        );
+    }
+    let alike = |row: &&Row| row.case.scheme == case.scheme && row.case.k == case.k;
+    let least_available = evaluation
+        .rows
+        .iter()
+        .filter(alike)
+        .min_by(|a, b| a.case.availability.total_cmp(&b.case.availability));
+    if let Some(row) = least_available.filter(|row| row.case.availability < case.availability) {
+        own += &format!(
+            " If each cache is up {} of the time, the placement's miss is {}.",
+            percent(row.case.availability),
+            miss_in_words(row)
+        );
+    }
+    Ok(Some(own))
 }
 
 pub(super) fn sentences(evaluation: &Evaluation) -> Vec<String> {

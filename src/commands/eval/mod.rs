@@ -208,7 +208,8 @@ impl Eval {
             whole, districts, ..
         } = findings;
         if whole.method == Method::Exact {
-            return run.note("the miss is exact; ± is the error of the quadrature for the wait");
+            return run
+                .note("the miss is exact; the wait is a numerical integral, and ± is its error");
         }
         let all = || {
             districts

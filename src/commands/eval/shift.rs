@@ -54,10 +54,10 @@ pub(super) fn in_words(evaluation: &Evaluation) -> Option<String> {
         _ => "within 0.1 dB of".into(),
     };
     Some(format!(
-        "the curve of the hit against the SINR lies {place} Poisson's, at a hit of {} ({}, k = {}, {:.1} dB); the tails may differ more",
-        percent(1.0 - miss),
+        "the curve of the hit against the SINR lies {place} Poisson's, measured where the hit of {} at k = {} is {}, which is at a threshold of {:.1} dB; the tails may differ more",
         case.scheme,
         case.k,
+        percent(1.0 - miss),
         case.min_sinr?.0
     ))
 }

@@ -32,7 +32,7 @@ const PLOTS: Plots = Plots {
         Plot::new("wait", "Mean wait", "wait", Scale::FromZero),
         Plot::new("hit", "Hit rate", "hit", Scale::FromZero)
             .labelled("hit rate")
-            .against("bound", "no choice of sites can pass this"),
+            .against("bound", "no plan can exceed this"),
     ],
 };
 
@@ -270,6 +270,10 @@ impl Job for Place {
             PointFormat::of(out, sites.frame())?;
             if let [_, .., Some(last)] = self.budgets()[..] {
                 run.note(format!("`out` gets the plan for {last} caches; a folder would get all, with their curves"));
+            } else if ending(out).is_empty() {
+                run.note(
+                    "`out` becomes a CSV file with the plan; only several `caches` fill a folder",
+                );
             }
         }
         if let Some(column) = self.keep.get() {

@@ -71,7 +71,7 @@ impl Outcome {
             // Rounding must not lower a bound.
             let bound = (self.bound * 1e4 - 1e-6).ceil().max(0.0) / 100.0;
             return run.note(format!(
-                "{} caches reach a hit of {}, against {} on random sites; no choice of as many sites can pass {bound}%",
+                "{} caches reach a hit of {}, against {} on random sites; no plan with as many caches can exceed {bound}%",
                 self.caches,
                 in_percent(hit(&optimized)),
                 in_percent(hit(&random)),

@@ -202,7 +202,7 @@ impl Shared {
         let mut notes = vec![];
         for chart in charts {
             if chart.marks().any(|mark| mark.margin > 0.0) {
-                notes.push("Bars show 95% intervals where they exceed the mark.".into());
+                notes.push("95% intervals are drawn where they are larger than the mark.".into());
             }
             if chart.value_scale().is_log()
                 && chart
