@@ -188,13 +188,12 @@ impl Clients {
         sample
     }
 
-    /// The sites within `reach` metres of some client. People and very many points are sampled.
-    pub(crate) fn reached_sites(&self, sites: &Sites, reach: f64) -> Result<Vec<usize>> {
+    /// The number of sites beyond `reach` metres of every client. People and very many points are
+    /// sampled.
+    pub(crate) fn unreached_sites(&self, sites: &Sites, reach: f64) -> Result<usize> {
         const PROBES: usize = 1_000_000;
         let those = |is_reached: &dyn Fn(Point) -> bool| {
-            Ok((0..sites.len())
-                .filter(|&site| is_reached(sites.points()[site]))
-                .collect())
+            Ok(sites.points().iter().filter(|&&at| !is_reached(at)).count())
         };
         let probes = match self {
             Self::Region(region) => {

@@ -12,6 +12,7 @@ use crate::effort::{MAX_GROWTH, Round, Schedule, Sizing, SoFar};
 use crate::estimate::{stream, subseed};
 use crate::evaluate::{Method, Row, Scene, evaluate};
 use crate::geometry::{Clients, Sites};
+use crate::number::count;
 use crate::{Effort, Estimate, Probability, Result, Stop};
 
 /// The fewest random choices of sites that are averaged, and the most, whose rows must fit in
@@ -23,13 +24,15 @@ const MIN_CLIENTS_PER_CHOICE: u64 = 4096;
 
 /// Up to this many pairs of overlapping discs, exact areas take a few seconds at most.
 const MAX_EXACT_PAIRS: f64 = 2e6;
+/// With more sites than this share out of reach, a choice by chance looks notably worse than it need.
+const NOTABLE_SHARE_UNREACHED: f64 = 0.05;
 
 /// Three answers for the same clients. In a region these are drawn anew, so the search never saw
 /// them; where only some sites have a cache, the last two come from exact areas.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
-    /// Random labels, on as many random sites within the clients' reach as the placement has caches.
+    /// Random labels, on as many random sites as the placement has caches.
     pub random: Row,
     /// The placement.
     pub optimized: Row,
@@ -94,9 +97,27 @@ impl Search {
         Ok(evaluate(&scene, &self.question(scheme), method, effort)?[0])
     }
 
-    /// Random labels on the kept sites and on random ones, `caches` in all. Sites beyond
-    /// every client's reach are not drawn, or a larger file would flatter the plan. Every choice of
-    /// sites is an independent batch.
+    /// Warns the reader of a result on random sites, if many of the sites can serve nobody.
+    pub(crate) fn remark_on_random_sites(
+        &self,
+        sites: &Sites,
+        clients: &Clients,
+    ) -> Result<Option<String>> {
+        let (unreached, all) = (
+            clients.unreached_sites(sites, self.reach().get())?,
+            sites.len(),
+        );
+        Ok((unreached as f64 > NOTABLE_SHARE_UNREACHED * all as f64).then(|| {
+            format!(
+                "random sites are drawn from all {}, of which {} are out of every client's reach",
+                count(all as f64),
+                count(unreached as f64)
+            )
+        }))
+    }
+
+    /// Random labels on the kept sites and on random ones, `caches` in all. Every choice of sites is
+    /// an independent batch.
     pub(crate) fn on_random_sites(
         &self,
         sites: &Sites,
@@ -116,8 +137,9 @@ impl Search {
             .map(|kept| kept.site)
             .filter(|&site| site < sites.len())
             .collect();
-        let mut open = clients.reached_sites(sites, self.reach().get())?;
-        open.retain(|site| !kept.contains(site));
+        let open: Vec<usize> = (0..sites.len())
+            .filter(|site| !kept.contains(site))
+            .collect();
         let one_choice = |index: u64| -> Result<Row> {
             let seed = subseed(effort.seed, &[index]);
             let others = open

@@ -240,29 +240,26 @@ fn a_plan_as_csv_has_plain_positions_and_reads_back() {
 }
 
 #[test]
-fn random_sites_are_drawn_from_those_that_a_client_can_reach() {
+fn a_note_counts_the_random_sites_that_no_client_can_reach() {
     let folder = Folder::new();
+    let near = "x,y\n1000,1000\n3000,1000\n";
     let far: String = (0..50)
         .map(|site| format!("{},9000\n", 1000 * site))
         .collect();
-    folder.write("sites.csv", format!("x,y\n1000,1000\n3000,1000\n{far}"));
+    folder.write("near.csv", near);
+    folder.write("all.csv", format!("{near}{far}"));
     folder.write("clients.csv", "x,y\n1000,1100\n3000,1100\n");
-    // Either near site serves one of the two clients, or a disc in the window's 8 km².
-    for (clients, hit) in [
-        ("--clients clients.csv", 0.5),
-        ("--window 0,0,4000,2000", std::f64::consts::PI * 0.49 / 8.0),
-    ] {
-        let random = folder
-            .rows(&format!(
-                "place --sites sites.csv {clients} --k 1 --caches 1"
-            ))
-            .remove(0);
-        within_errors(
-            (random.num("hit"), random.num("miss_se")),
-            hit,
-            MAX_SHARE_ERROR,
-            clients,
+    for clients in ["--clients clients.csv", "--window 0,0,4000,2000"] {
+        let notes = |sites: &str| {
+            let flags = "--k 1 --caches 1 --precision 0.05";
+            folder
+                .run(&format!("place --sites {sites} {clients} {flags}"))
+                .1
+        };
+        assert!(
+            notes("all.csv").contains("from all 52, of which 50 are out of every client's reach")
         );
+        assert!(!notes("near.csv").contains("client's reach"));
     }
 }
 

@@ -93,9 +93,11 @@ pub(super) fn on_placement(evaluation: &Evaluation, whole: &Evaluation) -> Resul
     {
         let search = Search::default().with_k(case.k).with_range(case.range);
         let row = search.on_random_sites(sites, clients, caches, &whole.effort)?;
+        let remark = search.remark_on_random_sites(sites, clients)?;
         baselines.push(format!(
-            "{} for uncoded on random sites",
-            miss_in_words(&row)
+            "{} for uncoded on random sites{}",
+            miss_in_words(&row),
+            remark.map_or(String::new(), |remark| format!(" ({remark})"))
         ));
     }
     let mut own = format!(

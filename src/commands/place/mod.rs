@@ -286,6 +286,11 @@ impl Job for Place {
             None => self.for_budgets(&search, sites, clients, run),
         };
         let outcomes = outcomes.map_err(|error| scenario.explain(error))?;
+        if let Some(outcome) = outcomes.iter().find(|outcome| outcome.caches < sites.len())
+            && let Some(remark) = outcome.search.remark_on_random_sites(sites, clients)?
+        {
+            run.note(remark);
+        }
         let view = View::of(["placement", "caches", "wait", "miss", "hit", "bound"]);
         let answer = Answer::new(outcome::table(&outcomes), view);
         let placements = outcomes
