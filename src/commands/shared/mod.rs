@@ -16,5 +16,7 @@ pub use question::QuestionSettings;
 pub use radio::{LinkKind, RadioSettings};
 pub use stop::StopSettings;
 
-pub(super) use radio::{limit_in_words, link_in_words};
+pub(super) use radio::limit_in_words;
+#[cfg(feature = "figures")]
+pub(super) use radio::link_in_words;
 pub(super) use stop::seed;
