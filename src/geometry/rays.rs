@@ -1,7 +1,7 @@
 //! Where a ray first meets the boundary of a region.
 //!
-//! A grid knows the edges in each cell, and how far off the nearest cell with any is. So a ray
-//! crosses the inside in a few leaps.
+//! A grid knows the edges in each cell, and how many cells ahead have none. So a ray crosses the
+//! inside in a few leaps.
 
 use super::edges::crossing;
 use super::{Point, Rect, Region};
@@ -18,8 +18,8 @@ pub(crate) struct Rays {
     per_metre: f64,
     columns: usize,
     rows: usize,
-    /// For each cell, the rings of cells around it that hold no edge, plus one; 0 if it holds any.
-    clearances: Vec<u8>,
+    /// For rays that head east or west, north or south: the [`clearances`] of the cells.
+    clearances: [[Vec<u8>; 2]; 2],
     /// Where each cell's edges start.
     starts: Vec<u32>,
     edges: Vec<[Point; 2]>,
@@ -45,7 +45,7 @@ impl Rays {
             per_metre: 1.0 / size,
             columns,
             rows,
-            clearances: vec![],
+            clearances: Default::default(),
             starts: vec![],
             edges: vec![],
         };
@@ -57,7 +57,8 @@ impl Rays {
         let start = |cell: usize| listed.partition_point(|&(other, _)| other < cell) as u32;
         rays.starts = (0..=columns * rows).map(start).collect();
         rays.edges = listed.into_iter().map(|(_, edge)| edge).collect();
-        rays.clearances = clearances(&rays.starts, columns, rows);
+        rays.clearances = [1, -1]
+            .map(|east| [1, -1].map(|north| clearances(&rays.starts, columns, [east, north])));
         rays
     }
 
@@ -97,6 +98,8 @@ impl Rays {
             heading.x.abs().recip(),
             heading.y.abs().recip(),
         );
+        let [west, south] = [heading.x, heading.y].map(|own| usize::from(own.is_sign_negative()));
+        let clearances = &self.clearances[west][south];
         // In cells.
         let (mut gone, mut nearest) = (0.0, f64::INFINITY);
         while nearest * self.per_metre > gone {
@@ -106,7 +109,7 @@ impl Rays {
                 break;
             }
             let cell = row * self.columns + column;
-            let clearance = self.clearances[cell];
+            let clearance = clearances[cell];
             if clearance == 0 {
                 for &[a, b] in
                     &self.edges[self.starts[cell] as usize..self.starts[cell + 1] as usize]
@@ -127,28 +130,25 @@ impl Rays {
     }
 }
 
-/// Each cell's distance to the nearest one with an edge, in steps of a king.
-fn clearances(starts: &[u32], columns: usize, rows: usize) -> Vec<u8> {
+/// For each cell, the side of the largest square of cells without an edge that has the cell in one
+/// corner, and stretches from there in the directions `[east, north]`, each 1 or -1.
+fn clearances(starts: &[u32], columns: usize, [east, north]: [isize; 2]) -> Vec<u8> {
     let own = |ends: &[u32]| if ends[0] < ends[1] { 0 } else { u8::MAX };
-    let mut steps: Vec<u8> = starts.windows(2).map(own).collect();
-    // Each pass looks at the neighbours behind it. The second runs through the grid turned round.
-    for _ in 0..2 {
-        for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)))
-        {
-            let cell = row * columns + column;
-            let left = (column > 0).then(|| steps[cell - 1]);
-            let below = (column.saturating_sub(1)..columns.min(column + 2)).filter(|_| row > 0);
-            let behind = below
-                .map(|other| steps[(row - 1) * columns + other])
-                .chain(left)
-                .min();
-            steps[cell] = behind.map_or(steps[cell], |least| {
-                least.saturating_add(1).min(steps[cell])
-            });
+    let mut sides: Vec<u8> = starts.windows(2).map(own).collect();
+    let rows = sides.len() / columns;
+    // The cells ahead come first. The outermost ones lie outside the region, and keep their value.
+    let inner = |count: usize, step: isize| {
+        (1..count).map(move |index| if step > 0 { count - 1 - index } else { index })
+    };
+    let up = north * columns as isize;
+    for row in inner(rows, north) {
+        for cell in inner(columns, east).map(|column| row * columns + column) {
+            let ahead = [east, up, east + up].map(|step| sides[cell.wrapping_add_signed(step)]);
+            let longer = ahead.map(|side| side.saturating_add(1));
+            sides[cell] = longer.into_iter().fold(sides[cell], u8::min);
         }
-        steps.reverse();
     }
-    steps
+    sides
 }
 
 #[cfg(test)]
