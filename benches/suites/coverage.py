@@ -9,6 +9,8 @@ from harness import cachescape, check_agreement, generated_sites, median_of, pee
 POLYGON_ERROR = 3e-4
 # HiGHS works on polygons too, with the area of the circle.
 OPTIMUM_ERROR = 1e-5
+# For 50 caches and more, HiGHS takes too long to prove an optimum.
+BUDGETS = (15, 30, 40)
 
 
 def berlin() -> tuple[str | Path, ...]:
@@ -61,8 +63,9 @@ def budget(folder: Path) -> None:
     for process in ("poisson", "hard-core:distance=100"):
         sites, side = generated_sites(folder, process, 300)
         square = f"POLYGON((0 0,{side} 0,{side} {side},0 {side},0 0))"
-        optima = peer("highs_budget.py", sites, square, 250, 15, 40, 80)
-        flags = f"place --k 1 --range 250 --minimize miss --caches 15,40,80 --window 0,0,{side},{side} --sites"
+        optima = peer("highs_budget.py", sites, square, 250, *BUDGETS)
+        caches = ",".join(map(str, BUDGETS))
+        flags = f"place --k 1 --range 250 --minimize miss --caches {caches} --window 0,0,{side},{side} --sites"
         for row, optimum in zip(cachescape(flags, sites).json()[1::3], optima, strict=True):
             if not row["hit"] - OPTIMUM_ERROR <= optimum <= row["bound"] + OPTIMUM_ERROR:
                 raise AssertionError(f"the optimum {optimum} is not between the hit and the bound of {row}")
