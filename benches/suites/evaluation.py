@@ -48,7 +48,7 @@ def against_averaging(folder: Path) -> None:
         check_rows("average", ours.json(), theirs["rows"], CUT_OF_PEER)
         return float(theirs["seconds"] / ours.seconds)
 
-    show("eval, whole command / the same averaging in NumPy", median_of(pair), "x", at_least=25)
+    show("eval, whole command / the same averaging in NumPy", median_of(pair, 11), "x", at_least=25)
 
 
 def against_simulation(folder: Path) -> None:
@@ -84,12 +84,12 @@ def against_simulation(folder: Path) -> None:
 
 def scaling(folder: Path) -> None:
     case = Case(folder)
-    for clients in (CLIENTS, 20 * CLIENTS):
+    for clients, pairs in ((CLIENTS, 31), (20 * CLIENTS, 7)):
 
         def pair(clients: int = clients) -> float:
             return case.ours(clients=clients).seconds / case.ours(clients=clients, threads=2).seconds
 
-        show(f"two threads / one, whole command, {clients:,} clients", median_of(pair, 7), "x", at_least=1.8)
+        show(f"two threads / one, whole command, {clients:,} clients", median_of(pair, pairs), "x", at_least=1.8)
     show(
         "peak memory, 200 million clients / 2 million",
         case.ours(clients=100 * CLIENTS).megabytes / case.ours().megabytes,

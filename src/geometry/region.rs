@@ -4,6 +4,7 @@ use geo::buffer::{BufferStyle, LineJoin};
 use geo::orient::{Direction, Orient};
 use geo::{Area, BooleanOps, Buffer, Coord, LineString, MultiPolygon, Polygon, unary_union};
 use rand::RngExt;
+use rayon::prelude::*;
 
 use super::edges::Edges;
 use super::{Frame, LonLat, Point, Rect, Sites};
@@ -12,6 +13,8 @@ use crate::estimate::Stream;
 use crate::numeric::{bisect, gauss_nodes};
 use crate::{Error, Result};
 
+/// The hull of more points is that of the hulls of such parts, which are found on all threads.
+const POINTS_PER_HULL: usize = 1 << 13;
 /// How many mean site spacings the default region stays inside the hull of the sites.
 const INSET_SPACINGS: f64 = 3.0;
 /// An edge that is straight in degrees bends in the plane; it is followed in steps of this many
@@ -345,10 +348,15 @@ fn hull(points: &[Point]) -> Result<Polygon> {
     points
         .iter()
         .try_for_each(|point| point.checked().map(drop))?;
-    let hull = Polygon::new(
-        geo::convex_hull::quick_hull(&mut line_string(points).0),
-        vec![],
-    );
+    let ring = |points: &[Point]| geo::convex_hull::quick_hull(&mut line_string(points).0);
+    let ring = if points.len() <= POINTS_PER_HULL {
+        ring(points)
+    } else {
+        let rings = points.par_chunks(POINTS_PER_HULL).map(ring);
+        let mut corners: Vec<Coord> = rings.flat_map_iter(|ring| ring.0).collect();
+        geo::convex_hull::quick_hull(&mut corners)
+    };
+    let hull = Polygon::new(ring, vec![]);
     let size = Rect::around(points.iter().copied()).diagonal();
     if points.len() >= 3 && hull.unsigned_area() > 1e-9 * size * size {
         Ok(hull)

@@ -27,6 +27,7 @@ mod input_forms;
 mod input_gis;
 mod input_relations;
 mod input_systems;
+mod input_threads;
 mod input_traces;
 mod library;
 mod link_commands;

@@ -276,6 +276,10 @@ impl Sink for Collector {
         self.add_record(number, |column| row.text(column), || row.shape())
     }
 
+    fn needs_only_positions(&self) -> bool {
+        !self.columns.needs_text && !matches!(self.target(), Target::Table(_))
+    }
+
     fn begin_features(&mut self, noun: &'static str) -> Fallible {
         if !self.options().columns.is_empty() {
             stop!("`columns` has no effect here: the positions are the features' own geometry");

@@ -20,8 +20,8 @@ pub(crate) struct Columns {
     also_keep: fn(&str) -> bool,
     /// The column of each property that a feature has had.
     column_of: HashMap<String, usize>,
-    /// Whether anything is kept or filtered, so that the properties of features matter.
-    needs_properties: bool,
+    /// Whether anything is kept or filtered, so that the text of a record matters.
+    pub needs_text: bool,
 }
 
 impl Columns {
@@ -33,7 +33,7 @@ impl Columns {
             keep: options.keep.clone(),
             also_keep,
             column_of: HashMap::new(),
-            needs_properties: options.keep != Keep::Nothing || !options.filters.is_empty(),
+            needs_text: options.keep != Keep::Nothing || !options.filters.is_empty(),
         }
     }
 
@@ -63,7 +63,7 @@ impl Columns {
         properties: &'t [Property],
     ) -> Fallible<impl Fn(usize) -> Cow<'t, str> + use<'t>> {
         let mut texts = HashMap::new();
-        if self.needs_properties {
+        if self.needs_text {
             for Property { name, value } in properties {
                 if !self.column_of.contains_key(name) {
                     if self.names.len() == MAX_COLUMNS {

@@ -84,6 +84,9 @@ pub(crate) trait Sink {
 
     fn row(&mut self, number: u64, row: &dyn TableRow) -> Fallible;
 
+    /// Whether every row is asked for its shape, and none for its text.
+    fn needs_only_positions(&self) -> bool;
+
     fn begin_features(&mut self, noun: &'static str) -> Fallible;
 
     /// Like [`begin_features`](Self::begin_features), where positions are among the properties.

@@ -1,5 +1,6 @@
 //! CSV and its relatives: which encoding and separator a table has.
 
+mod plain_lines;
 mod row_reader;
 
 use encoding_rs::Encoding;
@@ -193,7 +194,10 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
         .describe(&format!("text between {}", dialect.name));
     header.begin("line", sink)?;
     let mut reader = RowReader::new(text.into_utf8(encoding), dialect.separator, dialect.strip);
-    let mut row = Row::default();
+    let (mut row, may_share) = (
+        Row::default(),
+        sink.needs_only_positions() && rayon::current_num_threads() > 1,
+    );
     while let Some(span) = reader.read(&mut row)? {
         let has_swallowed = |field| dialect.has_swallowed_a_row(field, header.width());
         if span.is_open || (span.last > span.first && row.fields().any(has_swallowed)) {
@@ -203,6 +207,12 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
             );
         }
         header.emit(span.first, &row, sink)?;
+        if may_share
+            && let Some(plain) = header.plain_rows()
+            && let Some(lines) = reader.plain_lines()
+        {
+            plain_lines::emit(lines, plain, &mut header, sink)?;
+        }
     }
     Ok(encoding)
 }

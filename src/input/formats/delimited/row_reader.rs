@@ -7,8 +7,8 @@ use csv_core::{ReadFieldResult, ReaderBuilder};
 use crate::input::formats::shared::table::row::Row;
 use crate::input::limits::MAX_ROW_BYTES;
 
-/// Large enough that a refill is rare, and small enough to stay in the cache.
-const BUFFER_BYTES: usize = 1 << 16;
+/// Large enough to share among threads, and small enough to stay in the cache.
+const BUFFER_BYTES: usize = 1 << 18;
 
 /// Turns every line end into a line feed, ends the text with one, and drops the spaces that would
 /// confuse the parser.
@@ -102,6 +102,14 @@ pub(crate) struct Span {
     pub is_open: bool,
 }
 
+/// Whole lines without a quote, each with its line feed.
+pub(super) struct Lines<'a> {
+    pub text: &'a [u8],
+    pub separator: u8,
+    /// The number of the first line.
+    pub first: u64,
+}
+
 /// Reads the rows of UTF-8 text one at a time.
 pub(crate) struct RowReader<R> {
     source: BufReader<R>,
@@ -168,6 +176,23 @@ impl<R: Read> RowReader<R> {
             last: self.line_count,
             is_open,
         }))
+    }
+
+    /// Takes the whole lines that are at hand, up to the first one with a quote.
+    pub(super) fn plain_lines(&mut self) -> Option<Lines<'_>> {
+        let rest = &self.text[self.taken..];
+        let unquoted = &rest[..memchr::memchr(b'"', rest).unwrap_or(rest.len())];
+        let (text, first) = (
+            &rest[..=memchr::memrchr(b'\n', unquoted)?],
+            self.line_count + 1,
+        );
+        self.taken += text.len();
+        self.line_count += memchr::memchr_iter(b'\n', text).count() as u64;
+        Some(Lines {
+            text,
+            separator: self.normaliser.separator,
+            first,
+        })
     }
 
     /// Parses the line in `row`, and as many more as its quotes span. Returns false if the text

@@ -3,16 +3,39 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::locator::Locator;
+use super::locator::{Locator, plain_position};
 use super::row::Row;
 use crate::input::containers::text::STRAY_BYTES;
 use crate::input::crs::name::Crs;
 use crate::input::problem::Fallible;
-use crate::input::records::shape::{ParsedShape, Shape};
+use crate::input::records::shape::{ParsedShape, Position, Shape};
 use crate::input::records::sink::{Sink, TableRow};
 
 /// What a spreadsheet writes before the sums of its columns.
 const TOTALS: [&str; 6] = ["total", "totals", "sum", "summe", "gesamt", "grand total"];
+
+#[inline]
+fn is_total(row: &Row) -> bool {
+    let first = row.get(0);
+    TOTALS
+        .iter()
+        .any(|word| first.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+/// What any thread needs to know of a header, to read the rows that have nothing unusual.
+#[derive(Clone, Copy)]
+pub(crate) struct PlainRows {
+    width: usize,
+    columns: [usize; 2],
+}
+
+impl PlainRows {
+    /// `None` if the row needs a closer look.
+    #[inline]
+    pub(crate) fn position(self, row: &Row) -> Option<Position> {
+        plain_position(row, self.columns).filter(|_| row.len() == self.width && !is_total(row))
+    }
+}
 
 /// How well a header explains the sampled rows. Earlier fields count first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,15 +134,21 @@ impl Header {
                 row.len()
             ));
         }
-        if TOTALS
-            .iter()
-            .any(|word| row.get(0).eq_ignore_ascii_case(word.as_bytes()))
-        {
+        if is_total(row) {
             return Err("it is a row of totals".into());
         }
         self.locator
             .as_ref()
             .map_or(Ok(Shape::EMPTY), |locator| locator.locate(row))
+    }
+
+    /// `None` until the header has been passed, and if positions are no two plain numbers.
+    pub(crate) fn plain_rows(&self) -> Option<PlainRows> {
+        let columns = self.locator.as_ref()?.plain_columns()?;
+        (self.skip == 0).then_some(PlainRows {
+            width: self.width(),
+            columns,
+        })
     }
 
     /// Takes every row of the table in turn, from the top.

@@ -8,7 +8,7 @@ use crate::input::fields::numbers::{Axis, angle, bare_number, number, pair};
 use crate::input::fields::signs::{joined, with_sign_first};
 use crate::input::options::Decimal;
 use crate::input::problem::quoted;
-use crate::input::records::shape::{ParsedShape, Shape, has_text_after_wkt};
+use crate::input::records::shape::{ParsedShape, Position, Shape, has_text_after_wkt};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum PositionColumns {
@@ -34,6 +34,11 @@ pub(crate) struct Locator {
     pub warning: Option<String>,
     /// Whether a row has had a sign out of place, or text after its geometry.
     pub has_corrected: Cell<bool>,
+}
+
+#[inline]
+pub(super) fn plain_position(row: &Row, [x, y]: [usize; 2]) -> Option<Position> {
+    Some([bare_number(row.get(x))?, bare_number(row.get(y))?])
 }
 
 impl Locator {
@@ -126,15 +131,22 @@ impl Locator {
         })
     }
 
+    /// The columns of x and y, if plain numbers in them are the position as they stand.
+    #[inline]
+    pub(super) fn plain_columns(&self) -> Option<[usize; 2]> {
+        match (&self.source, self.decimal, self.backwards) {
+            (PositionColumns::Columns([x, y]), Decimal::Point, [false, false]) => {
+                (x.len() == 1 && y.len() == 1).then(|| [x[0], y[0]])
+            }
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn locate(&self, row: &Row) -> ParsedShape {
         // Two plain numbers are what nearly every row of a large file has.
-        if let (PositionColumns::Columns([x, y]), Decimal::Point, [false, false]) =
-            (&self.source, self.decimal, self.backwards)
-            && let ([x], [y]) = (&x[..], &y[..])
-            && let Some((x, y)) = bare_number(row.get(*x)).zip(bare_number(row.get(*y)))
-        {
-            return Ok(Shape::Point([x, y]));
+        if let Some(position) = self.plain_columns().and_then(|at| plain_position(row, at)) {
+            return Ok(Shape::Point(position));
         }
         self.locate_any(row)
     }
