@@ -4,7 +4,7 @@ use std::process::{Command, Output};
 
 use cachescape::coding::Scheme;
 use cachescape::evaluate::Question;
-use cachescape::geometry::{Frame, Point, Rect, Region, Sites};
+use cachescape::geometry::{ClientPoints, Clients, Frame, Point, Rect, Region, Sites};
 use cachescape::process::Process;
 use cachescape::{Density, Effort, Estimate, Metres, Probability, Stop};
 use proptest::test_runner::{Config, RngSeed};
@@ -214,6 +214,12 @@ pub fn planar(points: Vec<Point>) -> Sites {
     Sites::new(Frame::PLANAR, points).unwrap()
 }
 
+pub fn clients_at(points: &[Point]) -> Clients {
+    ClientPoints::new(Frame::PLANAR, points.iter().map(|&point| (point, 1.0)))
+        .unwrap()
+        .into()
+}
+
 pub fn drawn(process: &str, per_km2: f64, side: f64, seed: u64) -> Sites {
     planar(
         process
@@ -228,6 +234,11 @@ pub fn effort(stop: Stop, seed: u64) -> Effort {
     let mut effort = Effort::default();
     (effort.stop, effort.seed) = (stop, seed);
     effort
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.unwrap().install(work)
 }
 
 pub fn question(schemes: &str, k: &[u32], range: f64) -> Question {

@@ -6,11 +6,6 @@ use rand::{RngExt, SeedableRng};
 
 use crate::common::*;
 
-fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.unwrap().install(work)
-}
-
 /// A table with odd rows among long runs of plain ones, its positions, and its broken lines.
 fn untidy_table() -> (String, Vec<Point>, Vec<usize>) {
     let rng = &mut rand_pcg::Pcg64::seed_from_u64(1);

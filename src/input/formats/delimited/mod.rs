@@ -194,10 +194,8 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Fallible<&'static Encoding> {
         .describe(&format!("text between {}", dialect.name));
     header.begin("line", sink)?;
     let mut reader = RowReader::new(text.into_utf8(encoding), dialect.separator, dialect.strip);
-    let (mut row, may_share) = (
-        Row::default(),
-        sink.needs_only_positions() && rayon::current_num_threads() > 1,
-    );
+    let may_share = sink.needs_only_positions() && rayon::current_num_threads() > 1;
+    let mut row = Row::default();
     while let Some(span) = reader.read(&mut row)? {
         let has_swallowed = |field| dialect.has_swallowed_a_row(field, header.width());
         if span.is_open || (span.last > span.first && row.fields().any(has_swallowed)) {
