@@ -244,9 +244,7 @@ fn given_contents_score_as_worked_by_hand() {
         Point::new(0.0, 300.0),
         Point::new(0.0, -800.0),
     ]);
-    let clients = ClientPoints::new(Frame::PLANAR, [(Point::new(0.0, 0.0), 1.0)])
-        .unwrap()
-        .into();
+    let clients = clients_at(&[Point::new(0.0, 0.0)]);
     let held = [(0, 0, 1), (0, 1, 1), (1, 0, 2), (2, 1, 2)];
     let contents: Contents = held
         .into_iter()

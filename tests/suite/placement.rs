@@ -1,5 +1,5 @@
 use cachescape::coding::Scheme;
-use cachescape::geometry::{ClientPoints, Clients, Frame, Point, Region};
+use cachescape::geometry::{Clients, Point, Region};
 use cachescape::placement::{Objective, Search};
 use cachescape::{Effort, Stop};
 
@@ -69,12 +69,7 @@ fn on_up_to_ten_sites_the_search_finds_the_optimum() {
             drawn("binomial", count as f64, 1000.0, seed),
             drawn("binomial", 60.0, 1000.0, 100 + seed),
         );
-        let clients = ClientPoints::new(
-            Frame::PLANAR,
-            points.points().iter().map(|&point| (point, 1.0)),
-        )
-        .unwrap()
-        .into();
+        let clients = clients_at(points.points());
         for objective in [Objective::Wait, Objective::Miss] {
             let mut search = Search::default();
             (
